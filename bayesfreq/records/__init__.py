@@ -1,0 +1,1 @@
+"""Records of annual extremes: what is known of each year, and how it is read from files."""

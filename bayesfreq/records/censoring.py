@@ -1,0 +1,49 @@
+"""A record's inexact years as one table of limits, which every method that can use them reads."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bayesfreq.arrays import Bools, Floats
+from bayesfreq.records.record import Record, Tail
+
+
+@dataclass(frozen=True)
+class Censoring:
+    """Row i says that `count[i]` years lie between `lower[i]` and `upper[i]`.
+
+    `exact` marks the record's values that still count as exact. The first rows are the others,
+    in order. `year` is NaN for a row that has no single year.
+    """
+
+    exact: Bools
+    lower: Floats
+    upper: Floats
+    count: Floats
+    year: Floats
+
+
+def censoring(record: Record, tail: Tail = "upper", *, by_year: bool = False) -> Censoring:
+    """Tabulate low outliers, intervals and periods; `by_year` gives each quiet year its own row."""
+    rows: list[tuple[float, float, float, float]] = []
+    floor = -np.inf if record.censored_below is None else record.censored_below
+    exact = record.values >= floor
+    years = np.full(len(record), np.nan) if record.years is None else record.years
+    rows += [(-np.inf, floor, 1, year) for year in years[~exact]]
+    for item in record.intervals:
+        # Whatever is known to be under the low-outlier threshold counts only as being under it.
+        limits = (
+            (-np.inf, max(floor, item.upper)) if item.lower < floor else (item.lower, item.upper)
+        )
+        rows.append((*limits, 1, np.nan if item.year is None else item.year))
+    for period in record.periods:
+        below, above = (-np.inf, max(period.threshold, floor)), (period.threshold, np.inf)
+        quiet, passed = (below, above) if tail == "upper" else (above, below)
+        unrecorded = record.unrecorded_years(period)
+        if period.exceedances:
+            rows.append((*passed, period.exceedances, np.nan))
+        if by_year and not period.exceedances:
+            rows += [(*quiet, 1, year) for year in unrecorded]
+        elif len(unrecorded) > period.exceedances:
+            rows.append((*quiet, len(unrecorded) - period.exceedances, np.nan))
+    return Censoring(exact, *np.array(rows, dtype=float).reshape(-1, 4).T)
