@@ -1,0 +1,112 @@
+"""A station's daily values, on a calendar in which every gap is explicit."""
+
+import datetime as dt
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bayesfreq.arrays import Floats, Ints, read_only
+from bayesfreq.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Dates: TypeAlias = NDArray[np.datetime64]
+
+MAX_DAYS = 4_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DailySeries:
+    """One value for every day from `start` on. NaN marks a day that was not measured.
+
+    >>> DailySeries(dt.date(1990, 1, 30), [4.1, float("nan"), 3.8], station="Jaina")
+    DailySeries(Jaina: 1990-01-30 to 1990-02-01, 1 missing)
+    """
+
+    start: dt.date
+    values: Floats
+    _: KW_ONLY
+    station: str | None = None
+    units: str | None = None
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        name = self.station or "Daily series"
+        try:
+            start = np.datetime64(self.start, "D").item()
+            values = read_only(np.ma.filled(np.ma.asarray(self.values, dtype=float), np.nan))
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{name}: give a start date and numbers ({error}).") from None
+        if not isinstance(start, dt.date) or isinstance(self.start, int):
+            raise InputError(f"{name}: the start must be a date, not {self.start!r}.")
+        if values.ndim != 1 or not 0 < len(values) <= MAX_DAYS:
+            raise InputError(f"{name}: give one series of 1 to {MAX_DAYS:,} daily values.")
+        if np.isinf(values).any():
+            day = np.datetime64(start) + np.flatnonzero(np.isinf(values))[0]
+            raise InputError(f"{name}: the value of {day} is infinite. Correct it, or mark it NaN.")
+        object.__setattr__(self, "start", start)
+        object.__setattr__(self, "values", values)
+        object.__setattr__(self, "notes", tuple(self.notes))
+
+    @property
+    def dates(self) -> Dates:
+        """The day of each value."""
+        return np.datetime64(self.start, "D") + np.arange(len(self))
+
+    def to_series(self) -> "pd.Series":
+        """The values as a pandas series with a date index."""
+        import pandas as pd
+
+        index = pd.DatetimeIndex(self.dates, name="date")
+        return pd.Series(self.values.copy(), index=index, name=self.station)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __repr__(self) -> str:
+        station = "" if self.station is None else f"{self.station}: "
+        missing = int(np.isnan(self.values).sum())
+        return f"DailySeries({station}{self.start} to {self.dates[-1]}, {missing} missing)"
+
+
+def water_years(dates: Dates, year_start: int) -> Ints:
+    """The year of each date, for years that begin in month `year_start`, named by their end."""
+    months = dates.astype("datetime64[M]").astype(np.int64)
+    return (months + (13 - year_start) % 12) // 12 + 1970
+
+
+def is_daily(times: Dates) -> bool:
+    """Tell daily times from annual ones, and refuse every other spacing."""
+    steps = np.diff(np.unique(times)) / np.timedelta64(1, "D")
+    if not len(steps):
+        return False
+    step = float(np.median(steps))
+    if step < 0.75:
+        raise InputError(
+            "there are several values a day. Reduce them to one a day (the mean, total or "
+            "maximum, as the study needs), or to one a year."
+        )
+    if 1.5 <= step < 180:
+        spacing = "monthly" if 28 <= step <= 31 else f"about {step:.0f} days apart"
+        raise InputError(
+            f"the values are {spacing}, so neither daily nor annual. Give one value a day "
+            "(dry days too) or one a year."
+        )
+    return step < 1.5
+
+
+def on_calendar(times: Dates, values: Floats, **labels: Any) -> DailySeries:
+    """Lay dated values, in any order, on a complete calendar."""
+    days = times.astype("datetime64[D]")
+    distinct, counts = np.unique(days, return_counts=True)
+    if len(distinct) < len(days):
+        raise InputError(f"{distinct[counts > 1][0]} appears more than once. Keep one value a day.")
+    offsets = (days - distinct[0]).astype(np.int64)
+    if offsets.max() >= MAX_DAYS:
+        raise InputError(f"the dates span more than the limit of {MAX_DAYS:,} days.")
+    grid = np.full(offsets.max() + 1, np.nan)
+    grid[offsets] = values
+    return DailySeries(distinct[0].item(), grid, **labels)
