@@ -1,0 +1,118 @@
+"""Records from the lists, arrays, pandas and xarray objects that users already hold."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from bayesfreq.errors import InputError, warn
+from bayesfreq.records.daily import DailySeries
+from bayesfreq.records.extraction import extract
+from bayesfreq.records.record import Record, Tail
+
+
+def as_record(obj: Any, *, tail: Tail = "upper") -> Record:
+    """The one record in `obj`. Daily values give their annual extremes in `tail`, with a note.
+
+    >>> as_record([3.0, 4.5, 2.0])
+    Record(3 values)
+    """
+    if isinstance(obj, Record):
+        return obj
+    if isinstance(obj, DailySeries):
+        return extract(obj, tail=tail)
+    if isinstance(obj, str | bytes | PathLike):
+        raise InputError(f"Give values, not text or a path. To open a file, call read({obj!r}).")
+    if _is_labelled(obj):
+        loaders = _loaders(obj)
+        if len(loaders) != 1:
+            raise InputError(
+                f"There are {len(loaders)} stations: {', '.join(list(loaders)[:30])}. Select one."
+            )
+        (load,) = loaders.values()
+        return as_record(load(), tail=tail)
+    if isinstance(obj, Mapping | set | frozenset) or not isinstance(obj, Iterable):
+        raise InputError(
+            f"A record cannot be made from a {type(obj).__name__}. Give one station's values, or "
+            "Record(values, years)."
+        )
+    values: Any = obj if hasattr(obj, "shape") else list(obj)
+    if isinstance(values, np.ndarray) and values.ndim == 2 and values.shape[1] == 1:
+        values = values[:, 0]
+    return Record(values)
+
+
+def as_records(obj: Any, *, tail: Tail = "upper") -> dict[str, Record]:
+    """Every station in `obj`, by name. Those without one are numbered from 1.
+
+    A 2-D array has a station in each column, and its rows are taken as years 1, 2, 3, ...
+    """
+    pairs: list[tuple[str | None, Record]]
+    if _is_labelled(obj):
+        pairs = _usable(_loaders(obj), tail)
+    elif isinstance(obj, Mapping):
+        pairs = [(str(name), _named(str(name), item, tail)) for name, item in obj.items()]
+    elif isinstance(obj, np.ndarray) and obj.ndim == 2:
+        if obj.shape[1] > obj.shape[0] and obj.shape[0] < 5:
+            raise InputError(
+                f"An array of shape {obj.shape} has only {obj.shape[0]} years. Put each station "
+                "in a column: transpose it."
+            )
+        # The row numbers keep the stations paired when one of them has a gap.
+        rows = np.arange(1, len(obj) + 1)
+        pairs = [(None, Record(column, rows)) for column in obj.T]
+    elif isinstance(obj, Iterable) and not isinstance(obj, str | bytes | np.ndarray):
+        items = list(obj)
+        is_one = bool(items) and all(item is None or np.isscalar(item) for item in items)
+        pairs = [(None, as_record(item, tail=tail)) for item in ([items] if is_one else items)]
+    else:
+        pairs = [(None, as_record(obj, tail=tail))]
+    records: dict[str, Record] = {}
+    for number, (key, record) in enumerate(pairs, 1):
+        name = key or record.station or str(number)
+        if name in records:
+            raise InputError(f'Several records are named "{name}". Give each its own name.')
+        records[name] = record if record.station == name else replace(record, station=name)
+    if not records:
+        raise InputError("There are no stations. Give at least one record.")
+    return records
+
+
+def _is_labelled(obj: Any) -> bool:
+    if isinstance(obj, list | tuple | dict | np.ndarray | Record):
+        return False
+    from bayesfreq.records.readers.labelled import is_labelled
+
+    return is_labelled(obj)
+
+
+def _loaders(obj: Any) -> Mapping[str, Any]:
+    from bayesfreq.records.readers import ReadOptions, labelled
+
+    return labelled.load(obj, ReadOptions())
+
+
+def _named(name: str, item: Any, tail: Tail) -> Record:
+    try:
+        return as_record(item, tail=tail)
+    except InputError as error:
+        raise InputError(f"Station {name}: {error}") from None
+
+
+def _usable(loaders: Mapping[str, Any], tail: Tail) -> list[tuple[str | None, Record]]:
+    """As in `read_all`, a station's fault is a warning while there are others to go on with."""
+    from bayesfreq.records.readers.api import left_out
+
+    pairs: list[tuple[str | None, Record]] = []
+    faults = {}
+    for name, load in loaders.items():
+        try:
+            pairs.append((name, as_record(load(), tail=tail)))
+        except InputError as error:
+            faults[name] = error
+    if faults and not pairs:
+        raise next(iter(faults.values()))
+    warn(left_out(name, error) for name, error in faults.items())
+    return pairs

@@ -1,0 +1,50 @@
+"""Station files of the Global Runoff Data Centre."""
+
+import re
+
+import numpy as np
+
+from bayesfreq.errors import InputError, say
+from bayesfreq.records.readers.numbers import parse_numbers
+from bayesfreq.records.readers.options import ReadOptions
+from bayesfreq.records.readers.stations import Loaders, Source, dated
+from bayesfreq.records.readers.times import parse_dates
+
+_NUMBER = re.compile(r"#\s*GRDC-No\.?:\s*(\w+)")
+_NOT_RECOMMENDED = 99
+
+
+def matches(head: list[str]) -> bool:
+    """Whether these first lines are those of a GRDC file."""
+    return any(map(_NUMBER.match, head))
+
+
+def load(lines: list[str], options: ReadOptions) -> Loaders:
+    """The file's one station."""
+    names = [found[1] for line in lines if (found := _NUMBER.match(line))]
+    if len(names) > 1:
+        raise InputError("several GRDC files are joined in it. Give each station its own file.")
+    rows = [
+        (number, [cell.strip() for cell in line.split(";")])
+        for number, line in enumerate(lines, 1)
+        if line.strip() and not line.startswith(("#", "YYYY"))
+    ]
+    return {names[0]: lambda: _station(names[0], rows, options)} if rows else {}
+
+
+def _station(name: str, rows: list[tuple[int, list[str]]], options: ReadOptions) -> Source:
+    width = 5 if len(rows[0][1]) == 5 else 3
+    for number, cells in rows:
+        if len(cells) != width:
+            raise InputError(f"line {number}: the row needs {width} cells. Download it again.")
+    lines = [number for number, _ in rows]
+    dates, _, *columns = zip(*(cells for _, cells in rows), strict=True)
+    times, notes = parse_dates(dates, lines, options.date_order)
+    values, *others = (parse_numbers(cells, lines, missing=options.missing) for cells in columns)
+    if others:
+        corrected, flags = others
+        values = np.where(np.isnan(corrected), values, corrected)
+        if count := int(np.sum((flags == _NOT_RECOMMENDED) & ~np.isnan(values))):
+            values[flags == _NOT_RECOMMENDED] = np.nan
+            notes.append(say("Values left out as flagged by the agency: {count}.", count=count))
+    return dated(values, times, options.year_start, lines, station=name, units="m3/s", notes=notes)

@@ -1,0 +1,170 @@
+"""The stations of a wide or a long table, whether it came from text, a workbook or pandas."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from bayesfreq.arrays import Floats, Ints
+from bayesfreq.errors import InputError, say
+from bayesfreq.records.daily import Dates, water_years
+from bayesfreq.records.readers import names
+from bayesfreq.records.readers.layout import Layout, arrange
+from bayesfreq.records.readers.numbers import decimal_mark, is_missing, parse_numbers
+from bayesfreq.records.readers.options import ReadOptions
+from bayesfreq.records.readers.peak_codes import WATER_YEAR_START, coded_record
+from bayesfreq.records.readers.stations import Loaders, Source, annual, dated
+from bayesfreq.records.readers.table import Table
+from bayesfreq.records.readers.times import parse_dates, parse_years
+
+
+@dataclass(frozen=True)
+class _Reading:
+    """What all of a table's stations share."""
+
+    table: Table
+    layout: Layout
+    options: ReadOptions
+    decimal: str
+    years: Ints | None
+    times: Dates | None
+    notes: tuple[str, ...]
+
+    def cells(self, column: int, rows: Sequence[int]) -> list[str]:
+        cells = self.table.columns[column]
+        return [cells[row] for row in rows]
+
+
+def load(table: Table, stem: str, options: ReadOptions) -> Loaders:
+    """The table's stations. One that has no name of its own is called `stem`."""
+    layout = arrange(table, options)
+    table = _without_empty_rows(table, layout, options)
+    used = dict.fromkeys([*layout.values, *layout.covariates.values(), *layout.numeric])
+    decimal = options.decimal or decimal_mark(
+        (table.columns[at] for at in used), table.lines, table.separator
+    )
+    years, times, notes = _times(table, layout, options)
+    notes = [*table.notes, *layout.notes, *notes]
+    reading = _Reading(table, layout, options, decimal, years, times, tuple(notes))
+    if "station" in layout.roles:
+        groups: dict[str, list[int]] = {}
+        for row, name in enumerate(table.columns[layout.roles["station"]]):
+            groups.setdefault(name, []).append(row)
+        if "" in groups:
+            line = table.lines[groups[""][0]]
+            raise InputError(f"line {line}: the station is blank. Name it on every row.")
+        return {
+            name: partial(_station, reading, name, layout.values[0], rows)
+            for name, rows in groups.items()
+        }
+    loaders: Loaders = {}
+    asked = {name.casefold() for name in options.stations}
+    for at in layout.values:
+        name = layout.titles[at]
+        is_anonymous = not table.names[at] or names.is_generic(name) or names.as_units(name)
+        if len(layout.values) == 1 and is_anonymous and name.casefold() not in asked:
+            name = stem
+        loaders[name] = partial(_station, reading, name, at, range(len(table.lines)))
+    return loaders
+
+
+def _without_empty_rows(table: Table, layout: Layout, options: ReadOptions) -> Table:
+    """Drop rows with neither a time nor a value, such as a 30 February in a full grid of days."""
+    roles = layout.roles
+    time = roles.get("year", roles.get("date"))
+    if time is None:
+        return table
+    columns = table.columns
+
+    def is_timeless(row: int) -> bool:
+        if "day" in roles and "month" in roles and columns[roles["day"]][row] in ("29", "30", "31"):
+            return True
+        return not columns[time][row]
+
+    keep = [
+        row
+        for row in range(len(table.lines))
+        if not is_timeless(row)
+        or not all(is_missing(columns[at][row], options.missing) for at in layout.values)
+    ]
+    if not keep:
+        raise InputError("there are no usable values. Check --column and --missing.")
+    if len(keep) == len(table.lines):
+        return table
+    kept = [[column[row] for row in keep] for column in columns]
+    return replace(table, columns=kept, lines=[table.lines[row] for row in keep])
+
+
+def _times(
+    table: Table, layout: Layout, options: ReadOptions
+) -> tuple[Ints | None, Dates | None, list[str]]:
+    column = {role: table.columns[at] for role, at in layout.roles.items()}
+    if "year" in column:
+        years = parse_years(column["year"], table.lines)
+        stations = column.get("station", [""] * len(years))
+        # The year wins, unless it only labels the rows of a finer series.
+        if 2 * len(set(zip(stations, years.tolist(), strict=True))) > len(years):
+            return years, None, []
+        if "date" not in column and "month" in column:
+            if "day" not in column:
+                raise InputError(
+                    "the values are monthly, so neither daily nor annual. Give one value a day, "
+                    "with a day column, or one a year."
+                )
+            parts = zip(years, column["month"], column["day"], strict=True)
+            column["date"] = [f"{year:04}-{month}-{day}" for year, month, day in parts]
+        elif "date" not in column:
+            return years, None, []
+    if "date" not in column:
+        return None, None, []
+    dates = column["date"]
+    if "time" in column and all(":" in cell for cell in column["time"]) and ":" not in dates[0]:
+        clocks = zip(dates, column["time"], strict=True)
+        dates = [f"{date} {time}" if time[0].isdigit() else date for date, time in clocks]
+    return None, *parse_dates(dates, table.lines, options.date_order)
+
+
+def _station(reading: _Reading, name: str, column: int, rows: Sequence[int]) -> Source:
+    table, roles, options = reading.table, reading.layout.roles, reading.options
+    cells = reading.cells(column, rows)
+    if "station" not in roles and "codes" not in roles and reading.times is None:
+        # Blanks before and after a station's record only pad it to the length of the others.
+        filled = [at for at, cell in enumerate(cells) if cell]
+        if filled and len(reading.layout.numeric) > 1:
+            rows, cells = rows[filled[0] : filled[-1] + 1], cells[filled[0] : filled[-1] + 1]
+    lines = [table.lines[row] for row in rows]
+
+    def numbers(cells: list[str]) -> Floats:
+        return parse_numbers(cells, lines, reading.decimal, options.missing)
+
+    values, notes = numbers(cells), list(reading.notes)
+    if (attributes := f"{table.names[column]}_ATTRIBUTES") in table.names:
+        # NOAA's second attribute is set when a value failed a quality check.
+        flags = reading.cells(table.names.index(attributes), rows)
+        failed = np.array([bool(f"{flag},".split(",")[1].strip()) for flag in flags])
+        if count := int(np.sum(failed & ~np.isnan(values))):
+            values[failed] = np.nan
+            notes.append(say("Values left out as flagged by the agency: {count}.", count=count))
+    units = table.units[column] or names.as_units(table.names[column])
+    if "units" in roles:
+        stated = sorted(set(reading.cells(roles["units"], rows)) - {""})
+        if len(stated) > 1:
+            raise InputError(f"the values have several units: {', '.join(stated)}. Convert them.")
+        units = stated[0] if stated else units
+    labels: dict[str, Any] = {"station": name or None, "units": units, "notes": notes}
+    labels["covariates"] = {
+        key: numbers(reading.cells(at, rows)) for key, at in reading.layout.covariates.items()
+    }
+    picked = np.asarray(rows)
+    years = None if reading.years is None else reading.years[picked]
+    if "codes" in roles:
+        if reading.times is not None:
+            years = water_years(reading.times[picked], options.year_start or WATER_YEAR_START)
+        if years is None:
+            raise InputError("peaks with codes need a year or a date. Add a column for it.")
+        return coded_record(values, years, reading.cells(roles["codes"], rows), lines, **labels)
+    if reading.times is not None:
+        return dated(values, reading.times[picked], options.year_start, lines, **labels)
+    return annual(values, years, lines, **labels)

@@ -1,0 +1,50 @@
+"""WATSTORE card images, the input of PeakFQ."""
+
+import re
+from functools import partial
+
+import numpy as np
+
+from bayesfreq.errors import InputError
+from bayesfreq.records.readers.numbers import parse_numbers
+from bayesfreq.records.readers.options import ReadOptions
+from bayesfreq.records.readers.peak_codes import coded_record, peak_year
+from bayesfreq.records.readers.stations import Loaders, Source
+
+_PEAK = re.compile(r"3[\w. -]{15}\d{4}[\d ]{4}")
+
+
+def matches(head: list[str]) -> bool:
+    """Whether these first lines are WATSTORE cards."""
+    cards = [line for line in head if line.strip()]
+    stations = {line[1:16].strip() for line in cards if _PEAK.match(line.ljust(24))}
+    if any(line[0] in "ZHN" and line[1:16].strip() in stations for line in cards):
+        return True
+    return bool(cards) and all(re.match(r"3\d{8}[\d. ]{7}(1[6-9]|20)\d\d", line) for line in cards)
+
+
+def load(lines: list[str], options: ReadOptions) -> Loaders:
+    """The stations that have peak cards."""
+    stations: dict[str, list[tuple[int, str]]] = {}
+    for number, line in enumerate(lines, 1):
+        if line.startswith("3"):
+            stations.setdefault(line[1:16].strip(), []).append((number, line))
+        elif line.strip() and line[0] not in "ZHNYI24*#":
+            raise InputError(f"line {number}: this is not a WATSTORE card. Correct or remove it.")
+    return {name: partial(_station, name, cards, options) for name, cards in stations.items()}
+
+
+def _station(name: str, cards: list[tuple[int, str]], options: ReadOptions) -> Source:
+    for number, card in cards:
+        # A discharge one column too far right would lose its last digit to the codes.
+        if not _PEAK.match(card.ljust(24)) or not re.fullmatch(r"[1-9A-Za-z, ]*", card[31:43]):
+            raise InputError(
+                f"line {number}: the card is out of line. The date belongs in columns 17-24, the "
+                "discharge in 25-31 and its codes in 32-43."
+            )
+    lines = [number for number, _ in cards]
+    years = [peak_year(card[16:22], number, options.year_start) for number, card in cards]
+    cells = [card[24:31].strip() for _, card in cards]
+    values = parse_numbers(cells, lines, missing=options.missing)
+    codes = [card[31:43] for _, card in cards]
+    return coded_record(values, np.array(years), codes, lines, station=name, units="cfs")
