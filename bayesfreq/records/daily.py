@@ -83,7 +83,7 @@ def is_daily(times: Dates) -> bool:
     steps = np.diff(np.unique(times)) / np.timedelta64(1, "D")
     if not len(steps):
         return False
-    step = float(np.median(steps))
+    step = float(np.quantile(steps, 0.5, method="lower"))
     if step < 0.75:
         raise InputError(
             "there are several values a day. Reduce them to one a day (the mean, total or "

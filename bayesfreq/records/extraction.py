@@ -1,5 +1,6 @@
 """From daily values to annual extremes or peaks over a threshold."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -24,7 +25,7 @@ def _check_whole(value: Any, flag: str, low: int, high: int) -> None:
 
 
 def _is_finite(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and bool(abs(value) < np.inf)
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
 @dataclass(frozen=True, kw_only=True)

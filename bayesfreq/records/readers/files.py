@@ -19,7 +19,7 @@ from bayesfreq.records.readers import (
     zrxp,
 )
 from bayesfreq.records.readers.options import ReadOptions
-from bayesfreq.records.readers.stations import Loaders, select
+from bayesfreq.records.readers.stations import Loaders, lookalikes, select
 from bayesfreq.records.readers.table import find_table
 from bayesfreq.records.record import Record
 
@@ -40,6 +40,7 @@ def read_sources(
         raise InputError(f"Give the path of a file, not a {type(path).__name__}.")
     try:
         loaders, guess = _open(Path(path), options)
+        twins = lookalikes(loaders)
         loaders = select(loaders, options.stations)
     except (InputError, csv.Error) as error:
         raise _placed(str(path), error) from None
@@ -55,6 +56,12 @@ def read_sources(
             note = say(
                 "The text was read as {encoding}. If names look wrong, pass --encoding.",
                 encoding=guess,
+            )
+            source = replace(source, notes=(*source.notes, note))
+        if name in twins:
+            note = say(
+                "The file also has a station {other}. If it is the same one, spell it one way.",
+                other=twins[name],
             )
             source = replace(source, notes=(*source.notes, note))
         sources[name] = source

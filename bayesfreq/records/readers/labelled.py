@@ -88,16 +88,20 @@ def _when(index: Any) -> Any:
     return years if is_named or (years.max() > 1800 and years.min() >= 1400) else None
 
 
+def _widened(series: Any) -> Any:
+    """Single-precision 0.1 would become 0.10000000149, and exceed a threshold of 0.1."""
+    if series.dtype != np.float32:
+        return series
+    return type(series)(series.to_numpy().astype(str).astype(float), index=series.index)
+
+
 def _series(series: Any, name: str, units: str | None, options: ReadOptions) -> Source:
     try:
         if series.dtype.kind in "cmMb":
             raise TypeError(f"found {series.dtype}")
-        values = series.to_numpy(dtype=float, na_value=np.nan, copy=True)
+        values = _widened(series).to_numpy(dtype=float, na_value=np.nan, copy=True)
     except (TypeError, ValueError) as error:
         raise InputError(f"the values must be numbers ({error}).") from None
-    if series.dtype == np.float32:
-        # Widening 0.1 gives 0.10000000149, which would then exceed a threshold of 0.1.
-        values = series.to_numpy().astype(str).astype(float)
     values, when = without_marks(values, options.missing), _when(series.index)
     labels: dict[str, Any] = {"station": name or None, "units": units}
     if when is not None and when.dtype.kind == "M":
@@ -111,7 +115,7 @@ def _frame(frame: Any, options: ReadOptions, stem: str) -> Loaders:
     if frame.empty:
         raise InputError("the table has no values.")
     titles = [str(name) for name in frame.columns]
-    columns = [frame.iloc[:, at] for at in range(len(titles))]
+    columns = [_widened(frame.iloc[:, at]) for at in range(len(titles))]
     levels = [frame.index.get_level_values(at) for at in range(frame.index.nlevels)]
     for level in levels:
         role = names.role(str(level.name))

@@ -51,6 +51,8 @@ def arrange(table: Table, options: ReadOptions) -> Layout:
             role = None  # millimetres
         elif role == "place" and name.lower() != "name" and _are_measurements(samples[at]):
             role = None  # a station called "river", beside one called "canal"
+        elif name.lower() in ("source", "fuente") and _are_measurements(samples[at]):
+            role = None
         if role is None:
             free.append(at)
         elif role in roles and role in ("year", "date") and _is_paired(table, role):
@@ -73,7 +75,9 @@ def arrange(table: Table, options: ReadOptions) -> Layout:
     ]
     # A column of values too faulty to look like numbers must be refused, not passed over.
     faulty = [
-        at for at in texts if names.is_generic(titles[at]) or any(map(is_number, samples[at]))
+        at
+        for at in texts
+        if names.is_generic(titles[at]) or any(map(is_nearly_number, samples[at]))
     ]
     candidates = [
         at
@@ -81,17 +85,23 @@ def arrange(table: Table, options: ReadOptions) -> Layout:
         if at not in covariates.values() and at not in roles.values()
     ]
     values = [chosen] if chosen is not None else _values(table, titles, candidates, roles, options)
-    others = [titles[at] for at in candidates if at not in values and samples[at]]
-    notes: tuple[str, ...] = ()
-    if others and chosen is None and len(values) == 1 and titles[values[0]].lower() != "value":
-        note = say(
-            "The column {column} was read and these were not: {others}. Choose another with "
-            "--column.",
-            column=titles[values[0]],
-            others=", ".join(others[:10]),
-        )
-        notes = () if options.stations and "station" not in roles else (note,)
-    return Layout(roles, titles, numeric, values, covariates, notes)
+    # Numbers beside a column named "value" are covariates, and a chosen column needs no comment.
+    is_settled = chosen is not None or titles[values[0]].lower() == "value"
+    unread = [] if is_settled or (options.stations and "station" not in roles) else candidates
+    # Unknown text or codes may hide a second station, or a peak that is not an ordinary one.
+    if "station" not in roles and len(values) == 1:
+        unread = unread + texts
+    if "id" in roles and names.fold(titles[roles["id"]]) != "id":
+        unread = [*unread, roles["id"]]
+    used = {*values, *covariates.values(), *(at for key, at in roles.items() if key != "id")}
+    others = [titles[at] for at in sorted(set(unread) - used) if samples[at]]
+    note = say(
+        "These columns were not read: {others}. The values are those of {column}; choose others "
+        "with --column.",
+        others=", ".join(others[:10]),
+        column=titles[values[0]],
+    )
+    return Layout(roles, titles, numeric, values, covariates, (note,) if others else ())
 
 
 def _position(name: str, titles: list[str], kind: str) -> int:
@@ -176,10 +186,14 @@ def _find_station(table: Table, roles: dict[str, int], texts: list[int]) -> None
         ):
             continue
         is_id = at == roles.get("id") and names.fold(table.names[at]) == "id"
-        if is_id or (
-            repeats
-            and time is not None
-            and len(set(zip(column, time, strict=True))) > 1.2 * len(set(time))
+        if (
+            is_id
+            or (at == 0 and not any(table.names))
+            or (
+                repeats
+                and time is not None
+                and len(set(zip(column, time, strict=True))) > 1.2 * len(set(time))
+            )
         ):
             roles["station"] = at
             return

@@ -72,7 +72,8 @@ _MONTH_NUMBERS = {
 }
 _SUMMARY = re.compile(
     r"(?:grand |sub)?(?:totals?|totales|sum|suma|mean|average|avg|media|median|mediana|promedio"
-    r"|max\w*|min\w*|std\w*|sd|standard|desv\w*|varian\w+|skew\w*|count|cv|n)\b.*"
+    r"|(?:max|min)(?:im[oa]s?|imum)?|st ?d\w*|sd|standard|desv|desviacion|varian[cz][ea]|skew\w*"
+    r"|count|cv|n)\b.*"
 )
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 _UNITS = re.compile(

@@ -20,7 +20,8 @@ def matches(head: list[str]) -> bool:
 
 def load(lines: list[str], options: ReadOptions) -> Loaders:
     """The file's one station."""
-    about, numbers, dates, cells = {}, [], [], []
+    about, numbers, cells = {}, [], []
+    dates: list[str] = []
     reader = csv.reader(lines)
     for row in reader:
         first, second, third = (cell.strip() for cell in [*row, "", "", ""][:3])

@@ -24,6 +24,7 @@ _MISSING = word_set(
 ) | {"", "sin dato", "sin datos", "no data"}
 _SENTINELS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0)
 _SHORT_SENTINELS = (-99.0, -99.9, -99.99)
+_NETCDF_FILL = 9.96921e36
 _SUSPECTS = (999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999.0, 999999.0)
 
 _SPELLING = {
@@ -127,6 +128,7 @@ def without_marks(values: Floats, missing: Sequence[str] = ()) -> Floats:
     """The values with NaN for -9999 and its kin, and for the numbers among `missing`."""
     extra = [_number(mark.replace(",", "."), ".") for mark in missing]
     gaps = np.isin(values, [*_SENTINELS, *(mark for mark in extra if mark is not None)])
+    gaps |= np.isclose(values, _NETCDF_FILL, rtol=1e-5)
     short = np.isin(values, _SHORT_SENTINELS)
     # Among other negative values, -99 may be real.
     if not np.any((values < 0) & ~gaps & ~short):

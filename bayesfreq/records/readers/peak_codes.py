@@ -50,7 +50,7 @@ def coded_record(
     kept = ~unknown & ~excluded
     if not kept.any():
         raise InputError("no peak has a usable discharge. Check the file's values and codes.")
-    check_years(years[kept], [lines[row] for row in np.flatnonzero(kept)])
+    check_years(years[kept], [lines[row] for row in np.flatnonzero(kept).tolist()])
     below, above = kept & coded("4") & (values > 0), kept & coded("8")
     historic, exact = kept & coded("7"), kept & ~below & ~above
     told = list(notes)

@@ -1,5 +1,6 @@
 """What every format shares: picking stations, and making a record of each one's values."""
 
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -35,6 +36,17 @@ def select(loaders: Loaders, stations: Sequence[str]) -> Loaders:
     return {name: load for name, load in loaders.items() if name in wanted or not wanted}
 
 
+def lookalikes(stations: Iterable[str]) -> dict[str, str]:
+    """For a name that differs from another only in case, accents or leading zeros, that other."""
+    groups: dict[str, list[str]] = {}
+    for name in stations:
+        letters = unicodedata.normalize("NFKD", "".join(name.casefold().split()).lstrip("0"))
+        key = "".join(letter for letter in letters if not unicodedata.combining(letter))
+        groups.setdefault(key, []).append(name)
+    alike = (group for group in groups.values() if len(group) > 1)
+    return {name: group[at - 1] for group in alike for at, name in enumerate(group)}
+
+
 def check_years(years: Ints, lines: Sequence[int] | None, remedy: str = "") -> None:
     """Refuse a year that has two values."""
     distinct, counts = np.unique(years, return_counts=True)
@@ -56,7 +68,7 @@ def annual(
     if np.isnan(values).all():
         raise InputError("there are no usable values. Check --column and --missing.")
     if years is not None:
-        kept = np.flatnonzero(~np.isnan(values))
+        kept = np.flatnonzero(~np.isnan(values)).tolist()
         check_years(years[kept], lines and [lines[row] for row in kept], labels.pop("remedy", ""))
     notes = (*labels.pop("notes", ()), *suspects(values))
     return Record(values, years, notes=notes, **labels)

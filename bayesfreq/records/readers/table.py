@@ -49,6 +49,9 @@ def find_table(rows: Rows, separator: str | None, missing: Sequence[str] = ()) -
     """The table in `rows`. `separator` is "" for spaces and None for a workbook."""
     if not any(_is_datum(cell) for _, cells in rows for cell in cells):
         raise InputError("there are no values in it. Check that the export is complete.")
+    number, cells = rows[0]
+    if len(rows) == 1 and len(cells) > 2 and all(map(is_number, cells)) and not is_year(cells[0]):
+        return Table([""], [cells], [number] * len(cells), [None], separator or "")
     if (turned := _turned(rows)) is not None:
         return turned
     top = _named_header(rows)
@@ -127,8 +130,15 @@ def _plain_header(rows: Rows, missing: Sequence[str]) -> tuple[int | None, int]:
         picked = [_cell(cells, at) for at in numeric]
         if is_timed and not picked[0]:
             return False
-        return (is_timed and _is_datum(picked[0])) or (
-            any(picked) and all(_is_datum(cell) or is_missing(cell, missing) for cell in picked)
+        if len(cells) == 1 and re.fullmatch(r"0\d{4,}", cells[0]) and cells is rows[0][1]:
+            return False  # a station number over a bare column
+        has_year = is_timed and re.search(r"\d{3}", picked[0]) and all(map(is_number, picked[1:]))
+        return (
+            bool(has_year)
+            or (is_timed and _is_datum(picked[0]))
+            or (
+                any(picked) and all(_is_datum(cell) or is_missing(cell, missing) for cell in picked)
+            )
         )
 
     first = next((index for index, (_, cells) in enumerate(rows) if is_data(cells)), None)
@@ -148,7 +158,10 @@ def _plain_header(rows: Rows, missing: Sequence[str]) -> tuple[int | None, int]:
 def _is_units_row(cells: list[str], missing: Sequence[str]) -> bool:
     if all(is_missing(cell, missing) for cell in cells):
         return False
-    return all(names.as_units(cell) or not re.search(r"\d\d|^\d$|\d[.,]\d", cell) for cell in cells)
+    return all(
+        names.as_units(cell) or (not re.search(r"\d\d|(?<![\w^-])\d", cell) and not is_number(cell))
+        for cell in cells
+    )
 
 
 def _without_footer(
@@ -166,6 +179,8 @@ def _without_footer(
         has_numbers = any(map(_is_datum, cells)) or is_short
         if not labels or (has_numbers and not names.is_summary(labels[0])):
             break
+        if has_numbers and end > 1 and labels[0] in body[end - 2][1]:
+            break  # a station called Media Luna, not a mean
         end -= 1
     if end == len(body):
         return body, ()

@@ -27,7 +27,7 @@ _MARKS = (
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\ufeff\u200b]")
 # A spreadsheet's #N/A is a value, and "#," heads a column of row numbers.
 _COMMENT = re.compile(
-    r'\s*(```|"?#(?![,;]|N/?[AD]\b|[¡¿]?[A-Z/0]+[!?])|[-=_+|: ]*[-=_]{4}[-=_+|: ]*$)'
+    r'\s*(```|"?#(?![,;]|N/?[AD]\b|[¡¿]?[A-Z/0]+[!?])|(?=.*[-=_]{3})[-=_+|: ]{4,}$)'
 )
 
 

@@ -70,14 +70,15 @@ def parse_years(cells: Sequence[str], lines: Sequence[int]) -> Ints:
     if years.max() < 100 and 0 in years and 99 in years and len(set(years)) < 100:
         raise InputError(f"line {lines[0]}: the years have two digits. Write them with four.")
     centre = np.median(years)
-    odd = np.flatnonzero((years < 100) | (years > 2500)) if 1500 < centre < 2200 else []
-    if len(odd):
+    odd = np.flatnonzero((years < 100) | (years > 2500))
+    # Simulated records count their years from 1.
+    if len(odd) and 1500 < centre < 2200 and len(odd) < 50:
         raise _bad(cells[odd[0]], lines[odd[0]], "a year like the others")
     return years
 
 
 def _bad(cell: str, line: int, wanted: str) -> InputError:
-    if re.fullmatch(r"\d{4}[-/.]\d\d?|\d\d?[-/.]\d{4}|[^\W\d]{3,}[-/ ]\d{2,4}", cell):
+    if re.fullmatch(r"\d{4}[-/.]\d\d?|\d\d?[-/.]\d{4}|[^\W\d]{3}[-/ ]\d{2,4}", cell):
         return InputError(
             f'line {line}: "{cell}" is not {wanted}. If the values are monthly, give daily or '
             "annual ones instead."
