@@ -37,3 +37,19 @@ class Frozen(Mapping[str, V]):
 
     def __repr__(self) -> str:
         return repr(self._items)
+
+
+class Immutable:
+    """A base for frozen dataclasses that freezes the arrays, mappings and lists they are given."""
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            object.__setattr__(self, name, _frozen(value))
+
+
+def _frozen(value: Any) -> Any:
+    if isinstance(value, np.ndarray) and value.flags.writeable:
+        return read_only(value, value.dtype)
+    if isinstance(value, dict):
+        return Frozen({key: _frozen(item) for key, item in value.items()})
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value

@@ -47,3 +47,23 @@ def censoring(record: Record, tail: Tail = "upper", *, by_year: bool = False) ->
         elif len(unrecorded) > period.exceedances:
             rows.append((*quiet, len(unrecorded) - period.exceedances, np.nan))
     return Censoring(exact, *np.array(rows, dtype=float).reshape(-1, 4).T)
+
+
+def historic(record: Record, tail: Tail = "upper") -> Bools:
+    """Mark the values that are known only because they passed a period's threshold.
+
+    Those in an unbroken run of years with a lesser value were gauged. So were those of a stated
+    period with fewer unrecorded years than such floods, which is a crest-stage gauge.
+    """
+    found = np.zeros(len(record), dtype=bool)
+    if record.years is None or not record.periods:
+        return found
+    sign = 1 if tail == "upper" else -1
+    run = np.cumsum(np.diff(record.years, prepend=record.years[:1]) > 1)
+    for period in record.periods:
+        inside = (record.years >= period.start) & (record.years <= period.end)
+        lesser = sign * record.values < sign * period.threshold
+        noted = inside & ~np.isin(run, run[inside & lesser])
+        if period.assumed or len(record.unrecorded_years(period)) >= noted.sum():
+            found |= noted
+    return found

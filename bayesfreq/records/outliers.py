@@ -10,6 +10,7 @@ from scipy import special
 
 from bayesfreq.arrays import Bools, Floats, read_only
 from bayesfreq.errors import FitError, InputError, say
+from bayesfreq.records.censoring import historic
 from bayesfreq.records.record import Record
 
 MAX_TESTED = 5_000
@@ -126,24 +127,6 @@ def _chance_given(z: Floats, k: Floats, statistic: Floats, exact: bool) -> Float
     chance, full = np.full_like(normal, np.nan), exact | (freedom <= 20)
     chance[full] = special.nctdtr(freedom[full], -centre[full], -limit[full])
     return np.where(usable, np.where(np.isnan(chance), normal, chance), 1.0)
-
-
-def historic(record: Record) -> Bools:
-    """Which exact values are known only because they passed a period's threshold.
-
-    Those in an unbroken run of years with a value under the threshold were gauged. So were those
-    of a period with fewer unrecorded years than such floods, which is a crest-stage gauge.
-    """
-    found = np.zeros(len(record), dtype=bool)
-    if record.years is None:
-        return found
-    run = np.cumsum(np.diff(record.years, prepend=record.years[:1]) > 1)
-    for period in record.periods:
-        inside = (record.years >= period.start) & (record.years <= period.end)
-        noted = inside & ~np.isin(run, run[inside & (record.values < period.threshold)])
-        if len(record.unrecorded_years(period)) >= noted.sum():
-            found |= noted
-    return found
 
 
 def censor_low_outliers(record: Record, rule: Literal["mgbt"] | float = "mgbt") -> Record:

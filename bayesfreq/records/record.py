@@ -161,7 +161,7 @@ class Record:
 
     def _numbers(self, data: Any, what: str, length: int | None = None) -> Floats:
         if isinstance(data, np.ma.MaskedArray):
-            data = data.astype(float).filled(np.nan)
+            data = np.ma.filled(data.astype(float), np.nan)
         elif hasattr(data, "isna") and getattr(data.dtype, "kind", "O") not in "mM":
             data = np.where(data.isna(), np.nan, data.to_numpy(dtype=object))
         try:

@@ -1,0 +1,111 @@
+"""A Bayesian fit from end to end."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from bayesfreq.arrays import Floats
+from bayesfreq.bayes.diagnostics import chain_health, health_warnings
+from bayesfreq.bayes.posterior import LogPosterior, Regional, default_normals, with_prior
+from bayesfreq.bayes.priors import Belief, Prior
+from bayesfreq.bayes.sampling import Sampling, sample
+from bayesfreq.bayes.sensitivity import DESIGN_PERIOD, power_scaling, sensitivity_warnings
+from bayesfreq.bayes.target import Sample, Target
+from bayesfreq.classical.starts import starting_points
+from bayesfreq.families.ops import NUMPY, stacked
+from bayesfreq.likelihood.model import Model
+from bayesfreq.likelihood.standardised import Likelihood, filled, log_likelihood_at, standardise
+from bayesfreq.likelihood.structure import Data, Vector
+from bayesfreq.records.record import Record
+from bayesfreq.results.fit import Fit
+from bayesfreq.results.uncertainty import Posterior
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One record's likelihood with its prior."""
+
+    likelihood: Likelihood
+    prior: Prior
+    regional: Regional | None
+    formula: LogPosterior
+    data: Data
+
+    @np.errstate(all="ignore")
+    def working(self, points: Floats) -> Vector:
+        return self.formula.working(NUMPY, filled(self.likelihood.free, points), self.data)[0]
+
+    @np.errstate(all="ignore")
+    def starts(self, estimates: tuple[Floats, ...] = ()) -> Floats:
+        """The classical starts, and the same moved to the centres of the beliefs."""
+        likelihood = self.likelihood
+        points = starting_points(likelihood, estimates)
+        if not self.prior.parameters or not len(points):
+            return points
+        believed = likelihood.parameters(points)
+        for name, belief in self.prior.parameters.items():
+            believed[:, likelihood.model.names.index(name)] = belief.centre
+        points = np.concatenate([likelihood.points(likelihood.working(believed)), starting_points(likelihood, believed)])
+        working, _ = likelihood.structure.working(NUMPY, filled(likelihood.free, points), self.data)
+        return stacked(self.formula.coordinates(NUMPY, working, self.data))[:, likelihood.free]
+
+    def described(self) -> dict[str, Any]:
+        """The whole prior as plain data: what was stated, and the defaults that remain."""
+        structure, described = self.likelihood.structure, self.prior.as_dict()
+        means, sds = default_normals(structure)
+        described["shapes"] = {
+            shape.label: asdict(Belief(means[j], sds[j]))
+            for j, shape in enumerate(structure.family.shapes, 2)
+            if self.data[f"weight_{j}"]
+        }
+        if self.regional is not None:
+            described["regional"] = {name: value.tolist() for name, value in vars(self.regional).items()}
+        return described
+
+
+def pose(record: Record, model: Model, prior: Prior, regional: Regional | None = None) -> Problem:
+    likelihood = standardise(record, model, ties="extreme")
+    return Problem(likelihood, prior, regional, *with_prior(likelihood, prior, regional))
+
+
+def fit_bayes(
+    record: Record, model: Model, prior: Prior, sampling: Sampling, regional: Regional | None = None
+) -> Fit:
+    problem = pose(record, model, prior, regional)
+    likelihood = problem.likelihood
+    target = Target(model.distribution, problem.formula, problem.data, likelihood.free, likelihood.rows, problem.starts())
+    found = sample(target, sampling)
+    return posterior_fit(record, problem, problem.working(found.points), found, sampling.seed)
+
+
+@np.errstate(all="ignore")
+def posterior_fit(record: Record, problem: Problem, working: Vector, found: Sample, seed: int) -> Fit:
+    """The result for one record's share of a sample."""
+    likelihood, diagnostics = problem.likelihood, dict(found.diagnostics)
+    structure, model = likelihood.structure, likelihood.model
+    draws = stacked(structure.parameters(NUMPY, working, problem.data))
+    log_prior = problem.formula.log_prior(NUMPY, working, problem.data)[..., 0]
+    if found.sampler == "nuts":
+        own = chain_health(draws[..., likelihood.free])
+        diagnostics.update(rhat=max(own["rhat"], diagnostics["rhat"]), ess=min(own["ess"], diagnostics["ess"]))
+    warnings = health_warnings(model.distribution, diagnostics)
+    if problem.prior.is_informative:
+        design = model.quantile(draws, np.array([DESIGN_PERIOD]))[..., 0]
+        log_likelihood = structure.log_likelihood(NUMPY, working, problem.data)[..., 0]
+        if np.isfinite(design).all() and np.ptp(design) > 0:
+            by_prior, by_likelihood = power_scaling(design, log_prior), power_scaling(design, log_likelihood)
+            diagnostics.update(prior_sensitivity=by_prior, likelihood_sensitivity=by_likelihood)
+            warnings += sensitivity_warnings(model.distribution, by_prior, by_likelihood)
+    medians = np.median(draws, axis=(0, 1))
+    posterior = Posterior(draws, found.sampler, seed, diagnostics, problem.described(), log_prior, found.stats)
+    return Fit(
+        record,
+        model,
+        "bayes",
+        dict(zip(model.names, medians.tolist(), strict=True)),
+        log_likelihood_at(record, model, medians),
+        posterior,
+        {"sampler": found.sampler, "draws": draws.shape[1], "seed": seed},
+        warnings=tuple(warnings),
+    )

@@ -1,0 +1,99 @@
+"""Records simulated from a fit, and the parametric bootstrap."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from bayesfreq.arrays import Floats
+from bayesfreq.classical.matching import Matching
+from bayesfreq.classical.moments import match, with_occurrence
+from bayesfreq.classical.variants import Variants
+from bayesfreq.errors import FitError, say
+from bayesfreq.families.ops import Array
+from bayesfreq.likelihood.model import Model, covariate
+from bayesfreq.records.censoring import historic
+from bayesfreq.records.record import Record
+
+
+def _annual(model: Model, parameters: Floats, rng: np.random.Generator, size: int, at: Array) -> Floats:
+    uniform = np.maximum(rng.random(size), 2.0**-54)
+    values = model.invert(parameters, (np.log(uniform), np.log1p(-uniform)), at)
+    return np.maximum(values, 0.0) if model.occurrence == "p_zero" else values
+
+
+def simulate(record: Record, model: Model, parameters: Floats, rng: np.random.Generator) -> Record:
+    """Another record that could have been observed in the same years and the same way.
+
+    In a period, a value is kept only if it passes the threshold, or only counted if the period
+    has a count. An interval's year is observed exactly, since its width has no model.
+    """
+    at = {name: covariate(record, name) for name in model.centres}
+    if record.peaks is not None:
+        rows = rng.integers(len(record), size=rng.poisson(parameters[-1] * record.peaks.duration))
+        theta = model.theta(parameters, {name: column[rows] for name, column in at.items()})
+        kept = record.select(np.sort(rows))
+        return replace(kept, values=model.family.random(rng, rows.shape, *theta)[np.argsort(rows)])
+    if not (record.intervals or record.periods):
+        return replace(record, values=_annual(model, parameters, rng, len(record), at))
+    gauged = ~historic(record, model.tail)
+    years = [] if record.years is None else list(record.years[gauged])
+    hidden = {year for period in record.periods for year in range(period.start, period.end + 1)}
+    years += [item.year for item in record.intervals if item.year not in hidden and item.year is not None]
+    undated = (len(record) if record.years is None else 0) + sum(i.year is None for i in record.intervals)
+    years += range(9_000_000, 9_000_000 + undated)  # far from any period
+    values, periods = list(_annual(model, parameters, rng, len(years), {"year": np.array(years)})), []
+    for period in record.periods:
+        open_years = np.setdiff1d(np.arange(period.start, period.end + 1), years)
+        drawn = _annual(model, parameters, rng, len(open_years), {"year": open_years})
+        passed = drawn > period.threshold if model.tail == "upper" else drawn < period.threshold
+        periods.append(replace(period, exceedances=int(passed.sum()) if period.exceedances else 0))
+        if not period.exceedances:
+            years, values = years + list(open_years[passed]), values + list(drawn[passed])
+    return replace(
+        record, values=np.array(values), years=np.array(years), intervals=(), periods=tuple(periods), covariates={}
+    )
+
+
+def resample_matching(
+    matching: Matching, model: Model, variants: Variants, parameters: Floats, total: float
+) -> Floats:
+    """Refits by moments or L-moments, solved together for all samples of one length."""
+    rng, family = np.random.default_rng(variants.seed), model.family
+    lengths = np.full(variants.resamples, round(total))
+    if model.occurrence == "rate":
+        lengths = rng.poisson(parameters[-1] * total, variants.resamples)
+    elif model.occurrence == "p_zero":
+        lengths = rng.binomial(lengths, 1 - parameters[-1])
+    refits = []
+    for length, count in zip(*np.unique(lengths[lengths > max(matching.count, 2)], return_counts=True), strict=True):
+        batch = max(min(2_000_000 // length, 250), 1)
+        for start in range(0, count, batch):
+            size = (min(batch, count - start), length)
+            samples = family.random(rng, size, *parameters[: len(family.parameters)])
+            refits.append(with_occurrence(model, match(matching, model, variants, samples), length, total))
+    return np.concatenate(refits or [np.empty((0, len(parameters)))])
+
+
+def resample(
+    record: Record,
+    model: Model,
+    variants: Variants,
+    parameters: Floats,
+    refit: Callable[[Record, Model, Floats], Floats],
+) -> Floats:
+    """Refits to simulated records, one by one. `refit` is given parameters to start near."""
+    rng, refits = np.random.default_rng(variants.seed), []
+    if set(model.centres) - {"year"} and (record.intervals or record.periods):
+        raise FitError(say("The bootstrap cannot simulate a period's years without their covariates."))
+    for _ in range(variants.resamples):
+        sample = simulate(record, model, parameters, rng)
+        try:
+            # A simulated record may happen to have no zeros; its P0 is then 0.
+            wet = model.occurrence == "p_zero" and np.all(sample.values != 0)
+            own = replace(model, occurrence=None) if wet else model
+            found = refit(sample, own, parameters[: len(own.names)])
+            refits.append(np.append(found, 0.0) if wet else found)
+        except FitError:
+            continue
+    return np.array(refits).reshape(-1, len(parameters))

@@ -1,0 +1,86 @@
+"""Fitting a record by moments, probability-weighted moments or L-moments."""
+
+import numpy as np
+
+from bayesfreq.arrays import Floats
+from bayesfreq.classical.covariance import matching_covariance
+from bayesfreq.classical.matching import Matching
+from bayesfreq.classical.sample import sample_lmoments, sample_moments
+from bayesfreq.classical.variants import Variants
+from bayesfreq.errors import FitError, say
+from bayesfreq.likelihood.model import Model
+from bayesfreq.records.positions import positions
+
+MATCHING_METHODS = ("moments", "pwm", "lmoments")
+
+
+def matching_for(model: Model, method: str, variants: Variants) -> Matching:
+    """PWMs and L-moments are linear in each other, so they are one estimator."""
+    family, statistics = model.family, "moments" if method == "moments" else "lmoments"
+    if statistics not in family.matched:
+        raise FitError(
+            say(
+                "{family} is not fitted by {method}: five such statistics do not identify it "
+                "reliably. Use ml, mps or bayes.",
+                family=family.name,
+                method=method,
+            )
+        )
+    logs = family.logarithmic and variants.moments_of == "logs"
+    return Matching(family.name, statistics, logs, pinned=model.lower_bound is not None)
+
+
+def is_finite_sample(matching: Matching, variants: Variants) -> bool:
+    gumbel = matching.distribution in ("gumbel", "gumbel_min")
+    return variants.finite_sample and gumbel and matching.statistics == "moments"
+
+
+@np.errstate(all="ignore")
+def match(matching: Matching, model: Model, variants: Variants, samples: Floats) -> Floats:
+    """The family's parameters for each row of `samples`; NaN where there are none."""
+    bound = model.lower_bound or 0.0
+    values = np.log(samples) if matching.logs else samples - bound
+    if matching.statistics == "lmoments":
+        return matching.solve(sample_lmoments(values, matching.count), bound)
+    statistics = sample_moments(values, matching.count, variants.skew)
+    if not is_finite_sample(matching, variants):
+        return matching.solve(statistics, bound)
+    reduced = matching.family.quantile(positions(samples.shape[-1], "weibull"), 0.0, 1.0)
+    scale = statistics[:, 1] / reduced.std()
+    return np.stack([statistics[:, 0] - scale * reduced.mean(), scale], axis=-1)
+
+
+def with_occurrence(model: Model, theta: Floats, count: int, total: float) -> Floats:
+    """Append P0 or the rate of peaks, for `count` values that are not zeros in `total` years."""
+    if model.occurrence is None:
+        return theta
+    extra = count / total if model.occurrence == "rate" else 1 - count / total
+    return np.concatenate([theta, np.full((*theta.shape[:-1], 1), extra)], axis=-1)
+
+
+def with_occurrence_variance(model: Model, covariance: Floats, extra: float, total: float) -> Floats:
+    """Append the Poisson or binomial variance, which is independent of the rest."""
+    if model.occurrence is None:
+        return covariance
+    covariance = np.pad(covariance, (0, 1))
+    covariance[-1, -1] = extra * (1 if model.occurrence == "rate" else 1 - extra) / total
+    return covariance
+
+
+def fit_matching(
+    matching: Matching, model: Model, variants: Variants, values: Floats, total: float
+) -> tuple[Floats, Floats]:
+    """The parameters and their covariance, which is NaN if it does not exist."""
+    theta = match(matching, model, variants, values[None])[0]
+    if np.isnan(theta).any():
+        raise FitError(
+            say(
+                "No {family} distribution has the {statistics} of this record. Use another "
+                "method or distribution.",
+                family=model.distribution,
+                statistics=matching.statistics.replace("lm", "L-m"),
+            )
+        )
+    parameters = with_occurrence(model, theta, len(values), total)
+    covariance = matching_covariance(matching, theta, model.lower_bound or 0.0) / len(values)
+    return parameters, with_occurrence_variance(model, covariance, parameters[-1], total)

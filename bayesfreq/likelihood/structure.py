@@ -1,0 +1,151 @@
+"""The log-likelihood itself, and the coordinates that keep a search inside the support.
+
+Everything here runs on NumPy and on PyTensor. A `Structure` fixes the formula; the numbers arrive
+in `data` (see `standardised.py`), so one compilation serves every record of that structure.
+
+There are three vectors of equal length. *Parameters* are in the user's units (`Model.names`).
+*Working* values describe the standardised record: the family's working coordinates, the slopes,
+and logit P0 or ln rate. *Coordinates* are what optimisers and samplers move. They are the working
+values, except that for an `anchored` structure the first two are a and ln(b − a), where a and b
+are the reduced variates (`Family.anchor`) of the lowest and highest observation.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from bayesfreq.families import Family, get_family
+from bayesfreq.families.base import Pair
+from bayesfreq.families.ops import Array, Ops
+from bayesfreq.likelihood.model import Occurrence
+
+Data: TypeAlias = Mapping[str, Array]
+Vector: TypeAlias = Sequence[Array]
+
+
+def log_between(xp: Ops, lower: Pair, upper: Pair) -> Array:
+    """log(F(upper) − F(lower)) from each limit's (log F, log(1 − F)), using the nearer tail."""
+    left = lower[0] < lower[1]
+    whole, part = xp.where(left, upper[0], lower[1]), xp.where(left, lower[0], upper[1])
+    empty = whole <= part
+    return xp.where(empty, -np.inf, whole + xp.log1mexp(xp.where(empty, -1.0, part - whole)))
+
+
+@dataclass(frozen=True)
+class Structure:
+    distribution: str
+    locations: int = 0  # covariates on the location
+    scales: int = 0  # covariates on the log scale
+    occurrence: Occurrence = None
+    censored: bool = False
+    pinned: bool = False  # the lower end is known, so the first coordinate is not used
+    anchored: bool = False
+
+    @property
+    def family(self) -> Family:
+        return get_family(self.distribution)
+
+    @property
+    def size(self) -> int:
+        return len(self.family.parameters) + self.locations + self.scales + bool(self.occurrence)
+
+    def _shift(self, working: Vector, data: Data, rows: str, target: int) -> Array:
+        """What the covariates add to working coordinate `target` in each of the named rows."""
+        first, count = (self.locations, self.scales) if target else (0, self.locations)
+        offset = len(self.family.parameters)
+        return sum(working[offset + j] * data[f"{rows}_{j}"] for j in range(first, first + count))
+
+    def theta(self, xp: Ops, working: Vector, data: Data, rows: str) -> Vector:
+        """The family's parameters for the standardised `rows`: "exact" or "censored"."""
+        own = list(working[: len(self.family.parameters)])
+        for target, count in enumerate((self.locations, self.scales)):
+            if count:
+                own[target] = own[target] + self._shift(working, data, rows, target)
+        return self.family.natural(xp, *own)
+
+    def _extremes(self, xp: Ops, vector: Vector, data: Data) -> Pair:
+        """The two values, less their trend, that the support has to hold."""
+        if not self.locations:
+            return data["low"], data["high"]
+        low = -xp.max(self._shift(vector, data, "low", 0) - data["low"])
+        return low, xp.max(data["high"] - self._shift(vector, data, "high", 0))
+
+    def working(self, xp: Ops, coordinates: Vector, data: Data) -> tuple[Vector, Array]:
+        """The working values, and the log-Jacobian of the map to them."""
+        family, (first, second, *rest) = self.family, coordinates
+        shapes = rest[: len(family.shapes)]
+        if self.pinned:
+            end, log_jacobian = family.lower_end(xp, *shapes), 0.0
+            if self.anchored:
+                top, log_slope = family.anchor(xp, second, *shapes)
+                log_jacobian = log_slope - xp.log(top - end)
+                second = xp.log((data["high"] - data["bound"]) / (top - end))
+            return [data["bound"] - xp.exp(second) * end, second, *rest], log_jacobian
+        if not self.anchored:
+            return coordinates, 0.0
+        low, high = self._extremes(xp, coordinates, data)
+        bottom, bottom_slope = family.anchor(xp, first, *shapes)
+        top, top_slope = family.anchor(xp, first + xp.exp(second), *shapes)
+        scale = (high - low) / (top - bottom)
+        log_scale = xp.log(scale)
+        log_jacobian = bottom_slope + top_slope + second + 2 * log_scale - xp.log(high - low)
+        return [low - scale * bottom, log_scale, *rest], log_jacobian
+
+    def coordinates(self, xp: Ops, working: Vector, data: Data) -> Vector:
+        """The inverse of `working`; not finite where an observation is outside the support."""
+        if not self.anchored:
+            return working
+        family, (loc, log_scale, *rest) = self.family, working
+        a, b = (
+            family.release(xp, (end - loc) / xp.exp(log_scale), *rest[: len(family.shapes)])
+            for end in self._extremes(xp, working, data)
+        )
+        return [loc, b, *rest] if self.pinned else [a, xp.log(b - a), *rest]
+
+    def parameters(self, xp: Ops, working: Vector, data: Data) -> Vector:
+        """The parameters in the user's units."""
+        family = self.family
+        count = len(family.parameters)
+        stretch = 1.0 if family.positive else data["factor"]
+        loc, log_scale = data["shift"] + stretch * working[0], working[1] + xp.log(stretch)
+        result = list(family.natural(xp, loc, log_scale, *working[2:count]))
+        for j in range(self.locations + self.scales):
+            result.append(working[count + j] * data[f"slope_{j}"])
+        if self.occurrence:
+            last = working[-1]
+            result.append(xp.exp(last if self.occurrence == "rate" else -xp.softplus(-last)))
+        return result
+
+    def exact_terms(self, xp: Ops, working: Vector, data: Data) -> Array:
+        """The log-density of each exact value, given that it is not a zero."""
+        return self.family.density(xp, data["exact"], *self.theta(xp, working, data, "exact"))
+
+    def censored_terms(self, xp: Ops, working: Vector, data: Data) -> Array:
+        """The log-probability of one year of each censored row."""
+        theta = self.theta(xp, working, data, "censored")
+        lower, upper = (self.family.logtails(data[end], *theta, xp=xp) for end in ("lower", "upper"))
+        terms = log_between(xp, lower, upper)
+        if self.occurrence != "p_zero":
+            return terms
+        zero, terms = -xp.softplus(-working[-1]), terms - xp.softplus(working[-1])
+        either = xp.logaddexp(zero, xp.maximum(terms, -700.0))
+        return xp.where(data["lower"] > -np.inf, terms, either)
+
+    def occurrence_term(self, xp: Ops, working: Vector, data: Data) -> Array:
+        """The binomial term of the zeros, or the Poisson term of the peaks, less its constant."""
+        last = working[-1]
+        if self.occurrence == "rate":
+            return data["positives"] * last - xp.exp(last) * data["duration"]
+        return -data["zeros"] * xp.softplus(-last) - data["positives"] * xp.softplus(last)
+
+    def other_terms(self, xp: Ops, working: Vector, data: Data) -> Array:
+        """All of the log-likelihood but `exact_terms`."""
+        total = self.occurrence_term(xp, working, data) if self.occurrence else 0.0
+        if self.censored:
+            total = total + xp.sum(data["count"] * self.censored_terms(xp, working, data))
+        return total
+
+    def log_likelihood(self, xp: Ops, working: Vector, data: Data) -> Array:
+        return xp.sum(self.exact_terms(xp, working, data)) + self.other_terms(xp, working, data)

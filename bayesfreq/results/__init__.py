@@ -1,0 +1,1 @@
+"""Fitted values, their quantiles and their files."""

@@ -1,0 +1,243 @@
+"""One family fitted to one record by one method."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from bayesfreq.arrays import Floats, Frozen
+from bayesfreq.errors import InputError
+from bayesfreq.families import quadrature
+from bayesfreq.families.ops import NUMPY
+from bayesfreq.likelihood.model import Model
+from bayesfreq.records.record import Record
+from bayesfreq.results.base import (
+    LEVEL,
+    RETURN_PERIODS,
+    Periods,
+    Result,
+    checked_level,
+    checked_periods,
+    number,
+)
+from bayesfreq.results.limits import Limits, chance_limits, conditions, design_values, predictive
+from bayesfreq.results.uncertainty import Asymptotic, Bootstrap, Posterior, Uncertainty
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+MAX_LIFE = 1000
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A fit that could not be made, and why."""
+
+    status: ClassVar[str] = "failed"
+    station: str | None
+    n: int
+    distribution: str
+    method: str
+    reason: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Result):
+    """Fitted `parameters` (posterior medians for `bayes`), and how uncertain they are.
+
+    `log_likelihood` is at those parameters. `settings` holds the options that shaped the fit.
+    """
+
+    status: ClassVar[str] = "ok"
+    record: Record
+    model: Model
+    method: str
+    parameters: Mapping[str, float]
+    log_likelihood: float
+    uncertainty: Uncertainty
+    settings: Mapping[str, Any] = field(default_factory=Frozen)
+
+    @property
+    def station(self) -> str | None:
+        return self.record.station
+
+    @property
+    def n(self) -> int:
+        return len(self.record)
+
+    @property
+    def distribution(self) -> str:
+        return self.model.distribution
+
+    @property
+    def vector(self) -> Floats:
+        """The values of `parameters`, in order."""
+        return np.array(list(self.parameters.values()))
+
+    @property
+    def covariance(self) -> Floats | None:
+        """The covariance of `vector`, if the fit has limits."""
+        if isinstance(self.uncertainty, Posterior | Bootstrap):
+            return np.cov(self.uncertainty.samples.T)
+        return self.uncertainty.covariance if isinstance(self.uncertainty, Asymptotic) else None
+
+    @property
+    def diagnostics(self) -> Mapping[str, float]:
+        """The sampler's health; empty for a classical fit."""
+        return self.uncertainty.diagnostics if isinstance(self.uncertainty, Posterior) else Frozen()
+
+    @cached_property
+    def trace(self) -> "xr.DataTree":
+        """The posterior draws, sampler statistics and pointwise log-likelihood, for ArviZ."""
+        import xarray as xr
+
+        from bayesfreq.results.trace import trace_groups
+
+        if not isinstance(self.uncertainty, Posterior):
+            raise AttributeError(f'A fit by {self.method} has no trace: use method="bayes".')
+        return xr.DataTree.from_dict(trace_groups(self, self.uncertainty, pointwise=True))
+
+    def quantiles(
+        self,
+        return_periods: Periods = RETURN_PERIODS,
+        level: float = LEVEL,
+        covariates: Mapping[str, float] | None = None,
+    ) -> "xr.Dataset":
+        """The T-year values: `estimate`, `lower` and `upper` by `return_period`.
+
+        A posterior adds the `predictive` quantile, a classical fit the `standard_error`. Where
+        values cannot be negative, `cut_at_zero` marks those that were raised to zero.
+        """
+        periods, level = checked_periods(return_periods), checked_level(level)
+        found = design_values(self, periods, level, covariates)
+        extra: dict[str, Any] = {"cut_at_zero": found.cut} if self.model.floored else {}
+        if isinstance(self.uncertainty, Posterior):
+            extra["predictive"] = predictive(self, periods, covariates)
+        else:
+            extra["standard_error"] = found.standard_error
+        return self._dataset("return_period", periods, found, level, covariates, extra)
+
+    def return_period(
+        self,
+        value: Periods,
+        level: float = LEVEL,
+        covariates: Mapping[str, float] | None = None,
+    ) -> "xr.Dataset":
+        """The return period of a value, or of several, with its interval."""
+        values, at = _checked_values(value), conditions(self, covariates)
+
+        def log_odds(parameters: Floats) -> Floats:
+            return np.subtract(*self.model.log_chances(parameters, values, at))
+
+        chance = chance_limits(self, log_odds, checked_level(level))
+        found = Limits(chance.estimate, chance.upper, chance.lower, chance.standard_error)
+        result = self._dataset("value", values, found.through(np.reciprocal), level, covariates, {})
+        return result if np.ndim(value) else result.isel(value=0)
+
+    def risk(
+        self,
+        value: Periods,
+        life: int,
+        level: float = LEVEL,
+        covariates: Mapping[str, float | Sequence[float]] | None = None,
+    ) -> "xr.Dataset":
+        """The chance that a value is passed at least once in `life` years, with its interval.
+
+        A covariate may have a value for each of those years; "year" runs on from the record's end
+        unless it is given. A posterior adds the `predictive` risk, its mean.
+        """
+        if isinstance(life, bool) or life not in range(1, MAX_LIFE + 1):
+            raise InputError(f"The design life must be 1 to {MAX_LIFE} whole years, not {life!r}.")
+        values, at = _checked_values(value), conditions(self, covariates)
+        if "year" in at and "year" not in (covariates or {}):
+            at["year"] = at["year"] + np.arange(1.0, life + 1)
+        if any(np.shape(path) not in ((), (life,)) for path in at.values()):
+            raise InputError(f"Give each covariate one value, or one for each of the {life} years.")
+
+        def log_odds(parameters: Floats) -> Floats:
+            years = [self.model.log_chances(parameters, x, at)[1] for x in values]
+            spared = life * np.stack([year.mean(axis=-1) for year in years], axis=-1)
+            return NUMPY.log1mexp(spared) - spared
+
+        found, extra = chance_limits(self, log_odds, checked_level(level)), {}
+        if isinstance(self.uncertainty, Posterior):
+            with np.errstate(all="ignore"):
+                extra["predictive"] = (1 / (1 + np.exp(-log_odds(self.uncertainty.samples)))).mean(0)
+        result = self._dataset("value", values, found, level, None, extra).assign_attrs(life=life)
+        return result if np.ndim(value) else result.isel(value=0)
+
+    @np.errstate(all="ignore")
+    def frequency_factors(self, return_periods: Periods = RETURN_PERIODS) -> Floats:
+        """K_T = (x_T − mean)/sd of the fitted family, in logarithms for a logarithmic one.
+
+        It is NaN where the family's variance does not exist.
+        """
+        family, nodes = self.model.family, quadrature.rule()
+        theta = self.model.theta(self.vector, None)
+        values = family.invert(NUMPY, nodes.logcdf, nodes.logsf, *theta)
+        design = self.model.quantile(self.vector, checked_periods(return_periods))
+        if family.logarithmic:
+            values, design = np.log(np.clip(values, 1e-300, 1e300)), np.log(design)
+        mean, sd = quadrature.moments(values, nodes, 2)
+        return (design - mean) / sd
+
+    def to_frame(
+        self,
+        return_periods: Periods = RETURN_PERIODS,
+        level: float = LEVEL,
+        covariates: Mapping[str, float] | None = None,
+    ) -> "pd.DataFrame":
+        """`quantiles` as a table, headed by the station, distribution and method."""
+        frame = self.quantiles(return_periods, level, covariates).to_dataframe().reset_index()
+        for position, name in enumerate(("station", "distribution", "method")):
+            frame.insert(position, name, getattr(self, name))
+        return frame.assign(level=level, interval=self.uncertainty.name)
+
+    def _dataset(
+        self,
+        dimension: str,
+        index: Floats,
+        found: Limits,
+        level: float,
+        covariates: Mapping[str, float] | None,
+        extra: Mapping[str, Any],
+    ) -> "xr.Dataset":
+        import xarray as xr
+
+        columns = {"estimate": found.estimate, "lower": found.lower, "upper": found.upper, **extra}
+        at = {f"at_{name}": value for name, value in conditions(self, covariates).items()}
+        return xr.Dataset(
+            {name: (dimension, column) for name, column in columns.items()},
+            coords={dimension: index},
+            attrs={"level": level, "interval": self.uncertainty.name, **at},
+        )
+
+    def _heading(self) -> str:
+        values = ", ".join(f"{name} = {number(x)}" for name, x in self.parameters.items())
+        return (
+            f"{self.distribution} by {self.method} for {self.record!r}\n{values}\n"
+            f"{LEVEL:.0%} limits: {self.uncertainty.name}"
+        )
+
+    def _summary(self) -> "pd.DataFrame":
+        frame = self.to_frame().iloc[:, 3:-2]
+        return frame.astype({"return_period": int})
+
+    def _groups(self) -> "dict[str, xr.Dataset]":
+        from bayesfreq.results.trace import trace_groups
+
+        posterior = self.uncertainty if isinstance(self.uncertainty, Posterior) else None
+        return {**super()._groups(), **trace_groups(self, posterior, pointwise=False)}
+
+
+def _checked_values(value: Periods) -> Floats:
+    try:
+        values = np.atleast_1d(np.array(value, dtype=float))
+    except (TypeError, ValueError):
+        values = np.array([np.nan])
+    if values.ndim != 1 or not 0 < len(values) <= 1000 or not np.isfinite(values).all():
+        raise InputError(f"Give a finite value, or a list of up to 1,000, not {value!r}.")
+    return values
