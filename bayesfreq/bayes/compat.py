@@ -53,7 +53,9 @@ def numba_mode() -> Any:
             with pytensor.config.change_flags(cxx="unused"):
                 super().apply(fgraph)
 
-    return pytensor.compile.get_mode("NUMBA").register((FuseAll(), 49.1))
+    # Formulas guard their own unused branches, so these two slow rewrites would only bloat them.
+    mode = pytensor.compile.get_mode("NUMBA").register((FuseAll(), 49.1))
+    return mode.excluding("local_mul_switch_sink", "local_div_switch_sink")
 
 
 def nutpie_model(

@@ -11,7 +11,7 @@ from bayesfreq.bayes.posterior import LogPosterior, Regional, default_normals, w
 from bayesfreq.bayes.priors import Belief, Prior
 from bayesfreq.bayes.sampling import Sampling, sample
 from bayesfreq.bayes.sensitivity import DESIGN_PERIOD, power_scaling, sensitivity_warnings
-from bayesfreq.bayes.target import Sample, Target
+from bayesfreq.bayes.target import Sample, Target, laplace
 from bayesfreq.classical.starts import starting_points
 from bayesfreq.families.ops import NUMPY, stacked
 from bayesfreq.likelihood.model import Model
@@ -37,10 +37,10 @@ class Problem:
         return self.formula.working(NUMPY, filled(self.likelihood.free, points), self.data)[0]
 
     @np.errstate(all="ignore")
-    def starts(self, estimates: tuple[Floats, ...] = ()) -> Floats:
+    def starts(self) -> Floats:
         """The classical starts, and the same moved to the centres of the beliefs."""
         likelihood = self.likelihood
-        points = starting_points(likelihood, estimates)
+        points = starting_points(likelihood)
         if not self.prior.parameters or not len(points):
             return points
         believed = likelihood.parameters(points)
@@ -50,13 +50,21 @@ class Problem:
         working, _ = likelihood.structure.working(NUMPY, filled(likelihood.free, points), self.data)
         return stacked(self.formula.coordinates(NUMPY, working, self.data))[:, likelihood.free]
 
-    def described(self) -> dict[str, Any]:
+    def target(self) -> Target:
+        likelihood = self.likelihood
+        label = likelihood.model.distribution
+        return Target(label, self.formula, self.data, likelihood.free, likelihood.rows, self.starts())
+
+    def best_start(self) -> Floats:
+        return laplace(self.target())[0]
+
+    def described(self, model: Model) -> dict[str, Any]:
         """The whole prior as plain data: what was stated, and the defaults that remain."""
         structure, described = self.likelihood.structure, self.prior.as_dict()
         means, sds = default_normals(structure)
         described["shapes"] = {
             shape.label: asdict(Belief(means[j], sds[j]))
-            for j, shape in enumerate(structure.family.shapes, 2)
+            for j, shape in enumerate(model.family.shapes, 2)
             if self.data[f"weight_{j}"]
         }
         if self.regional is not None:
@@ -73,21 +81,19 @@ def fit_bayes(
     record: Record, model: Model, prior: Prior, sampling: Sampling, regional: Regional | None = None
 ) -> Fit:
     problem = pose(record, model, prior, regional)
-    likelihood = problem.likelihood
-    target = Target(model.distribution, problem.formula, problem.data, likelihood.free, likelihood.rows, problem.starts())
-    found = sample(target, sampling)
-    return posterior_fit(record, problem, problem.working(found.points), found, sampling.seed)
+    found = sample(problem.target(), sampling)
+    return posterior_fit(record, model, problem, problem.working(found.points), found, sampling.seed)
 
 
 @np.errstate(all="ignore")
-def posterior_fit(record: Record, problem: Problem, working: Vector, found: Sample, seed: int) -> Fit:
-    """The result for one record's share of a sample."""
+def posterior_fit(record: Record, model: Model, problem: Problem, working: Vector, found: Sample, seed: int) -> Fit:
+    """The result for one record's share of a sample. A joint Gumbel margin's xi is dropped."""
     likelihood, diagnostics = problem.likelihood, dict(found.diagnostics)
-    structure, model = likelihood.structure, likelihood.model
-    draws = stacked(structure.parameters(NUMPY, working, problem.data))
+    structure, count = likelihood.structure, len(model.names)
+    draws = stacked(structure.parameters(NUMPY, working, problem.data))[..., :count]
     log_prior = problem.formula.log_prior(NUMPY, working, problem.data)[..., 0]
     if found.sampler == "nuts":
-        own = chain_health(draws[..., likelihood.free])
+        own = chain_health(draws[..., likelihood.free[:count]])
         diagnostics.update(rhat=max(own["rhat"], diagnostics["rhat"]), ess=min(own["ess"], diagnostics["ess"]))
     warnings = health_warnings(model.distribution, diagnostics)
     if problem.prior.is_informative:
@@ -98,7 +104,7 @@ def posterior_fit(record: Record, problem: Problem, working: Vector, found: Samp
             diagnostics.update(prior_sensitivity=by_prior, likelihood_sensitivity=by_likelihood)
             warnings += sensitivity_warnings(model.distribution, by_prior, by_likelihood)
     medians = np.median(draws, axis=(0, 1))
-    posterior = Posterior(draws, found.sampler, seed, diagnostics, problem.described(), log_prior, found.stats)
+    posterior = Posterior(draws, found.sampler, seed, diagnostics, problem.described(model), log_prior, found.stats)
     return Fit(
         record,
         model,

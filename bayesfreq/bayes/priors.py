@@ -1,7 +1,7 @@
 """Priors as the user states them: in the units of the data, on parameters or on quantiles."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -137,6 +137,17 @@ class Prior:
     @property
     def is_informative(self) -> bool:
         return bool(self.parameters or self.quantiles)
+
+    def with_regional_skew(self, skew: float, mse: float) -> "Prior":
+        """Bulletin 17C's regional skew and its mean square error are a normal belief."""
+        if "skew" in self.parameters or not mse > 0:
+            raise InputError("Give the regional skew once, with a positive mean square error.")
+        return replace(self, parameters={**self.parameters, "skew": Belief(skew, mse**0.5)})
+
+    @property
+    def regional_skew(self) -> tuple[float, float] | None:
+        belief = self.parameters.get("skew")
+        return (belief.mean, belief.sd**2) if belief and belief.distribution == "normal" else None
 
     def as_dict(self) -> dict[str, Any]:
         """Plain data for files and JSON."""

@@ -26,7 +26,7 @@ from bayesfreq.likelihood.standardised import (
     standardise,
     usable_values,
 )
-from bayesfreq.records.censoring import historic
+from bayesfreq.records.censoring import gauged
 from bayesfreq.records.record import Record
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.uncertainty import (
@@ -58,8 +58,8 @@ def fit_classical(
     warnings = []
     if model.centres and method != "ml":
         raise FitError(say("{method} cannot use covariates. Use ml or bayes.", method=method))
-    if method not in ("ml", "ema") and (record.is_censored or historic(record, model.tail).any()):
-        record = _gauged(record, model)
+    if method not in ("ml", "ema") and (plain := gauged(record, model.tail)) is not record:
+        record = plain
         if model.occurrence is None and np.all(record.values >= 0) and np.any(record.values == 0):
             model = replace(model, occurrence="p_zero", floored=True)
         warnings.append(
@@ -96,11 +96,6 @@ def fit_classical(
         {**vars(variants), **found.settings},
         warnings=(*warnings, *found.warnings),
     )
-
-
-def _gauged(record: Record, model: Model) -> Record:
-    kept = record.select(~historic(record, model.tail))
-    return replace(kept, intervals=(), periods=(), censored_below=None)
 
 
 def _years(record: Record) -> float:

@@ -42,6 +42,7 @@ class Family(ABC):
     positive: bool = False
     logarithmic: bool = False  # by custom, its moments and limits are those of the logarithms
     bounded: bool = False  # an end of the support moves with the parameters: see `anchor`
+    pivot: float = 0.5  # nearer 0 or 1 as the lowest or the highest value has the steadier anchor
     threshold: bool = False  # the location is the lower end, and the density there is finite
     matched: tuple[str, ...] = ("moments", "lmoments")  # the statistics that identify it
     needs_prior: bool = False  # a flat prior on its shapes would leave the posterior improper

@@ -35,6 +35,7 @@ GEV = LocationScale(
     aliases=("gve", "genextreme", "gev_max"),
     suits=("upper",),
     bounded=True,
+    pivot=0.0,
     variate=Stretched(standard.GUMBEL),
 )
 GEV_MIN = LocationScale(
@@ -46,6 +47,7 @@ GEV_MIN = LocationScale(
     aliases=("gve_min", "gevr"),
     suits=("lower",),
     bounded=True,
+    pivot=1.0,
     variate=Reflected(GEV.variate),
 )
 FRECHET = PowerLaw(

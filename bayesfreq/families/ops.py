@@ -150,3 +150,13 @@ def columns(vectors: Array) -> list[Array]:
 def stacked(parts: Array) -> Array:
     """The inverse of `columns`."""
     return np.concatenate(np.broadcast_arrays(*map(np.atleast_1d, parts)), axis=-1)
+
+
+@np.errstate(all="ignore")
+def bisect(function: Function, lower: Array, upper: Array) -> Array:
+    """Roots of an increasing NumPy function that has no handy slope, to 1e-15 of the bracket."""
+    for _ in range(50):
+        middle = (lower + upper) / 2
+        under = function(middle) < 0
+        lower, upper = np.where(under, middle, lower), np.where(under, upper, middle)
+    return (lower + upper) / 2

@@ -102,6 +102,7 @@ PEARSON3 = LocationScale(
     shapes=(Shape("skew", mean=0.0, sd=2.0, low=-16.0, high=16.0),),
     aliases=("pe3", "p3", "pearson", "pearsoniii", "gamma3"),
     bounded=True,
+    pivot=0.8,
     variate=_Pearson3(),
 )
 LOGPEARSON3 = LogLocationScale(

@@ -56,6 +56,7 @@ WEIBULL3 = _Weibull3(
     shapes=(Shape("ln exponent", mean=0.7, sd=0.7, low=-2.0, high=5.0),),
     aliases=("w3", "wei", "ev3"),
     bounded=True,
+    pivot=1.0,
     needs_prior=True,
     variate=_Weibull(),
 )

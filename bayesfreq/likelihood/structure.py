@@ -6,8 +6,9 @@ in `data` (see `standardised.py`), so one compilation serves every record of tha
 There are three vectors of equal length. *Parameters* are in the user's units (`Model.names`).
 *Working* values describe the standardised record: the family's working coordinates, the slopes,
 and logit P0 or ln rate. *Coordinates* are what optimisers and samplers move. They are the working
-values, except that for an `anchored` structure the first two are a and ln(b − a), where a and b
-are the reduced variates (`Family.anchor`) of the lowest and highest observation.
+values, except that for an `anchored` structure the first two are a + pivot·(b − a) and
+ln(b − a), where a and b are the reduced variates (`Family.anchor`) of the lowest and the highest
+observation.
 """
 
 from collections.abc import Mapping, Sequence
@@ -57,13 +58,17 @@ class Structure:
         offset = len(self.family.parameters)
         return sum(working[offset + j] * data[f"{rows}_{j}"] for j in range(first, first + count))
 
-    def theta(self, xp: Ops, working: Vector, data: Data, rows: str) -> Vector:
-        """The family's parameters for the standardised `rows`: "exact" or "censored"."""
+    def moved(self, working: Vector, data: Data, rows: str) -> Vector:
+        """The family's working coordinates in each of the `rows`: "exact" or "censored"."""
         own = list(working[: len(self.family.parameters)])
         for target, count in enumerate((self.locations, self.scales)):
             if count:
                 own[target] = own[target] + self._shift(working, data, rows, target)
-        return self.family.natural(xp, *own)
+        return own
+
+    def theta(self, xp: Ops, working: Vector, data: Data, rows: str) -> Vector:
+        """The family's parameters for the standardised rows."""
+        return self.family.natural(xp, *self.moved(working, data, rows))
 
     def _extremes(self, xp: Ops, vector: Vector, data: Data) -> Pair:
         """The two values, less their trend, that the support has to hold."""
@@ -86,8 +91,9 @@ class Structure:
         if not self.anchored:
             return coordinates, 0.0
         low, high = self._extremes(xp, coordinates, data)
-        bottom, bottom_slope = family.anchor(xp, first, *shapes)
-        top, top_slope = family.anchor(xp, first + xp.exp(second), *shapes)
+        gap = xp.exp(second)
+        bottom, bottom_slope = family.anchor(xp, first - family.pivot * gap, *shapes)
+        top, top_slope = family.anchor(xp, first + (1 - family.pivot) * gap, *shapes)
         scale = (high - low) / (top - bottom)
         log_scale = xp.log(scale)
         log_jacobian = bottom_slope + top_slope + second + 2 * log_scale - xp.log(high - low)
@@ -102,7 +108,7 @@ class Structure:
             family.release(xp, (end - loc) / xp.exp(log_scale), *rest[: len(family.shapes)])
             for end in self._extremes(xp, working, data)
         )
-        return [loc, b, *rest] if self.pinned else [a, xp.log(b - a), *rest]
+        return [loc, b, *rest] if self.pinned else [a + family.pivot * (b - a), xp.log(b - a), *rest]
 
     def parameters(self, xp: Ops, working: Vector, data: Data) -> Vector:
         """The parameters in the user's units."""

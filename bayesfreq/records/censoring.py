@@ -1,6 +1,6 @@
 """A record's inexact years as one table of limits, which every method that can use them reads."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -67,3 +67,11 @@ def historic(record: Record, tail: Tail = "upper") -> Bools:
         if period.assumed or len(record.unrecorded_years(period)) >= noted.sum():
             found |= noted
     return found
+
+
+def gauged(record: Record, tail: Tail = "upper") -> Record:
+    """The record without its history or censoring; the record itself if it has none."""
+    marked = historic(record, tail)
+    if not (record.is_censored or marked.any()):
+        return record
+    return replace(record.select(~marked), intervals=(), periods=(), censored_below=None)

@@ -1,6 +1,6 @@
 """Plotting positions, for a plain sample and for a record with perception thresholds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -75,6 +75,15 @@ def plotting_positions(record: Record, formula: str = "cunnane", tail: Tail = "u
         read_only(upper[order]),
         read_only(low_outlier[order], np.bool_),
     )
+
+
+def annual_positions(record: Record, formula: str, tail: Tail) -> Positions:
+    """The same, but a peak over a threshold is placed by the yearly chance of one so large."""
+    placed = plotting_positions(record, formula, tail)
+    if record.peaks is None:
+        return placed
+    rate = len(record) / record.peaks.duration
+    return replace(placed, probability=np.exp(-rate * (1 - placed.probability)))
 
 
 def _threshold_positions(

@@ -17,6 +17,7 @@ from bayesfreq.results.studentized import studentized_limits
 from bayesfreq.results.uncertainty import (
     Asymptotic,
     Bootstrap,
+    ErrorBounds,
     Function,
     Posterior,
     Profile,
@@ -55,7 +56,11 @@ def limits_of(fit: "Fit", function: Function, level: float) -> Limits:
         lower, median, upper = percentiles(values, level)
         if isinstance(kind, Posterior):
             return Limits(median, lower, upper, np.full_like(median, np.nan))
-        return Limits(function(vector), lower, upper, values.std(axis=0, ddof=1))
+        estimate = function(vector)
+        if isinstance(kind, ErrorBounds):
+            usable = (lower > 0) & (estimate > 0)  # ratios mean nothing across zero
+            lower, upper = (np.where(usable, estimate**2 / x, np.nan) for x in (upper, lower))
+        return Limits(estimate, lower, upper, values.std(axis=0, ddof=1))
     estimate, deviate = function(vector), normal_deviate(level)
     if isinstance(kind, Studentized):
         spread = kind.covariance, kind.nodes, kind.weights, kind.covariances

@@ -63,6 +63,13 @@ class Bootstrap(Immutable):
 
 
 @dataclass(frozen=True, eq=False)
+class ErrorBounds(Bootstrap):
+    """Hosking and Wallis's bounds: the estimate over the simulated ratios of estimate to truth."""
+
+    name: ClassVar[str] = "simulated"
+
+
+@dataclass(frozen=True, eq=False)
 class Posterior(Immutable):
     """Equally weighted draws (chain, draw, parameter), and how they were made."""
 

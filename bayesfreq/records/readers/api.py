@@ -42,7 +42,7 @@ def read_all(
     return records
 
 
-def left_out(station: str, error: InputError) -> str:
+def left_out(station: str, error: InputError | str) -> str:
     """The warning for a station that the others go on without."""
     return f"Station {station} was left out. {error}"
 

@@ -89,6 +89,20 @@ def coded_record(
             )
         )
     periods = _periods(years[historic], values[historic], years[kept & ~historic], years[~kept])
+    # Assuming that ungauged years stayed under a threshold that most years pass would be absurd.
+    usual = np.median(values[kept & ~historic]) if (kept & ~historic).any() else -np.inf
+    small = [period for period in periods if period.threshold < usual]
+    periods = [period for period in periods if period not in small]
+    if small:
+        spans = np.any([(years >= period.start) & (years <= period.end) for period in small], axis=0)
+        told.append(
+            say(
+                "Peaks marked historic count as gauged years ({count}): {years}. One is under the "
+                "gauged median, so they were not noted for their size. If they were, state the "
+                "period with --history.",
+                **facts(historic & spans),
+            )
+        )
     told += [
         say(
             "Because of historic peaks, it is assumed that every flood of {threshold} or more in "

@@ -1,0 +1,1 @@
+"""What users call: fit, compare, rank, joint, region, calibrate and study."""

@@ -1,0 +1,259 @@
+"""`fit_joint`: neighbouring stations under one extreme-value model, beside their at-site fits."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations, product
+from typing import Any, Unpack
+
+import numpy as np
+
+from bayesfreq.analysis.at_site import attempt, record_warnings
+from bayesfreq.analysis.joint_checks import MIN_YEARS, check, expected_covariances
+from bayesfreq.analysis.settings import Names, Options, Settings, method_names, settings_from
+from bayesfreq.bayes.joint import fit_joint_bayes
+from bayesfreq.bayes.loo import leave_one_out
+from bayesfreq.bayes.posterior import Regional
+from bayesfreq.classical.goodness import standard_error_of_fit
+from bayesfreq.classical.joint import fit_joint_ml
+from bayesfreq.errors import FitError, InputError, say, unknown, warn
+from bayesfreq.families import get_family
+from bayesfreq.families.dependence import DEPENDENCES, MAX_STATIONS
+from bayesfreq.likelihood.joint import MARGINS, join
+from bayesfreq.likelihood.model import specify
+from bayesfreq.likelihood.standardised import usable_values
+from bayesfreq.records.censoring import gauged
+from bayesfreq.records.coerce import as_records
+from bayesfreq.records.correlation import kendall_tau
+from bayesfreq.records.network import align, check_network
+from bayesfreq.records.record import Record, Tail
+from bayesfreq.results.fit import Failure, Fit
+from bayesfreq.results.joint import Candidate, JointAnalysis, size_name
+from bayesfreq.results.joint_fit import JointFit
+from bayesfreq.results.uncertainty import Posterior
+
+JOINT_METHODS = ("ml", "bayes")
+ASSOCIATIONS = ("shared", "blocks")
+MAX_AUTO = 4
+
+
+def fit_joint(
+    records: Any,
+    distribution: Names | None = None,
+    method: Names | None = None,
+    *,
+    association: str = "shared",
+    dependence: str = "logistic",
+    **options: Unpack[Options],
+) -> JointAnalysis:
+    """Fit 2 to 10 stations together, by ML and in the posterior, or by the one `method` given.
+
+    `distribution` is gumbel or gev, once or once for each station; a name such as VET122; or
+    "auto", which tries every combination. `association="blocks"` gives Escalante's m_t, m_b1 and
+    m_b2. `dependence="mixed"` is for pairs.
+    """
+    settings = settings_from(options)
+    given = [distribution] if isinstance(distribution, str) else list(distribution or ())
+    stations = [replace(r, station=name) for name, r in as_records(records, tail=settings.tail or "upper").items()]
+    result = joint_analysis(stations, given, method_names(method, JOINT_METHODS), settings, association, dependence)
+    warn(result.warnings)
+    return result
+
+
+@dataclass(frozen=True)
+class Group:
+    """Stations with their margins, ready to be fitted together."""
+
+    records: tuple[Record, ...]
+    margins: tuple[str, ...]
+    settings: Settings
+    by_block: bool = False
+    dependence: str = "logistic"
+
+    def subset(self, columns: Sequence[int]) -> "Group":
+        records, margins = (tuple(items[j] for j in columns) for items in (self.records, self.margins))
+        return replace(self, records=records, margins=margins, by_block=False)  # type: ignore[arg-type]
+
+    def by_importance(self) -> "Group":
+        sampling = replace(self.settings.sampling, sampler="importance")
+        return replace(self, settings=replace(self.settings, sampling=sampling))
+
+    def at_site(self, method: str) -> list[Fit | Failure]:
+        fits = []
+        for record, name in zip(self.records, self.margins, strict=True):
+            prior, family = self.settings.prior, get_family(name)
+            kept = {key: belief for key, belief in prior.parameters.items() if key in family.parameters}
+            fits.append(attempt(record, family, method, replace(self.settings, prior=replace(prior, parameters=kept))))
+        return fits
+
+    def fit(self, method: str, starts: Sequence[Fit | Failure], regional: Regional | None = None) -> JointFit | FitError:
+        settings = self.settings
+        try:
+            models = [specify(r, get_family(name), tail=settings.tail_of(r)) for r, name in zip(self.records, self.margins, strict=True)]
+            for record, model in zip(self.records, models, strict=True):
+                if model.occurrence:
+                    raise FitError(say("{station} has zeros, which the joint model cannot describe. Fit it alone.", station=record.station))
+            likelihood = join(self.records, models, self.dependence, self.by_block, "keep" if method == "ml" else "extreme")
+            if method == "ml":
+                return fit_joint_ml(self.records, likelihood, starts, settings.variants)
+            return fit_joint_bayes(self.records, likelihood, starts, settings.prior, settings.sampling, regional)
+        except FitError as error:
+            return error
+
+    def both(self, methods: Sequence[str], at_site: Sequence[Fit | Failure]) -> dict[str, JointFit | FitError]:
+        """ML always, since the posterior starts from it."""
+        fits = {"ml": self.fit("ml", at_site)}
+        if "bayes" in methods:
+            fits["bayes"] = self.fit("bayes", fits["ml"].margins if isinstance(fits["ml"], JointFit) else at_site)
+        return fits
+
+    def margin(self, fit: JointFit | FitError, method: str, column: int) -> Fit | Failure:
+        record = self.records[column]
+        if isinstance(fit, JointFit):
+            return fit.margins[column]
+        return Failure(record.station, len(record), self.margins[column], method, str(fit))
+
+
+def margin_names(given: Sequence[str], count: int, tail: Tail) -> tuple[str, ...]:
+    gumbel, gev = MARGINS[tail]
+    if len(given) == 1 and (code := re.fullmatch(r"ve[btm][ _-]?([12]+)", given[0].lower())):
+        given = [gumbel if digit == "1" else gev for digit in code[1]]
+    elif len(given) <= 1:
+        given = list(given or [gev]) * count
+    if len(given) != count:
+        raise InputError(f"There are {count} stations but {len(given)} margins. Give one distribution, or one each.")
+    allowed = {"gumbel": gumbel, "gev": gev, gumbel: gumbel, gev: gev}
+    for name in given:
+        if get_family(name).name not in allowed:
+            raise InputError(f"In the {tail} tail a joint margin is {gumbel} or {gev}, not {name}.")
+    return tuple(allowed[get_family(name).name] for name in given)
+
+
+def refuse_unused(settings: Settings, analysis: str) -> None:
+    """Options that only an at-site fit honours are refused, so that none is dropped in silence."""
+    unused = {
+        "history": settings.history,
+        "low outliers": settings.low_outliers not in (None, "none"),
+        "covariates": settings.location or settings.scale,
+        "a lower bound": settings.lower_bound is not None,
+        "profile or bootstrap limits": settings.variants.interval != "asymptotic",
+        "a prior on anything but xi": settings.prior.quantiles or set(settings.prior.parameters) - {"xi"},
+    }
+    for name, given in unused.items():
+        if given:
+            raise InputError(f"The {analysis} cannot use {name}. Leave that out, or fit each station alone.")
+
+
+def _prepared(records: Sequence[Record], settings: Settings) -> tuple[list[Record], list[str]]:
+    if not 2 <= len(records) <= MAX_STATIONS:
+        raise InputError(
+            f"The joint model takes 2 to {MAX_STATIONS} stations, not {len(records)}. Name them "
+            "with --station, or let the regional analysis choose neighbours."
+        )
+    if len({settings.tail_of(record) for record in records}) > 1 or any(record.peaks for record in records):
+        raise InputError("The joint model needs annual extremes, all of the same tail.")
+    kept, warnings = [], []
+    for record in records:
+        kept.append(gauged(record, tail := settings.tail_of(record)))
+        try:
+            usable_values(kept[-1], specify(kept[-1], get_family(MARGINS[tail][1]), tail=tail))
+        except FitError as error:
+            raise FitError(f"{record.station}: {error}") from None
+        own = list(record_warnings(kept[-1]))
+        if kept[-1] is not record:
+            own.append(say("The joint model cannot use historical floods or intervals: only gauged values count."))
+        warnings += [f"{record.station}: {warning}" for warning in own]
+    check_network(align(kept))
+    return kept, warnings
+
+
+def _candidates(group: Group, methods: Sequence[str]) -> list[tuple[Candidate, Group]]:
+    """Every choice of margins, best first: by leave-one-out score if there are posteriors."""
+    count, found = len(group.records), []
+    if count > MAX_AUTO:
+        raise InputError(f'"auto" tries every combination, and so takes at most {MAX_AUTO} stations.')
+    for margins in product(MARGINS[group.settings.tail_of(group.records[0])], repeat=count):
+        trial = replace(group, margins=margins)
+        fits = [f for f in trial.by_importance().both(methods, trial.at_site("ml")).values() if isinstance(f, JointFit)]
+        if fits:
+            sef, last, elpd = [standard_error_of_fit(margin) for margin in fits[0].margins], fits[-1], np.nan
+            if isinstance(last.uncertainty, Posterior):
+                elpd = leave_one_out(last.likelihood.pointwise(last.uncertainty.samples)).elpd
+            relative = float(np.mean([own / record.values.std() for own, record in zip(sef, group.records, strict=True)]))
+            found.append((Candidate(last.name, fits[0].log_likelihood, tuple(sef), relative, elpd), trial))
+    return sorted(found, key=lambda item: (np.nan_to_num(-item[0].elpd, nan=np.inf), item[0].relative_sef))
+
+
+def joint_analysis(
+    records: Sequence[Record],
+    distributions: Sequence[str],
+    methods: Sequence[str],
+    settings: Settings,
+    association: str,
+    dependence: str,
+) -> JointAnalysis:
+    for kind, name, choices in (("association", association, ASSOCIATIONS), ("dependence", dependence, DEPENDENCES)):
+        if name not in choices:
+            raise unknown(kind, name, choices)
+    refuse_unused(settings, "joint model")
+    records, warnings = _prepared(records, settings)
+    if dependence == "mixed" and len(records) != 2:
+        raise InputError("The mixed model is for pairs: give two stations, or use the logistic one.")
+    methods, auto = [m for m in JOINT_METHODS if m in methods or not methods], [n.lower() for n in distributions] == ["auto"]
+    margins = margin_names(() if auto else distributions, len(records), settings.tail_of(records[0]))
+    group = Group(tuple(records), margins, settings, association == "blocks", dependence)
+    candidates = _candidates(group, methods) if auto else []
+    group = candidates[0][1] if candidates else group
+    at_site = {method: group.at_site(method) for method in dict.fromkeys(["ml", *methods])}
+    tried = group.both(methods, at_site["ml"])
+    fits = [fit for method in methods if isinstance(fit := tried[method], JointFit)]
+    if not fits:
+        raise FitError(str(tried[methods[-1]]))
+    errors = {method: error for method in methods if isinstance(error := tried[method], FitError)}
+    estimate = tried["ml"] if isinstance(tried["ml"], JointFit) else fits[0]
+    stations, expected = estimate.stations, expected_covariances(estimate)
+    covariances = {name: dict(zip(stations, part, strict=False)) for name, part in zip(("at_site", size_name(len(records))), expected, strict=True)}
+    bivariate, partners, pair_fits = _pairs(group, methods, at_site["ml"], estimate)
+    for j, partner in partners.items():
+        key = min(j, partner), max(j, partner)
+        if isinstance(pair := pair_fits[key], JointFit):
+            vector = [*np.concatenate([estimate.margins[k].vector for k in key]), *pair.association.values()]
+            for covariance in expected_covariances(pair, np.array(vector))[1][key.index(j) :][:1]:
+                covariances.setdefault("bivariate", {})[stations[j]] = covariance
+    associations = {key: next(iter(f.association.values())) for key, f in pair_fits.items() if isinstance(f, JointFit)}
+    own = [ml if isinstance(ml, Fit) else other for ml, other in zip(at_site["ml"], at_site[methods[-1]], strict=True)]
+    checks, alarms = check(fits[-1], estimate, own, expected, associations, settings.sampling.seed)
+    warnings = [*alarms, *warnings, *(w for fit in fits for w in fit.warnings)]
+    warnings += [say("{fit} failed. {reason}", fit=f"{fits[0].name}/{m}", reason=e) for m, e in errors.items()]
+    alone = [fit for method in methods for fit in at_site[method]]
+    warnings += [f"{fit.station}: {w}" for fit in (*alone, *bivariate) if isinstance(fit, Fit) for w in fit.warnings]
+    return JointAnalysis(
+        tuple(fits),
+        tuple(Failure(r.station, len(r), name, m, str(e)) for m, e in errors.items() for r, name in zip(records, group.margins, strict=True)),
+        tuple(alone),
+        tuple(bivariate),
+        {stations[j]: stations[partner] for j, partner in partners.items()},
+        checks,
+        covariances,
+        tuple(candidate for candidate, _ in candidates),
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _pairs(
+    group: Group, methods: Sequence[str], at_site: Sequence[Fit | Failure], whole: JointFit
+) -> tuple[list[Fit | Failure], dict[int, int], dict[tuple[int, int], JointFit | FitError]]:
+    """Each station's margins with its best-correlated partner, the partners, and every pair's ML fit."""
+    count, network = len(group.records), whole.network
+    if count == 2:
+        return [], {}, {(0, 1): whole}
+    keys = [key for key in combinations(range(count), 2) if len(network.common(*key)) >= MIN_YEARS]
+    taus = {key: np.nan_to_num(kendall_tau(network.common(*key)), nan=-1) for key in keys}
+    best = {j: max(own, key=taus.__getitem__) for j in range(count) if (own := [key for key in keys if j in key])}
+    # These are only there for comparison, so they are sampled with nothing more to compile.
+    fits = {
+        key: group.subset(key).by_importance().both(methods if key in best.values() else (), [at_site[j] for j in key])
+        for key in keys
+    }
+    margins = [group.subset(key).margin(fits[key][m], m, key.index(j)) for m in methods for j, key in best.items()]
+    return margins, {j: sum(key) - j for j, key in best.items()}, {key: fit["ml"] for key, fit in fits.items()}

@@ -1,0 +1,128 @@
+"""The options that every analysis shares, checked once."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
+
+import numpy as np
+
+from bayesfreq.bayes.priors import NAMED_PRIORS, Prior
+from bayesfreq.bayes.sampling import Sampling
+from bayesfreq.classical.variants import Variants
+from bayesfreq.errors import InputError, unknown
+from bayesfreq.records.record import Record, Tail
+
+if TYPE_CHECKING:
+    from bayesfreq.records.history import History
+
+METHODS = ("moments", "ml", "pwm", "lmoments", "mps", "ema", "bayes")
+_METHOD_ALIASES = {"mom": "moments", "mle": "ml", "lmom": "lmoments", "l-moments": "lmoments", "bayesian": "bayes"}
+
+Names = str | Sequence[str]
+TomlSource = str | PathLike[str] | Mapping[str, Any]
+
+
+class Options(TypedDict, total=False):
+    """The keyword options of `fit`, `compare`, `rank` and the rest; the manual describes each."""
+
+    tail: Tail | None
+    prior: Prior | TomlSource
+    regional_skew: tuple[float, float] | None
+    history: TomlSource | None
+    low_outliers: Literal["mgbt", "none"] | float | None
+    location: Names
+    scale: Names
+    lower_bound: float | None
+    sampler: str
+    draws: int
+    seed: int
+    interval: str
+    resamples: int
+    information: str
+    skew: str
+    moments_of: str
+    finite_sample: bool
+
+
+@dataclass(frozen=True)
+class Settings:
+    tail: Tail | None
+    prior: Prior
+    history: "History | None"
+    low_outliers: Literal["mgbt", "none"] | float | None
+    location: tuple[str, ...]
+    scale: tuple[str, ...]
+    lower_bound: float | None
+    sampling: Sampling
+    variants: Variants
+
+    def tail_of(self, record: Record) -> Tail:
+        """As asked, else as the record was extracted, else upper."""
+        if self.tail and record.tail and self.tail != record.tail:
+            raise InputError(f"{record!r} holds extremes of the {record.tail} tail, not the {self.tail}.")
+        return self.tail or record.tail or "upper"
+
+
+def names(given: Names | None) -> tuple[str, ...]:
+    items: Iterable[str] = [given] if isinstance(given, str) else given or ()
+    return tuple(dict.fromkeys(items))
+
+
+def method_names(given: Names | None, allowed: Sequence[str] = METHODS) -> tuple[str, ...]:
+    methods = [_METHOD_ALIASES.get(str(name).lower(), str(name).lower()) for name in names(given)]
+    for method in methods:
+        if method not in allowed:
+            raise unknown("method", method, allowed)
+    return names(methods)
+
+
+def _toml(source: TomlSource, kind: str) -> tuple[Mapping[str, Any], object]:
+    from bayesfreq.records.toml import read_toml
+
+    if isinstance(source, Mapping):
+        return source, kind
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"The {kind} must be the path of a TOML file, or its content as a dict.")
+    return read_toml(Path(source)), source
+
+
+def _prior(given: Prior | TomlSource) -> Prior:
+    if isinstance(given, Prior):
+        return given
+    if isinstance(given, str) and (name := given.lower().replace("_", "-")) in NAMED_PRIORS:
+        return NAMED_PRIORS[name]
+    if isinstance(given, str) and not Path(given).suffix and not Path(given).exists():
+        raise unknown("prior", given, [*NAMED_PRIORS, "FILE.toml"])
+    from bayesfreq.bayes.prior_file import parse_prior
+
+    return parse_prior(*_toml(given, "prior"))
+
+
+def settings_from(options: Mapping[str, Any], **defaults: Any) -> Settings:
+    for name in options:
+        if name not in Options.__optional_keys__:
+            raise unknown("option", name, sorted(Options.__optional_keys__))
+    given = {**defaults, **{name: value for name, value in options.items() if value is not None}}
+    if given.get("tail") not in (None, "upper", "lower"):
+        raise unknown("tail", given["tail"], ("upper", "lower"))
+    rule = given.get("low_outliers")
+    if rule not in (None, "mgbt", "none") and (isinstance(rule, str) or not np.isfinite(rule)):
+        raise InputError(f'Low outliers must be "mgbt", "none" or a number, not {rule!r}.')
+    prior, history = _prior(given.get("prior", "default")), None
+    if "regional_skew" in given:
+        if np.shape(given["regional_skew"]) != (2,):
+            raise InputError("The regional skew needs two numbers: the skew and its mean square error.")
+        prior = prior.with_regional_skew(*given["regional_skew"])
+    if "history" in given:
+        from bayesfreq.records.history import parse_history
+
+        history = parse_history(*_toml(given["history"], "history"))
+
+    def part(kind: Any) -> Any:
+        return kind(**{field.name: given[field.name] for field in fields(kind) if field.name in given})
+
+    location, scale = (tuple("year" if n.lower() == "year" else n for n in names(given.get(key))) for key in ("location", "scale"))
+    variants = part(Variants)
+    return Settings(given.get("tail"), prior, history, rule, location, scale, given.get("lower_bound"), part(Sampling), variants)

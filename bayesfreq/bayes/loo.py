@@ -1,0 +1,63 @@
+"""Leave-one-out predictive scores by Pareto-smoothed importance sampling, and stacking."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import logsumexp
+
+from bayesfreq.arrays import Floats
+from bayesfreq.bayes.compat import array_stats
+from bayesfreq.likelihood.standardised import standardise
+from bayesfreq.results.fit import Fit
+from bayesfreq.results.uncertainty import Posterior
+
+
+@dataclass(frozen=True)
+class Loo:
+    """Each distinct observation's score and Pareto k, and how many observations it stands for."""
+
+    scores: Floats
+    pareto_k: Floats
+    counts: Floats
+
+    @property
+    def elpd(self) -> float:
+        return float(self.counts @ self.scores)
+
+    def gain_over(self, other: "Loo") -> tuple[float, float]:
+        """The difference in `elpd`, and its standard error."""
+        gain = np.subtract(*(np.repeat(loo.scores, loo.counts.astype(int)) for loo in (self, other)))
+        return float(gain.sum()), float(np.sqrt(len(gain)) * gain.std())
+
+
+@np.errstate(all="ignore")
+def leave_one_out(terms: Floats, counts: Floats | None = None) -> Loo:
+    """From log-likelihood `terms` of shape (draw, observation)."""
+    terms = terms[np.isfinite(terms).all(axis=1)].T
+    varies = np.ptp(terms, axis=1) > 1e-9
+    log_weights, pareto_k = np.zeros_like(terms), np.zeros(len(terms))
+    # The jitter parts the copies that resampling makes, which a Pareto tail cannot be fitted to.
+    jitter = np.linspace(0, 1e-10, terms.shape[1])
+    log_weights[varies], pareto_k[varies] = array_stats().psislw(terms[varies] + jitter)
+    scores = logsumexp(log_weights + terms, axis=1) - logsumexp(log_weights, axis=1)
+    return Loo(scores, pareto_k, np.ones(len(terms)) if counts is None else counts)
+
+
+def loo_of(fit: Fit) -> Loo:
+    """For a posterior."""
+    assert isinstance(fit.uncertainty, Posterior)
+    likelihood = standardise(fit.record, fit.model, ties="extreme")
+    return leave_one_out(*likelihood.pointwise(fit.uncertainty.samples))
+
+
+def stacking_weights(loos: list[Loo]) -> Floats:
+    """The mixture with the best leave-one-out score (Yao et al. 2018), by its EM iteration."""
+    scores, shares = np.array([loo.scores for loo in loos]), loos[0].counts / loos[0].counts.sum()
+    densities, weights = np.exp(scores - scores.max(axis=0)), np.full(len(loos), 1 / len(loos))
+    for _ in range(20_000):
+        gradient = densities @ (shares / (weights @ densities))
+        weights = weights * gradient
+        if gradient.max() < 1 + 1e-6:  # which bounds how much the score could still gain
+            break
+    weights[weights < 1e-3] = 0
+    return weights / weights.sum()

@@ -1,0 +1,145 @@
+"""Regional frequency analysis by L-moments (Hosking and Wallis 1997)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+from bayesfreq.arrays import Floats
+from bayesfreq.classical.matching import Matching
+from bayesfreq.classical.sample import sample_lmoments
+from bayesfreq.errors import FitError, say
+from bayesfreq.families import get_family, quadrature
+from bayesfreq.families.ops import NUMPY, columns, stacked
+from bayesfreq.likelihood.model import Model
+from bayesfreq.records.network import Network
+from bayesfreq.records.record import Record, Tail
+from bayesfreq.results.fit import Fit
+from bayesfreq.results.region import HoskingWallis
+from bayesfreq.results.uncertainty import ErrorBounds
+
+CANDIDATES = ("glo", "gev", "lognormal3", "pearson3", "gpd")
+SIMULATIONS = 500
+MIN_YEARS = 5
+
+
+def lmoment_ratios(values: Floats) -> Floats:
+    """The mean, then t = λ₂/λ₁ and t₃, t₄, t₅, along the last axis."""
+    moments = sample_lmoments(values, 5)
+    return np.concatenate([moments[..., :1], moments[..., 1:2] / moments[..., :1], moments[..., 2:] / moments[..., 1:2]], axis=-1)
+
+
+def _growth(distribution: str, regional: Floats) -> Floats:
+    """The family's parameters for rows of regional ratios, at a mean of 1."""
+    matching, t = Matching(distribution, "lmoments"), regional[:, :1]
+    return matching.solve(np.concatenate([t * 0 + 1, t, t * regional[:, 1:]], axis=1)[:, : matching.count])
+
+
+def _discordancy(ratios: Floats) -> tuple[Floats, float]:
+    """Each station's D, and the value above which the largest is suspect at 10%."""
+    count, centred = len(ratios), ratios[:, :3] - ratios[:, :3].mean(axis=0)
+    if count < 5 or np.linalg.matrix_rank(centred) < 3:
+        return np.full(count, np.nan), np.nan
+    z = special.fdtri(3, count - 4, 1 - 0.1 / count)
+    measures = count / 3 * np.sum(centred @ np.linalg.inv(centred.T @ centred) * centred, axis=1)
+    return measures, float(min((count - 1) * z / (count - 4 + 3 * z), 3.0))
+
+
+def _dispersion(ratios: Floats, weights: Floats) -> Floats:
+    """V₁, V₂ and V₃ of `ratios` (..., station, ratio)."""
+    t, skew, kurtosis = np.moveaxis(ratios - (weights @ ratios)[..., None, :], -1, 0)[:3]
+    measures = np.sqrt(t**2 @ weights), np.hypot(t, skew) @ weights, np.hypot(skew, kurtosis) @ weights
+    return np.stack(measures, axis=-1)
+
+
+@np.errstate(all="ignore")
+def regional_statistics(
+    stations: Sequence[str], n: Floats, summary: Floats, tail: Tail = "upper", seed: int = 0
+) -> HoskingWallis:
+    """From each station's record length and its row of `lmoment_ratios`."""
+    ratios, weights, rng = summary[:, 1:], n / n.sum(), np.random.default_rng(seed)
+    regional, nodes = weights @ ratios, quadrature.rule()
+    candidates = CANDIDATES + (("gev_min",) if tail == "lower" else ())
+    fitted = {name: _growth(name, regional[None])[0] for name in (*candidates, "kappa", "wakeby")}
+    fitted = {name: theta for name, theta in fitted.items() if np.isfinite(theta).all()}
+    parent = "kappa" if "kappa" in fitted else "glo"  # no kappa lies above the GLO's line
+    if parent not in fitted:
+        raise FitError(say("No distribution has the region's average L-moments."))
+    samples = (get_family(parent).random(rng, (SIMULATIONS, int(size)), *fitted[parent]) for size in n)
+    simulated = np.stack([lmoment_ratios(sample)[:, 1:] for sample in samples], axis=1)
+    observed, expected = _dispersion(ratios, weights), _dispersion(simulated, weights)
+    dispersion = np.array([observed, expected.mean(axis=0), expected.std(axis=0, ddof=1)])
+    kurtosis, z = simulated[..., 2] @ weights, {}
+    for name in (name for name in candidates if name in fitted):
+        quantiles = get_family(name).invert(NUMPY, nodes.logcdf, nodes.logsf, *fitted[name])
+        moments = quadrature.lmoments(quantiles, nodes, 4)
+        z[name] = float((moments[3] / moments[1] - 2 * regional[2] + kurtosis.mean()) / kurtosis.std(ddof=1))
+    best = min(z, key=lambda name: abs(z[name]))
+    h, (discordancy, critical) = (dispersion[0] - dispersion[1]) / dispersion[2], _discordancy(ratios)
+    warnings = []
+    if h[0] >= 1:
+        warnings.append(
+            say(
+                "The region is heterogeneous (H = {h:.1f}; from 1 possibly, from 2 definitely), so "
+                "one growth curve suits its stations poorly. Consider splitting it.",
+                h=h[0],
+            )
+        )
+    if np.any(discordant := discordancy > critical):
+        warnings.append(say("Discordant stations, whose data should be checked: {names}.", names=", ".join(np.array(stations)[discordant])))
+    return HoskingWallis(
+        tuple(stations),
+        n.astype(float),
+        summary[:, 0],
+        ratios,
+        regional,
+        discordancy,
+        critical,
+        dispersion,
+        h,
+        z,
+        {name: dict(zip(get_family(name).parameters, theta.tolist(), strict=True)) for name, theta in fitted.items()},
+        best if abs(z[best]) <= 1.64 or parent == "glo" else parent,
+        warnings=tuple(warnings),
+    )
+
+
+def _rescaled(distribution: str, parameters: Floats, factor: Floats, about_one: Floats) -> Floats:
+    """The parameters of factor·(1 + about_one·(x − 1))."""
+    family = get_family(distribution)
+    loc, log_scale, *shapes = family.working(*columns(parameters))
+    return stacked(family.natural(NUMPY, factor * (1 + about_one * (loc - 1)), log_scale + np.log(factor * about_one), *shapes))
+
+
+@np.errstate(all="ignore")
+def index_floods(
+    statistics: HoskingWallis, records: Sequence[Record], network: Network, correlation: float, tail: Tail, seed: int
+) -> list[Fit]:
+    """Each station's mean times the growth curve, with bounds from simulated regions.
+
+    Those regions have the real stations' years, their mean `correlation` as a normal copula, and
+    as much spread in L-CV between stations as V₁ shows beyond chance.
+    """
+    name, rng = statistics.chosen, np.random.default_rng(seed)
+    family, theta = get_family(name), np.array(list(statistics.growth[name].values()))
+    common = np.sqrt(np.clip(correlation, 0, 0.99)) * rng.standard_normal((SIMULATIONS, len(network.years)))
+    grid = np.linspace(-6.5, 6.5, 1301)
+    curve = family.invert(NUMPY, special.log_ndtr(grid), special.log_ndtr(-grid), *theta)
+    excess = np.sqrt(max(statistics.dispersion[0, 0] ** 2 - statistics.dispersion[1, 0] ** 2, 0.0))
+    spread = np.sqrt(np.log1p((excess / statistics.regional[0]) ** 2))
+    own = np.exp(spread * rng.standard_normal((len(records), SIMULATIONS, 1)) - spread**2 / 2)
+    summaries = []
+    for measured, stretch in zip(network.measured.T, own, strict=True):
+        noise = np.sqrt(1 - np.clip(correlation, 0, 0.99)) * rng.standard_normal((SIMULATIONS, measured.sum()))
+        summaries.append(lmoment_ratios(1 + stretch * (np.interp(common[:, measured] + noise, grid, curve) - 1)))
+    curves = _growth(name, np.tensordot(statistics.n / statistics.n.sum(), np.array(summaries)[..., 1:], 1))
+    model, fits = Model(name, tail, floored=tail == "lower"), []
+    for record, mean, summary, stretch in zip(records, statistics.means, summaries, own, strict=True):
+        samples = _rescaled(name, curves, mean * summary[:, :1], 1 / stretch)
+        good = np.isfinite(samples).all(axis=1)
+        estimate = _rescaled(name, theta, mean, np.ones(1))
+        parameters = dict(zip(family.parameters, estimate.tolist(), strict=True))
+        log_likelihood = float(family.logpdf(record.values, *estimate).sum())
+        bounds = ErrorBounds(samples[good], int((~good).sum()))
+        fits.append(Fit(record, model, "lmoments", parameters, log_likelihood, bounds, {"seed": seed}))
+    return fits

@@ -1,0 +1,188 @@
+"""One joint model fitted by one method, and the questions that only it can answer."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from math import comb
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from bayesfreq.arrays import Floats
+from bayesfreq.errors import InputError, unknown
+from bayesfreq.families.dependence import DEPENDENCES
+from bayesfreq.families.ops import bisect
+from bayesfreq.likelihood.joint import JointLikelihood, join
+from bayesfreq.records.network import Network, align
+from bayesfreq.results.base import LEVEL, RETURN_PERIODS, Periods, Result, checked_level, checked_periods, number
+from bayesfreq.results.comparison import fits_frame
+from bayesfreq.results.fit import Fit
+from bayesfreq.results.limits import Limits
+from bayesfreq.results.uncertainty import Asymptotic, Posterior, normal_deviate, percentiles
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class JointFit(Result):
+    """`margins` are the stations' shares of it. `parameters` are numbered by station, from 1."""
+
+    status: ClassVar[str] = "ok"
+    margins: tuple[Fit, ...]
+    method: str
+    dependence: str
+    by_block: bool
+    parameters: Mapping[str, float]
+    log_likelihood: float
+    uncertainty: Asymptotic | Posterior
+
+    @property
+    def stations(self) -> tuple[str, ...]:
+        return tuple(str(fit.station) for fit in self.margins)
+
+    @property
+    def name(self) -> str:
+        """Escalante's name, such as VET122: 1 is a Gumbel margin and 2 a GEV."""
+        digits = "".join(str(len(fit.model.names) - 1) for fit in self.margins)
+        return {2: "VEB", 3: "VET"}.get(len(digits), "VEM") + digits
+
+    @cached_property
+    def network(self) -> Network:
+        return align([fit.record for fit in self.margins])
+
+    @property
+    def association(self) -> dict[str, float]:
+        """`m`; or `m_t`, `m_b1` and `m_b2`, as far as they have years; or the mixed model's `a`."""
+        first = sum(len(fit.model.names) for fit in self.margins)
+        return dict(list(self.parameters.items())[first:])
+
+    @property
+    def diagnostics(self) -> Mapping[str, float]:
+        return self.uncertainty.diagnostics if isinstance(self.uncertainty, Posterior) else {}
+
+    @cached_property
+    def likelihood(self) -> JointLikelihood:
+        records, models = zip(*((fit.record, fit.model) for fit in self.margins), strict=True)
+        ties = "extreme" if self.method == "bayes" else "keep"
+        return join(records, models, self.dependence, self.by_block, ties)
+
+    @cached_property
+    def trace(self) -> "xr.DataTree":
+        """For ArviZ. Each year, with all its stations, is one observation."""
+        import xarray as xr
+
+        from bayesfreq.results.trace import posterior_groups
+
+        if not isinstance(self.uncertainty, Posterior):
+            raise AttributeError('A fit by ml has no trace: use method="bayes".')
+        groups, years = posterior_groups(self.uncertainty, tuple(self.parameters)), self.network.years
+        terms = ("chain", "draw", "year"), self.likelihood.pointwise(self.uncertainty.draws)
+        groups["log_likelihood"] = xr.Dataset({"value": terms}, {**groups["posterior"].coords, "year": years})
+        observed = ("year", "station"), self.network.values
+        groups["observed_data"] = xr.Dataset({"value": observed}, {"year": years, "station": list(self.stations)})
+        return xr.DataTree.from_dict(groups)
+
+    def association_limits(self, level: float = LEVEL) -> dict[str, tuple[float, float]]:
+        """Each association's limits, kept within its range; NaN for ML at a bound."""
+        count, model = len(self.association), DEPENDENCES[self.dependence]
+        if isinstance(self.uncertainty, Posterior):
+            lower, _, upper = percentiles(self.uncertainty.samples[:, -count:], checked_level(level))
+        else:
+            error = np.sqrt(np.diag(self.uncertainty.covariance)[-count:])
+            width = normal_deviate(checked_level(level)) * np.where(error > 0, error, np.nan)
+            estimates = np.array(list(self.association.values()))
+            lower, upper = np.clip([estimates - width, estimates + width], model.independent, model.strongest)
+        return {name: (float(lower[k]), float(upper[k])) for k, name in enumerate(self.association)}
+
+    def exceedance(self, return_periods: Periods = RETURN_PERIODS, level: float = LEVEL) -> "xr.Dataset":
+        """The chance that `all`, or `any`, of the stations pass their own T-year value in a year."""
+        import xarray as xr
+
+        periods = checked_periods(return_periods)
+        chances = exceedance_limits(self, periods, level)
+        names = ("estimate", "lower", "upper")
+        return xr.Dataset(
+            {n: (("event", "return_period"), [getattr(c, n) for c in chances.values()]) for n in names},
+            {"event": list(chances), "return_period": periods},
+            {"level": level},
+        )
+
+    def conditional(self, station: str, year: int, probabilities: Periods = (0.025, 0.5, 0.975)) -> "xr.DataArray":
+        """Quantiles of a station's value in a year that it missed, given its neighbours' then.
+
+        They allow for the uncertainty of the parameters, by either method.
+        """
+        import xarray as xr
+
+        levels = np.atleast_1d(np.array(probabilities, dtype=float))
+        if not np.all((levels > 0) & (levels < 1)):
+            raise InputError(f"Probabilities must lie between 0 and 1, not {probabilities!r}.")
+        return xr.DataArray(conditional_quantiles(self, station, year, levels), {"probability": levels}, name=station)
+
+    def to_frame(self, return_periods: Periods = RETURN_PERIODS, level: float = LEVEL) -> "pd.DataFrame":
+        return fits_frame(self.margins, return_periods, level)
+
+    def _heading(self) -> str:
+        values = ", ".join(f"{name} = {number(x)}" for name, x in self.association.items())
+        return f"{self.name} by {self.method} for {', '.join(self.stations)}: {values}"
+
+
+@np.errstate(all="ignore")
+def exceedance_limits(fit: JointFit, periods: Floats, level: float) -> dict[str, Limits]:
+    """Both chances are monotone in the association, so its limits carry over."""
+    name, estimate = next(iter(fit.association.items()))
+    association = np.array([estimate, *fit.association_limits(level)[name]])[:, None]
+    t, count = -np.log1p(-1 / periods), len(fit.margins)
+    exponent = DEPENDENCES[fit.dependence].exponent
+    some = [-np.expm1(-exponent([t] * k, association)) + 0 * association for k in range(1, count + 1)]
+    every = sum((-1) ** k * comb(count, k + 1) * chance for k, chance in enumerate(some))
+    every = np.maximum(every, periods**-count)  # independence, which rounding can undercut
+    return {
+        "all": Limits(every[0], every[1], every[2], t * np.nan),
+        "any": Limits(some[-1][0], some[-1][2], some[-1][1], t * np.nan),
+    }
+
+
+def _parameter_sample(fit: JointFit) -> Floats:
+    if isinstance(fit.uncertainty, Posterior):
+        return fit.uncertainty.samples[:: max(len(fit.uncertainty.samples) // 500, 1)]
+    mean, covariance = np.array(list(fit.parameters.values())), fit.uncertainty.covariance
+    sd, model = np.sqrt(np.diag(covariance)), DEPENDENCES[fit.dependence]
+    correlation = np.nan_to_num(covariance / np.outer(sd, sd))
+    z = np.random.default_rng(0).multivariate_normal(0 * mean, correlation, 250, method="eigh")
+    sample, count = mean + sd * np.concatenate([z, -z]), len(fit.association)
+    sample[:, -count:] = np.clip(sample[:, -count:], model.independent, model.strongest)
+    return sample[np.isfinite(fit.likelihood.pointwise(sample)).all(axis=1)]
+
+
+@np.errstate(all="ignore")
+def conditional_quantiles(fit: JointFit, station: str, year: int, probabilities: Floats) -> Floats:
+    network = fit.network
+    if station not in fit.stations:
+        raise unknown("station", station, fit.stations)
+    if year not in network.years:
+        raise InputError(f"No station was measured in {year}, so there is nothing to condition on.")
+    own, row = fit.stations.index(station), network.values[network.years == year][0]
+    if not np.isnan(row[own]):
+        raise InputError(f"{station} was measured in {year}: its value is {row[own]:g}.")
+    sample = _parameter_sample(fit)
+    edges = np.cumsum([0, *(len(margin.model.names) for margin in fit.margins)])
+    shares = [sample[:, edges[j] : edges[j + 1]] for j in range(len(row))]
+    upper = fit.margins[own].model.tail == "upper"
+
+    def variate(j: int, x: Floats) -> Floats:
+        margin = fit.margins[j].model
+        return -np.log(-margin.family.logtails(x, *margin.theta(shares[j], None))[0 if upper else 1])
+
+    given = [variate(j, value) for j, value in enumerate(row) if not np.isnan(value)]
+    model, association = DEPENDENCES[fit.dependence], sample[:, edges[-1], None]
+    centre, spread = fit.margins[own].vector[:2]
+
+    def shortfall(t: Floats) -> Floats:
+        spared = np.nanmean(np.exp(model.conditional(variate(own, centre + spread * np.sinh(t)), given, association)), axis=0)
+        return (spared if upper else 1 - spared) - probabilities
+
+    values = centre + spread * np.sinh(bisect(shortfall, np.full(len(probabilities), -25.0), 25.0))
+    return np.maximum(values, 0.0) if fit.margins[own].model.floored else values

@@ -1,0 +1,111 @@
+"""Families and methods ranked on one record, and the average of their posteriors."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bayesfreq.arrays import Floats
+from bayesfreq.errors import InputError
+from bayesfreq.records.record import Record
+from bayesfreq.results.base import LEVEL, RETURN_PERIODS, Periods, Result, checked_level, checked_periods
+from bayesfreq.results.fit import Failure, Fit
+from bayesfreq.results.limits import Limits, conditions, design_values
+from bayesfreq.results.uncertainty import Posterior
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+
+@dataclass(frozen=True)
+class Score:
+    """How well one fit does; NaN where a measure does not apply. Lower is better, but for `elpd`.
+
+    `sef` is Kite's standard error of fit. `elpd` is the leave-one-out score, `elpd_se` the standard
+    error of its gap to the best, `loo_k` its worst Pareto k, and `weight` the stacking weight.
+    """
+
+    sef: float
+    aic: float
+    bic: float
+    anderson_darling: float
+    elpd: float = np.nan
+    elpd_se: float = np.nan
+    loo_k: float = np.nan
+    weight: float = np.nan
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Ranking(Result):
+    """`fits` and their `scores`, best first by `criterion`."""
+
+    record: Record
+    criterion: str
+    fits: tuple[Fit, ...]
+    scores: tuple[Score, ...]
+    failures: tuple[Failure, ...]
+
+    @property
+    def best(self) -> Fit:
+        return self.fits[0]
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """The stacking weight of each family's posterior, largest first."""
+        pairs = [(f.distribution, s.weight) for f, s in zip(self.fits, self.scores, strict=True)]
+        return dict(sorted((pair for pair in pairs if pair[1] >= 0), key=lambda pair: -pair[1]))
+
+    def quantiles(
+        self,
+        return_periods: Periods = RETURN_PERIODS,
+        level: float = LEVEL,
+        covariates: Mapping[str, float] | None = None,
+    ) -> "xr.Dataset":
+        """The T-year values averaged over families: the stacked posterior's median and interval."""
+        import xarray as xr
+
+        periods = checked_periods(return_periods)
+        found = averaged(self, periods, checked_level(level), covariates)
+        columns = {name: ("return_period", getattr(found, name)) for name in ("estimate", "lower", "upper")}
+        return xr.Dataset(columns, {"return_period": periods}, {"level": level})
+
+    def to_frame(self, return_period: float = 100, level: float = LEVEL) -> "pd.DataFrame":
+        """One row for each fit, with its scores and one design value; then the failures."""
+        import pandas as pd
+
+        rows, periods = [], checked_periods(return_period)
+        for place, (fit, score) in enumerate(zip(self.fits, self.scores, strict=True), 1):
+            found = design_values(fit, periods, checked_level(level))
+            design = {name: getattr(found, name)[0] for name in ("estimate", "lower", "upper")}
+            names = {"rank": place, "distribution": fit.distribution, "method": fit.method}
+            rows.append({**names, **asdict(score), "return_period": periods[0], **design})
+        rows += [{"distribution": f.distribution, "method": f.method, "reason": f.reason} for f in self.failures]
+        return pd.DataFrame(rows)
+
+    def _heading(self) -> str:
+        return f"{self.record!r}, ranked by {self.criterion}; the 100-year value and its {LEVEL:.0%} limits"
+
+    def _summary(self) -> "pd.DataFrame":
+        shown = ["distribution", "method", "sef", "aic", "elpd", "weight", "estimate", "lower", "upper"]
+        return self.to_frame().head(min(len(self.fits), 20))[shown]
+
+
+def averaged(
+    ranking: Ranking, periods: Floats, level: float, covariates: Mapping[str, float] | None = None
+) -> Limits:
+    values, weights = [], []
+    for fit, score in zip(ranking.fits, ranking.scores, strict=True):
+        if score.weight > 0 and isinstance(fit.uncertainty, Posterior):
+            own = fit.model.quantile(fit.uncertainty.samples, periods, conditions(fit, covariates))
+            values.append(np.maximum(own, 0.0) if fit.model.floored else own)
+            weights.append(np.full(len(own), score.weight / len(own)))
+    if not values:
+        raise InputError('Averaging needs posteriors: include "bayes" among the methods.')
+    pooled = np.concatenate(values)
+    shares = [(1 - level) / 2, 0.5, (1 + level) / 2]
+    pooled = np.where(np.isnan(pooled), -np.inf, pooled)
+    ends = np.quantile(pooled, shares, axis=0, weights=np.concatenate(weights), method="inverted_cdf")
+    lower, median, upper = np.where(ends == -np.inf, np.nan, ends)
+    return Limits(median, lower, upper, median * np.nan)

@@ -1,0 +1,122 @@
+"""How well each estimate from 15 years predicts a station's other years.
+
+    python benchmarks/holdout.py michigan [--every 2] [--save FILE.csv]
+    python benchmarks/holdout.py canada
+
+Each station with 40 years or more is cut, in turn, to each run of 15 of its values, while the rest
+of the region stays whole. An estimate is judged against the default GEV posterior median of the
+station's other years. Windows where at-site ML has no maximum are left out for every method.
+"""
+
+import argparse
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from common import DATA
+
+import bayesfreq as bf
+from bayesfreq.analysis.at_site import comparison
+from bayesfreq.analysis.region import regional_pool
+from bayesfreq.analysis.region_station import analyse_station
+from bayesfreq.analysis.runner import Runner, available_cores
+from bayesfreq.analysis.settings import settings_from
+from bayesfreq.records.censoring import gauged
+from bayesfreq.records.correlation import choose_neighbours
+from bayesfreq.records.network import align
+from bayesfreq.results.limits import design_values, predictive
+
+FILES = {"michigan": "michigan_usgs_peaks.csv", "canada": "canada_atlantic_ams.csv"}
+WINDOW, LONG, PERIODS = 15, 40, np.array([2.0, 10.0, 100.0])
+SETTINGS = settings_from({"sampler": "importance", "draws": 500})
+METHODS = ("ml", "bayes")
+
+
+def posterior(record):
+    return comparison(record, ["gev"], ["bayes"], SETTINGS)["bayes"]
+
+
+def scores(fit, truth, held_out):
+    found = design_values(fit, PERIODS, 0.9)
+    bayes = fit.method == "bayes"
+    samples = fit.uncertainty.samples if bayes else fit.vector[None]
+    density = np.exp(fit.model.family.logpdf(held_out, *fit.model.theta(samples, None))).mean(axis=0)
+    design = predictive(fit, PERIODS) if bayes else found.estimate
+    return {
+        "error_2": np.log(found.estimate[0] / truth[0]),
+        "error_100": np.log(found.estimate[2] / truth[2]),
+        "years": len(held_out),
+        # Per year, in units of the station's median; a value judged impossible counts as 1e-6.
+        "score": np.log(np.maximum(density * truth[0], 1e-6)).sum(),
+        "over_10": (held_out > found.estimate[1]).sum(),
+        "over_100": (held_out > found.estimate[2]).sum(),
+        "over_predictive_100": (held_out > design[2]).sum(),
+    }
+
+
+def windows(name, records, pool, members):
+    """The pool holds this station whole, but a station's prior never uses its own evidence."""
+    record, names, rows = records[name], list(records), []
+    for start in range(0, len(record) - WINDOW + 1, WINDOW):
+        inside = np.zeros(len(record), dtype=bool)
+        inside[start : start + WINDOW] = True
+        short, rest = record.select(inside), record.select(~inside)
+        at_site = comparison(short, ["gev"], METHODS, SETTINGS)
+        if len(at_site.successes) < 2:
+            continue
+        chosen = choose_neighbours(align(list({**records, name: short}.values())), names.index(name))
+        neighbours = [names[j] for j in chosen.columns]
+        priors = [pool.prior([members.index(n) for n in group if n in members]) for group in ([name], [name, *neighbours])]
+        own = analyse_station(at_site, [records[n] for n in neighbours], chosen.correlation, priors, None, "gev", METHODS, SETTINGS)
+        truth = design_values(posterior(rest), PERIODS, 0.9).estimate
+        for method, fit in {**own.estimates, "recommended": own.fit}.items():
+            if fit.status == "ok":
+                facts = {"station": name, "start": start, "method": method, "correlation": chosen.correlation}
+                rows.append({**facts, **scores(fit, truth, rest.values)})
+    return rows
+
+
+def summary(rows):
+    def one(group):
+        total = group["years"].sum()
+        return pd.Series(
+            {
+                "windows": len(group),
+                "rmse_2": np.sqrt((group["error_2"] ** 2).mean()),
+                "rmse_100": np.sqrt((group["error_100"] ** 2).mean()),
+                "score": group["score"].sum() / total,
+                **{name: 100 * group[name].sum() / total for name in group if name.startswith("over")},
+            }
+        )
+
+    table = rows.groupby("method", sort=False).apply(one, include_groups=False)
+    table["gain_100"] = 100 * (1 - table["rmse_100"] / table.loc["at_site_ml", "rmse_100"])
+    return table
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("region", choices=FILES)
+    parser.add_argument("--every", type=int, default=1, help="use every n-th long station")
+    parser.add_argument("--workers", type=int, default=available_cores())
+    parser.add_argument("--save")
+    options = parser.parse_args()
+    warnings.simplefilter("ignore", bf.AnalysisWarning)
+    records = {n: replace(gauged(r), notes=()) for n, r in bf.read_all(DATA / "regional" / FILES[options.region]).items()}
+    records = {name: record for name, record in records.items() if len(record) >= 8 and record.values.min() > 0}
+    with Runner(options.workers) as runner:
+        posteriors = runner.map("at-site", posterior, {name: (record,) for name, record in records.items()})
+        pool, long = regional_pool(posteriors), [n for n, r in records.items() if len(r) >= LONG][:: options.every]
+        found = runner.map("windows", windows, {name: (name, records, pool, list(posteriors)) for name in long})
+    for error in (rows for rows in found.values() if isinstance(rows, Exception)):
+        raise error
+    rows = pd.DataFrame([row for station in found.values() for row in station])
+    if options.save:
+        rows.to_csv(options.save, index=False)
+    print(f"{options.region}: {len(records)} stations, {len(long)} cut; pooling {pool.summary()}")
+    print(summary(rows).round(3).to_string())
+
+
+if __name__ == "__main__":
+    main()
