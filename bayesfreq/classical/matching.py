@@ -63,9 +63,9 @@ class Matching:
         working = [loc, *parts] if family.positive else [loc, zero, *parts]
         return family.invert(NUMPY, nodes.logcdf, nodes.logsf, *family.natural(NUMPY, *working))
 
-    def population(self, shapes: Floats) -> Floats:
+    def population(self, shapes: Floats, count: int | None = None) -> Floats:
         nodes = quadrature.rule()
-        return getattr(quadrature, self.statistics)(self.values(shapes, nodes), nodes, self.count)
+        return getattr(quadrature, self.statistics)(self.values(shapes, nodes), nodes, count or self.count)
 
     def ratios(self, statistics: Floats) -> Floats:
         """The unit-free ratios, bent so that they are nearly straight in the shapes."""

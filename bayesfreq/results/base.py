@@ -57,7 +57,7 @@ def number(value: float, digits: int = 4) -> str:
     """A figure for people: fixed notation over the usual range, and a dash for none.
 
     >>> [number(x) for x in (99.63, 107122.4, -0.03906, 3.2e-9, float("nan"))]
-    ['99.63', '107,122', '-0.03906', '3.200e-09', '–']
+    ['99.63', '107122', '-0.03906', '3.200e-09', '–']
     """
     if value is None or np.isnan(value):
         return "–"
@@ -66,7 +66,7 @@ def number(value: float, digits: int = 4) -> str:
     magnitude = int(np.floor(np.log10(abs(float(f"{value:.{digits - 1}e}")))))
     if not -5 <= magnitude < 9:
         return f"{value:.{digits - 1}e}"
-    return f"{value:,.{max(digits - 1 - magnitude, 0)}f}"
+    return f"{value:.{max(digits - 1 - magnitude, 0)}f}"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -86,7 +86,7 @@ class Result(Immutable, ABC):
     def _summary(self) -> "pd.DataFrame":
         return self.to_frame()
 
-    def _groups(self) -> "dict[str, xr.Dataset]":
+    def _groups(self, **table: Any) -> "dict[str, xr.Dataset]":
         """What other programs see when they open the saved file."""
         import xarray as xr
 

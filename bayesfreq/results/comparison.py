@@ -68,6 +68,14 @@ class Comparison(Result):
     def successes(self) -> tuple[Fit, ...]:
         return tuple(fit for fit in self.fits if isinstance(fit, Fit))
 
+    @property
+    def trace(self) -> "xr.DataTree":
+        """That of the posterior, if there is just one."""
+        try:
+            return self["bayes"].trace
+        except KeyError as error:
+            raise AttributeError(*error.args) from None
+
     def __iter__(self) -> Iterator[Fit | Failure]:
         return iter(self.fits)
 

@@ -93,12 +93,15 @@ def write_atomically(path: Path, write: Callable[[Path], object]) -> None:
             scratch.unlink(missing_ok=True)
 
 
-def save(result: Result, path: str | PathLike[str], fingerprint: str = "") -> None:
-    """`fingerprint` names the inputs, so that a resumed run can tell whether the file still holds."""
+def save(result: Result, path: str | PathLike[str], fingerprint: str = "", **table: Any) -> None:
+    """`fingerprint` names the inputs, so that a resumed run can tell whether the file still holds.
+
+    `table` may give the `return_periods` and `level` of a region's root table.
+    """
     import xarray as xr
 
     manifest, numbers = encode(result)
-    groups = result._groups()
+    groups = result._groups(**table)
     groups["/"] = groups["/"].assign_attrs(
         format_version=FORMAT_VERSION,
         result=type(result).__name__,

@@ -226,7 +226,7 @@ class Fit(Result):
         frame = self.to_frame().iloc[:, 3:-2]
         return frame.astype({"return_period": int})
 
-    def _groups(self) -> "dict[str, xr.Dataset]":
+    def _groups(self, **table: Any) -> "dict[str, xr.Dataset]":
         from bayesfreq.results.trace import trace_groups
 
         posterior = self.uncertainty if isinstance(self.uncertainty, Posterior) else None

@@ -158,8 +158,8 @@ class Region(Result):
             table[name] = "station", [getattr(own, name) for own in self.stations.values()]
         return table.assign_attrs(level=level)
 
-    def _groups(self) -> "dict[str, xr.Dataset]":
-        return {"/": self.quantiles()}
+    def _groups(self, **table: Any) -> "dict[str, xr.Dataset]":
+        return {"/": self.quantiles(**table)}
 
     def _heading(self) -> str:
         pooling = ", ".join(f"{name} = {number(value, 3)}" for name, value in self.pooling.items())

@@ -1,0 +1,28 @@
+"""Which settings each command takes. They are a study file's keys, and the command line's options.
+
+This module imports nothing, so that the command line's help is instant.
+"""
+
+_READING = ("stations", "column", "decimal", "date_order", "encoding", "sheet", "missing", "years")
+_EXTRACTION = ("tail", "days", "statistic", "year_start", "min_coverage", "threshold", "separation")
+_MODEL = ("distributions", "methods", "return_periods", "level", "interval", "prior")
+_SAMPLING = ("sampler", "draws", "seed")
+_VARIANTS = ("resamples", "skew", "moments_of", "finite_sample", "lower_bound")
+_KNOWLEDGE = ("history", "low_outliers")
+_AT_SITE = (*_KNOWLEDGE, "regional_skew", "regional_skew_mse", "covariates", "scale_covariates", "at")
+_OUTPUT = ("format", "out", "overwrite", "lang")
+_WORK = ("workers", "scheduler")
+_FITTING = (*_MODEL, *_SAMPLING, "information", *_READING, *_EXTRACTION, *_OUTPUT)
+
+SETTINGS: dict[str, tuple[str, ...]] = {
+    "fit": (*_FITTING, *_AT_SITE, *_VARIANTS, "values", "life", "positions", "paper", *_WORK),
+    "rank": ("variable", "criterion", *_FITTING, *_AT_SITE, *_VARIANTS, "positions", "paper", *_WORK),
+    "extract": (*_READING, *_EXTRACTION, "history", "covariates", *_OUTPUT),
+    "joint": ("association", "dependence", "missing_years", *_FITTING),
+    "region": (*_FITTING, *_KNOWLEDGE, *_WORK),
+    "calibrate": (
+        "parameters", "n", "samples", "blocks", *_FITTING, *_VARIANTS, "low_outliers",
+        "regional_skew", "regional_skew_mse", *_WORK,
+    ),
+}  # fmt: skip
+RUN_OVERRIDES = (*_OUTPUT, *_WORK, "seed", "sampler", "draws")

@@ -1,0 +1,79 @@
+"""An outcome as tables in the terminal."""
+
+import re
+import sys
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as RichTable
+
+from bayesfreq.analysis.study import Outcome
+from bayesfreq.report.document import Json
+from bayesfreq.report.tables import at_site, joint, records, region
+from bayesfreq.report.tables.blocks import Block, Table
+from bayesfreq.report.view import View
+
+MOST_IN_FULL = 8  # stations; with more, each gets one line
+_RANKED = 20
+
+
+def printable(text: str) -> str:
+    """Names come from files, and must not steer the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def _stations(outcome: Outcome, whole: Json, view: View) -> list[Block]:
+    blocks = at_site.duration_tables(whole, view)
+    if len(outcome.results) > MOST_IN_FULL:
+        return [*blocks, at_site.station_summary(whole, view)]
+    for label, entries in at_site.grouped(whole["fits"], "label").items():
+        if not (good := [entry for entry in entries if entry["status"] == "ok"]):
+            continue
+        own = {key: [item for item in whole.get(key, ()) if item["label"] == label] for key in ("rankings", "stationarity", "verdicts")}
+        blocks.append(at_site.record_line(label, outcome.results[label].record, good[0]["tail"], view))
+        if own["rankings"]:
+            blocks += at_site.ranking_tables(entries, own["rankings"][0], view, _RANKED)[::-1]
+            continue
+        blocks += [*at_site.design_tables(good, view), *at_site.value_table(good, view)]
+        blocks += [at_site.parameter_table(at_site.named(good, view), view), *at_site.stationarity_table(own["stationarity"], view)]
+        blocks += [*at_site.sampler_lines(good, view), *(view.words.sentence(v["text"]) for v in own["verdicts"])]
+    return blocks
+
+
+def terminal_blocks(outcome: Outcome, whole: Json, view: View) -> list[Block]:
+    command = whole["command"]
+    if command == "calibrate":
+        return [records.calibration_table(whole["calibration"], view)]
+    if command == "joint":
+        return [*joint.design_tables(whole, view), *joint.model_tables(whole, view), *joint.question_tables(whole, view), joint.check_table(whole, view)]
+    if command == "region":
+        if not whole["region"]["stations"]:
+            return region.statistics_tables(whole, view)
+        tables = [*region.triples_table(whole, view), *region.statistics_tables(whole, view, stations=False)]
+        return [*tables, *region.pooling_lines(whole, view), region.recommended_table(whole, view)]
+    if command == "extract":
+        return [
+            block
+            for label, record in outcome.results.items()
+            for block in (at_site.record_line(label, record, record.tail or view.study.tail or "upper", view), records.values_table(record, view), *records.history_table(record, view))
+        ]
+    return _stations(outcome, whole, view)
+
+
+def show(blocks: list[Block]) -> None:
+    # A pipe has no width to keep to.
+    console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 400)
+    for block in blocks:
+        if isinstance(block, Table):
+            table = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+            for j, header in enumerate(block.headers):
+                table.add_column(printable(header), justify="left" if j < block.labels else "right", overflow="fold")
+            for row in block.rows:
+                table.add_row(*map(printable, row))
+            console.print(printable(block.title), style="bold")
+            console.print(table)
+            if block.note:
+                console.print(printable(block.note), width=min(console.width, 100))
+        else:
+            console.print(printable(block), width=min(console.width, 100))
+        console.print()
