@@ -41,7 +41,9 @@ def scores(fit, truth, held_out):
     found = design_values(fit, PERIODS, 0.9)
     bayes = fit.method == "bayes"
     samples = fit.uncertainty.samples if bayes else fit.vector[None]
-    density = np.exp(fit.model.family.logpdf(held_out, *fit.model.theta(samples, None))).mean(axis=0)
+    density = np.exp(fit.model.family.logpdf(held_out, *fit.model.theta(samples, None))).mean(
+        axis=0
+    )
     design = predictive(fit, PERIODS) if bayes else found.estimate
     return {
         "error_2": np.log(found.estimate[0] / truth[0]),
@@ -65,14 +67,33 @@ def windows(name, records, pool, members):
         at_site = comparison(short, ["gev"], METHODS, SETTINGS)
         if len(at_site.successes) < 2:
             continue
-        chosen = choose_neighbours(align(list({**records, name: short}.values())), names.index(name))
+        chosen = choose_neighbours(
+            align(list({**records, name: short}.values())), names.index(name)
+        )
         neighbours = [names[j] for j in chosen.columns]
-        priors = [pool.prior([members.index(n) for n in group if n in members]) for group in ([name], [name, *neighbours])]
-        own = analyse_station(at_site, [records[n] for n in neighbours], chosen.correlation, priors, None, "gev", METHODS, SETTINGS)
+        priors = [
+            pool.prior([members.index(n) for n in group if n in members])
+            for group in ([name], [name, *neighbours])
+        ]
+        own = analyse_station(
+            at_site,
+            [records[n] for n in neighbours],
+            chosen.correlation,
+            priors,
+            None,
+            "gev",
+            METHODS,
+            SETTINGS,
+        )
         truth = design_values(posterior(rest), PERIODS, 0.9).estimate
         for method, fit in {**own.estimates, "recommended": own.fit}.items():
             if fit.status == "ok":
-                facts = {"station": name, "start": start, "method": method, "correlation": chosen.correlation}
+                facts = {
+                    "station": name,
+                    "start": start,
+                    "method": method,
+                    "correlation": chosen.correlation,
+                }
                 rows.append({**facts, **scores(fit, truth, rest.values)})
     return rows
 
@@ -86,7 +107,11 @@ def summary(rows):
                 "rmse_2": np.sqrt((group["error_2"] ** 2).mean()),
                 "rmse_100": np.sqrt((group["error_100"] ** 2).mean()),
                 "score": group["score"].sum() / total,
-                **{name: 100 * group[name].sum() / total for name in group if name.startswith("over")},
+                **{
+                    name: 100 * group[name].sum() / total
+                    for name in group
+                    if name.startswith("over")
+                },
             }
         )
 
@@ -103,12 +128,26 @@ def main():
     parser.add_argument("--save")
     options = parser.parse_args()
     warnings.simplefilter("ignore", bf.AnalysisWarning)
-    records = {n: replace(gauged(r), notes=()) for n, r in bf.read_all(DATA / "regional" / FILES[options.region]).items()}
-    records = {name: record for name, record in records.items() if len(record) >= 8 and record.values.min() > 0}
+    records = {
+        n: replace(gauged(r), notes=())
+        for n, r in bf.read_all(DATA / "regional" / FILES[options.region]).items()
+    }
+    records = {
+        name: record
+        for name, record in records.items()
+        if len(record) >= 8 and record.values.min() > 0
+    }
     with Runner(options.workers) as runner:
-        posteriors = runner.map("at-site", posterior, {name: (record,) for name, record in records.items()})
-        pool, long = regional_pool(posteriors), [n for n, r in records.items() if len(r) >= LONG][:: options.every]
-        found = runner.map("windows", windows, {name: (name, records, pool, list(posteriors)) for name in long})
+        posteriors = runner.map(
+            "at-site", posterior, {name: (record,) for name, record in records.items()}
+        )
+        pool, long = (
+            regional_pool(posteriors),
+            [n for n, r in records.items() if len(r) >= LONG][:: options.every],
+        )
+        found = runner.map(
+            "windows", windows, {name: (name, records, pool, list(posteriors)) for name in long}
+        )
     for error in (rows for rows in found.values() if isinstance(rows, Exception)):
         raise error
     rows = pd.DataFrame([row for station in found.values() for row in station])

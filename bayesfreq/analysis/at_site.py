@@ -28,7 +28,9 @@ DEFAULT_METHODS = ("moments", "ml", "pwm", "lmoments", "bayes")
 SHORT_RECORD = 10
 
 
-def fit(record: Any, distribution: str | None = None, method: str = "bayes", **options: Unpack[Options]) -> Fit:
+def fit(
+    record: Any, distribution: str | None = None, method: str = "bayes", **options: Unpack[Options]
+) -> Fit:
     """Fit one family by one method: moments, ml, pwm, lmoments, mps, ema or bayes.
 
     `record` is a `Record`, a list, an array, or a pandas or xarray object. The family defaults to
@@ -40,17 +42,24 @@ def fit(record: Any, distribution: str | None = None, method: str = "bayes", **o
     15.7
     """
     if not isinstance(method, str) or not isinstance(distribution, str | None):
-        raise InputError("fit takes one distribution and one method, by name. For several, use compare.")
+        raise InputError(
+            "fit takes one distribution and one method, by name. For several, use compare."
+        )
     settings, (method,) = settings_from(options), method_names(method)
     record = single(record, settings)
-    result = fit_one(record, families_for(record, distribution, [method], settings)[0], method, settings)
+    result = fit_one(
+        record, families_for(record, distribution, [method], settings)[0], method, settings
+    )
     result = replace(result, warnings=(*record_warnings(record), *result.warnings))
     warn(result.warnings)
     return result
 
 
 def compare(
-    record: Any, distribution: Names | None = None, methods: Names | None = None, **options: Unpack[Options]
+    record: Any,
+    distribution: Names | None = None,
+    methods: Names | None = None,
+    **options: Unpack[Options],
 ) -> Comparison:
     """Fit one or more families by moments, ML, PWM, L-moments and Bayes, or by the `methods` given.
 
@@ -58,7 +67,9 @@ def compare(
     methods default to ml and bayes, and the result compares each with the stationary fit.
     """
     settings = settings_from(options)
-    result = comparison(single(record, settings), names(distribution), method_names(methods), settings)
+    result = comparison(
+        single(record, settings), names(distribution), method_names(methods), settings
+    )
     if not result.successes:
         raise FitError(next(fit.reason for fit in result.fits if isinstance(fit, Failure)))
     warn(result.warnings)
@@ -72,7 +83,9 @@ def build_model(record: Any, distribution: str | None = None, **options: Unpack[
     """
     settings = settings_from(options)
     record = single(record, settings)
-    record, model = specified(record, families_for(record, distribution, ["bayes"], settings)[0], "bayes", settings)
+    record, model = specified(
+        record, families_for(record, distribution, ["bayes"], settings)[0], "bayes", settings
+    )
     with quiet():
         from bayesfreq.bayes.model import pymc_model
 
@@ -90,7 +103,9 @@ def check_history(stations: Collection[str | None], settings: Settings) -> None:
     """Every entry must belong to exactly one of the stations, or it would be lost or misapplied."""
     named = set() if settings.history is None else settings.history.stations
     if None in named and len(stations) > 1:
-        raise InputError('With several stations, the history must name its own: add station = "...".')
+        raise InputError(
+            'With several stations, the history must name its own: add station = "...".'
+        )
     if named and None not in named and not named & set(stations):
         raise unknown("station in the history", min(map(str, named)), map(str, stations))
 
@@ -103,10 +118,15 @@ def with_history(record: Record, settings: Settings) -> Record:
     return add_history(record, settings.history)
 
 
-def families_for(record: Record, given: Names | None, methods: Sequence[str], settings: Settings) -> list[Family]:
+def families_for(
+    record: Record, given: Names | None, methods: Sequence[str], settings: Settings
+) -> list[Family]:
     default = "gev" if settings.tail_of(record) == "upper" else "gev_min"
     default = "gpd" if record.peaks is not None else "logpearson3" if "ema" in methods else default
-    return [get_family(name) for name in names([get_family(name).name for name in names(given) or [default]])]
+    return [
+        get_family(name)
+        for name in names([get_family(name).name for name in names(given) or [default]])
+    ]
 
 
 def record_warnings(record: Record) -> tuple[str, ...]:
@@ -122,22 +142,35 @@ def record_warnings(record: Record) -> tuple[str, ...]:
     return tuple(warnings)
 
 
-def specified(record: Record, family: Family, method: str, settings: Settings) -> tuple[Record, Model]:
+def specified(
+    record: Record, family: Family, method: str, settings: Settings
+) -> tuple[Record, Model]:
     """The record as this method sees it, and its model."""
     tail, rule = settings.tail_of(record), settings.low_outliers
     if rule is None and method == "ema" and tail == "upper" and record.censored_below is None:
         rule = "mgbt"
     if rule is not None and rule != "none":
         if tail == "lower":
-            raise InputError("Low outliers are censored for floods. In the lower tail they are the events.")
+            raise InputError(
+                "Low outliers are censored for floods. In the lower tail they are the events."
+            )
         record = censor_low_outliers(record, rule)
-    model = specify(record, family, tail=tail, location=settings.location, scale=settings.scale, lower_bound=settings.lower_bound)
+    model = specify(
+        record,
+        family,
+        tail=tail,
+        location=settings.location,
+        scale=settings.scale,
+        lower_bound=settings.lower_bound,
+    )
     return record, replace(model, occurrence=None, floored=False) if method == "ema" else model
 
 
 def _model_warnings(record: Record, model: Model, method: str, settings: Settings) -> list[str]:
     warnings, prior = [], settings.prior
-    if model.family.suits == ("lower",) and model.tail == "upper" or model.tail == "lower" and model.distribution in ("gev", "gumbel"):
+    if (model.family.suits == ("lower",) and model.tail == "upper") or (
+        model.tail == "lower" and model.distribution in ("gev", "gumbel")
+    ):
         warnings.append(
             say(
                 "{family} is a law of the other tail: check the tail option. Floods go with gev or "
@@ -147,7 +180,12 @@ def _model_warnings(record: Record, model: Model, method: str, settings: Setting
         )
     only_skew = list(prior.parameters) == ["skew"] and prior.regional_skew and not prior.quantiles
     if prior.is_informative and method != "bayes" and not (method == "ema" and only_skew):
-        warnings.append(say("Only bayes uses the whole prior. ema takes a regional skew from it, and the other methods nothing."))
+        warnings.append(
+            say(
+                "Only bayes uses the whole prior. ema takes a regional skew from it, and the "
+                "other methods nothing."
+            )
+        )
     if model.occurrence == "p_zero":
         warnings.append(
             say(
@@ -160,7 +198,13 @@ def _model_warnings(record: Record, model: Model, method: str, settings: Setting
     return warnings
 
 
-def fit_one(record: Record, family: Family, method: str, settings: Settings, regional: Regional | None = None) -> Fit:
+def fit_one(
+    record: Record,
+    family: Family,
+    method: str,
+    settings: Settings,
+    regional: Regional | None = None,
+) -> Fit:
     """The fit with its own warnings, but not those of the record."""
     seen, model = specified(record, family, method, settings)
     if method == "bayes":
@@ -171,7 +215,13 @@ def fit_one(record: Record, family: Family, method: str, settings: Settings, reg
     return replace(result, warnings=(*extra, *result.warnings)) if extra else result
 
 
-def attempt(record: Record, family: Family, method: str, settings: Settings, regional: Regional | None = None) -> Fit | Failure:
+def attempt(
+    record: Record,
+    family: Family,
+    method: str,
+    settings: Settings,
+    regional: Regional | None = None,
+) -> Fit | Failure:
     try:
         return fit_one(record, family, method, settings, regional)
     except FitError as error:
@@ -181,23 +231,40 @@ def attempt(record: Record, family: Family, method: str, settings: Settings, reg
 def fit_warnings(fit: Fit | Failure) -> tuple[str, ...]:
     if isinstance(fit, Fit):
         return fit.warnings
-    return (say("{fit} failed. {reason}", fit=f"{fit.distribution}/{fit.method}", reason=fit.reason),)
+    return (
+        say("{fit} failed. {reason}", fit=f"{fit.distribution}/{fit.method}", reason=fit.reason),
+    )
 
 
-def comparison(record: Record, distributions: Sequence[str], methods: Sequence[str], settings: Settings) -> Comparison:
+def comparison(
+    record: Record, distributions: Sequence[str], methods: Sequence[str], settings: Settings
+) -> Comparison:
     trending = bool(settings.location or settings.scale)
     methods = methods or (("ml", "bayes") if trending else DEFAULT_METHODS)
     families = families_for(record, distributions, methods, settings)
     fits = [attempt(record, family, method, settings) for family in families for method in methods]
-    warnings = [*record_warnings(record), *(warning for fit in fits for warning in fit_warnings(fit))]
+    warnings = [
+        *record_warnings(record),
+        *(warning for fit in fits for warning in fit_warnings(fit)),
+    ]
     tests = [_stationarity(record, family, fits, settings) for family in families if trending]
     return Comparison(record, tuple(fits), tuple(tests), warnings=tuple(dict.fromkeys(warnings)))
 
 
-def _stationarity(record: Record, family: Family, fits: Sequence[Fit | Failure], settings: Settings) -> Stationarity:
+def _stationarity(
+    record: Record, family: Family, fits: Sequence[Fit | Failure], settings: Settings
+) -> Stationarity:
     steady, deviance, gain = replace(settings, location=(), scale=()), np.nan, (np.nan, np.nan)
-    kept = {name: belief for name, belief in settings.prior.parameters.items() if name in family.parameters}
-    steady = replace(steady, prior=replace(settings.prior, parameters=kept), variants=replace(settings.variants, interval="asymptotic"))
+    kept = {
+        name: belief
+        for name, belief in settings.prior.parameters.items()
+        if name in family.parameters
+    }
+    steady = replace(
+        steady,
+        prior=replace(settings.prior, parameters=kept),
+        variants=replace(settings.variants, interval="asymptotic"),
+    )
     for moving in (fit for fit in fits if isinstance(fit, Fit) and fit.distribution == family.name):
         plain = attempt(record, family, moving.method, steady)
         if isinstance(plain, Fit) and moving.method == "ml":

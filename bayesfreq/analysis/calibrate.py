@@ -54,7 +54,18 @@ def calibrate(
     station; by default its neighbours have n more years, or give the `blocks` n1 … n5.
     """
     with Runner(workers, scheduler) as runner:
-        result = calibration(distribution, parameters, n, return_period, level, samples, method_names(methods), blocks, options, runner)
+        result = calibration(
+            distribution,
+            parameters,
+            n,
+            return_period,
+            level,
+            samples,
+            method_names(methods),
+            blocks,
+            options,
+            runner,
+        )
     warn(result.warnings)
     return result
 
@@ -80,7 +91,10 @@ class Experiment:
         records = []
         for j, name in enumerate(self.margins):
             family, chance = get_family(name), np.exp(tails[measured[:, j], j])
-            values = family.quantile(chance if self.model.tail == "upper" else 1 - chance, *self.vector[: len(family.parameters)])
+            values = family.quantile(
+                chance if self.model.tail == "upper" else 1 - chance,
+                *self.vector[: len(family.parameters)],
+            )
             records.append(Record(values, np.flatnonzero(measured[:, j]), station=str(j + 1)))
         group = Group(tuple(records), self.margins, settings)
         fits = group.both([method for method, _ in self.kinds], group.at_site("ml"))
@@ -91,16 +105,27 @@ class Experiment:
         values = self.model.invert(self.vector, (np.log(uniform), np.log1p(-uniform)))
         record, fits = Record(np.maximum(values, 0.0) if self.model.occurrence else values), []
         for method, interval in self.kinds:
-            variants = replace(settings.variants, interval=interval if interval in ("profile", "bootstrap") else "asymptotic")
-            fits.append(attempt(record, self.model.family, method, replace(settings, variants=variants)))
+            variants = replace(
+                settings.variants,
+                interval=interval if interval in ("profile", "bootstrap") else "asymptotic",
+            )
+            fits.append(
+                attempt(record, self.model.family, method, replace(settings, variants=variants))
+            )
         return fits
 
     def run(self, index: int) -> Floats:
         rng = np.random.default_rng([self.settings.sampling.seed, index])
         seed = int(rng.integers(2**62))
-        settings = replace(self.settings, sampling=replace(self.settings.sampling, seed=seed), variants=replace(self.settings.variants, seed=seed))
+        settings = replace(
+            self.settings,
+            sampling=replace(self.settings.sampling, seed=seed),
+            variants=replace(self.settings.variants, seed=seed),
+        )
         rows = np.full((len(self.kinds), 3), np.nan)
-        for row, fit in zip(rows, (self._joint if self.margins else self._single)(rng, settings), strict=True):
+        for row, fit in zip(
+            rows, (self._joint if self.margins else self._single)(rng, settings), strict=True
+        ):
             if isinstance(fit, Fit):
                 found = design_values(fit, np.array([self.period]), self.level)
                 row[:] = found.estimate[0], found.lower[0], found.upper[0]
@@ -114,11 +139,18 @@ def _chunk(experiment: Experiment, start: int, stop: int) -> Floats:
 def _vector(model: Model, parameters: Mapping[str, float], extra: Sequence[str] = ()) -> Floats:
     wanted = [*model.names, *extra]
     if set(parameters) != set(wanted):
-        raise InputError(f"{model.distribution} needs exactly these parameters: {', '.join(wanted)}.")
+        raise InputError(
+            f"{model.distribution} needs exactly these parameters: {', '.join(wanted)}."
+        )
     vector = np.array([parameters[name] for name in model.names], dtype=float)
-    valid = model.family.valid(*vector[: len(model.family.parameters)]) and 0 < parameters.get("p_zero", 0.5) < 1
+    valid = (
+        model.family.valid(*vector[: len(model.family.parameters)])
+        and 0 < parameters.get("p_zero", 0.5) < 1
+    )
     if not (np.isfinite(vector).all() and valid and 1 <= parameters.get("m", 1) < np.inf):
-        raise InputError(f"These parameters are out of range for {model.distribution}: {dict(parameters)}.")
+        raise InputError(
+            f"These parameters are out of range for {model.distribution}: {dict(parameters)}."
+        )
     return vector
 
 
@@ -137,9 +169,12 @@ def calibration(
     defaults: dict[str, Any] = {}
     if isinstance(source, Fit):
         if source.model.centres or source.record.peaks or parameters:
-            raise InputError("Calibrate from a stationary fit to annual values, with no other parameters.")
+            raise InputError(
+                "Calibrate from a stationary fit to annual values, with no other parameters."
+            )
         defaults = {"tail": source.model.tail, "lower_bound": source.model.lower_bound}
-        source, parameters, n = source.distribution, source.parameters, n or source.n
+        parameters, n = source.parameters, n or source.n
+        source = source.distribution
     settings, parameters = settings_from(options, **defaults), dict(parameters or {})
     if settings.history or settings.location or settings.scale:
         raise InputError("Simulated records have no history or covariates. Leave those out.")
@@ -157,30 +192,67 @@ def calibration(
         blocks = tuple(blocks or ((0, 0, n, n, 0) if len(margins) == 3 else (0, 0, n, 0, n)))
         block_patterns(len(margins), blocks)
         kinds = [(m, _KINDS[m][0]) for m in method_names(methods, JOINT_METHODS) or JOINT_METHODS]
-        experiment = Experiment(model, vector, n, periods[0], level, tuple(kinds), settings, margins, parameters["m"], blocks)
+        experiment = Experiment(
+            model,
+            vector,
+            n,
+            periods[0],
+            level,
+            tuple(kinds),
+            settings,
+            margins,
+            parameters["m"],
+            blocks,
+        )
     else:
         if blocks:
             raise InputError("Blocks are for a joint model, such as VET222.")
-        model = Model(get_family(source).name, tail, occurrence="p_zero" if "p_zero" in parameters else None)
+        model = Model(
+            get_family(source).name, tail, occurrence="p_zero" if "p_zero" in parameters else None
+        )
         asked = options.get("interval")
         kinds = [
             (method, interval)
             for method in methods or ("moments", "lmoments", "ml", "bayes")
-            for interval in ([asked] if asked and method not in ("ema", "bayes") else _KINDS.get(method, ["asymptotic"]))
+            for interval in (
+                [asked]
+                if asked and method not in ("ema", "bayes")
+                else _KINDS.get(method, ["asymptotic"])
+            )
             if interval != "profile" or method == "ml"
         ]
         if not kinds:
             raise InputError("Only ml has profile limits.")
-        experiment = Experiment(model, _vector(model, parameters), n, periods[0], level, tuple(kinds), settings)
+        experiment = Experiment(
+            model, _vector(model, parameters), n, periods[0], level, tuple(kinds), settings
+        )
     truth, warnings = float(model.quantile(experiment.vector[: len(model.names)], periods)[0]), []
     truth = max(truth, 0.0) if model.occurrence else truth
     if truth < 0 and tail == "lower":
-        warnings.append(say("The true value is negative, but limits are cut at zero for a record with no negative value."))
-    jobs = {str(start): (experiment, start, min(start + _CHUNK, samples)) for start in range(0, samples, _CHUNK)}
+        warnings.append(
+            say(
+                "The true value is negative, but limits are cut at zero for a record with no "
+                "negative value."
+            )
+        )
+    jobs = {
+        str(start): (experiment, start, min(start + _CHUNK, samples))
+        for start in range(0, samples, _CHUNK)
+    }
     chunks = list(runner.map("simulating", _chunk, jobs).values())
     for error in (chunk for chunk in chunks if isinstance(chunk, InputError)):
         raise error
     name = source.upper() if code else model.distribution
     return Calibration(
-        name, parameters, n, float(periods[0]), level, tail, settings.sampling.seed, truth, experiment.kinds, np.concatenate(chunks), warnings=tuple(warnings)
+        name,
+        parameters,
+        n,
+        float(periods[0]),
+        level,
+        tail,
+        settings.sampling.seed,
+        truth,
+        experiment.kinds,
+        np.concatenate(chunks),
+        warnings=tuple(warnings),
     )

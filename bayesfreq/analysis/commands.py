@@ -9,14 +9,22 @@ _MODEL = ("distributions", "methods", "return_periods", "level", "interval", "pr
 _SAMPLING = ("sampler", "draws", "seed")
 _VARIANTS = ("resamples", "skew", "moments_of", "finite_sample", "lower_bound")
 _KNOWLEDGE = ("history", "low_outliers")
-_AT_SITE = (*_KNOWLEDGE, "regional_skew", "regional_skew_mse", "covariates", "scale_covariates", "at")
+_AT_SITE = (
+    *_KNOWLEDGE,
+    "regional_skew",
+    "regional_skew_mse",
+    "covariates",
+    "scale_covariates",
+    "at",
+)
 _OUTPUT = ("format", "out", "overwrite", "lang")
+_PAPER = ("positions", "paper")
 _WORK = ("workers", "scheduler")
 _FITTING = (*_MODEL, *_SAMPLING, "information", *_READING, *_EXTRACTION, *_OUTPUT)
 
 SETTINGS: dict[str, tuple[str, ...]] = {
-    "fit": (*_FITTING, *_AT_SITE, *_VARIANTS, "values", "life", "positions", "paper", *_WORK),
-    "rank": ("variable", "criterion", *_FITTING, *_AT_SITE, *_VARIANTS, "positions", "paper", *_WORK),
+    "fit": (*_FITTING, *_AT_SITE, *_VARIANTS, "values", "life", *_PAPER, *_WORK),
+    "rank": ("variable", "criterion", *_FITTING, *_AT_SITE, *_VARIANTS, *_PAPER, *_WORK),
     "extract": (*_READING, *_EXTRACTION, "history", "covariates", *_OUTPUT),
     "joint": ("association", "dependence", "missing_years", *_FITTING),
     "region": (*_FITTING, *_KNOWLEDGE, *_WORK),

@@ -40,11 +40,18 @@ def describe(record: Any, *, skew: str = "adjusted") -> dict[str, float]:
     mean, sd, third, fourth = sample_moments(values, 4, Variants(skew=skew).skew)
     l1, l2, *higher = np.append(sample_lmoments(values, min(n, 5)), [np.nan] * 3)[:5]
     figures = {"mean": mean, "sd": sd, "cv": sd / mean, "skew": third / sd, "kurtosis": fourth / sd}
-    figures |= {"l1": l1, "l2": l2, "t": l2 / l1, **{f"t_{r}": x / l2 for r, x in enumerate(higher, 3)}}
+    figures |= {
+        "l1": l1,
+        "l2": l2,
+        "t": l2 / l1,
+        **{f"t_{r}": x / l2 for r, x in enumerate(higher, 3)},
+    }
     return {"n": n, **{name: float(f"{value:.14g}") for name, value in figures.items()}}
 
 
-def plotting_positions(record: Any, formula: str = "cunnane", *, tail: Tail | None = None) -> "pd.DataFrame":
+def plotting_positions(
+    record: Any, formula: str = "cunnane", *, tail: Tail | None = None
+) -> "pd.DataFrame":
     """Each value or interval with its `probability` and `return_period`, allowing for thresholds.
 
     The formulas are weibull, blom, cunnane, gringorten, hazen and hosking.
@@ -61,24 +68,38 @@ def plotting_positions(record: Any, formula: str = "cunnane", *, tail: Tail | No
 
 def thresholds(daily: Any, *, separation: int = 1, **extraction: Any) -> Thresholds:
     """The mean excess and the fitted GPD over a range of thresholds, to choose one by its plot."""
-    series, settings, rows = daily if isinstance(daily, DailySeries) else as_daily(daily), settings_from({}), []
+    series, settings, rows = (
+        daily if isinstance(daily, DailySeries) else as_daily(daily),
+        settings_from({}),
+        [],
+    )
     values = np.sort(series.values[np.isfinite(series.values)])
     if len(values) < 20 * _FEWEST_PEAKS:
         raise InputError(f"Threshold plots need {20 * _FEWEST_PEAKS} daily values or more.")
     above = np.geomspace(len(values) / 10, _FEWEST_PEAKS, 30).astype(int)
     for threshold in np.unique(values[-above]):
         try:
-            record = extract(series, threshold=float(threshold), separation=separation, **extraction)
+            record = extract(
+                series, threshold=float(threshold), separation=separation, **extraction
+            )
         except InputError:
             continue
         if record.peaks is None or len(record) < _FEWEST_PEAKS:
             continue
         excess, fit = record.values - threshold, attempt(record, get_family("gpd"), "ml", settings)
-        row = [threshold, len(record), len(record) / record.peaks.duration, excess.mean(), excess.std(ddof=1) / len(record) ** 0.5]
+        row = [
+            threshold,
+            len(record),
+            len(record) / record.peaks.duration,
+            excess.mean(),
+            excess.std(ddof=1) / len(record) ** 0.5,
+        ]
         if isinstance(fit, Fit) and fit.covariance is not None:
             for weights in np.array([[0, 0, 1, 0], [0, 1, -threshold, 0]]):
                 row += [weights @ fit.vector, np.sqrt(weights @ fit.covariance @ weights)]
         rows.append(np.append(row, [np.nan] * 4)[:9])
     if not rows:
-        raise InputError(f"No threshold leaves {_FEWEST_PEAKS} separate peaks. Use a longer series.")
+        raise InputError(
+            f"No threshold leaves {_FEWEST_PEAKS} separate peaks. Use a longer series."
+        )
     return Thresholds(series.station, np.array(rows))

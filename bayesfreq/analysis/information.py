@@ -51,18 +51,29 @@ def joint_information(
     used = list(dict.fromkeys(labels[k] for k in (2, 1, 3) if blocks[k]))
     if not all(1 < given.get(name, 0) < np.inf for name in used):
         raise InputError(f"Give {' and '.join(used)} above 1.")
-    rows = [(on, used.index(name), years) for on, name, years in zip(patterns, labels, blocks, strict=True) if years]
-    whole = expected_information(full, np.array([given[name] for name in used], dtype=float), rows, "logistic")
+    rows = [
+        (on, used.index(name), years)
+        for on, name, years in zip(patterns, labels, blocks, strict=True)
+        if years
+    ]
+    whole = expected_information(
+        full, np.array([given[name] for name in used], dtype=float), rows, "logistic"
+    )
     free = [3 * j + i for j, margin in enumerate(margins) for i in range(len(margin))]
     names = [f"{('loc', 'scale', 'xi')[k % 3]}{k // 3 + 1}" for k in free] + used
     free += range(full.size, len(whole))
     alone = [
         np.diag(inverse(at_site_information(row, years)[: len(margin), : len(margin)]))
-        for row, margin, years in zip(full, margins, np.array(blocks) @ np.array(patterns), strict=True)
+        for row, margin, years in zip(
+            full, margins, np.array(blocks) @ np.array(patterns), strict=True
+        )
     ]
     information = whole[np.ix_(free, free)]
     table = pd.DataFrame(
-        {"variance": np.diag(inverse(information)), "at_site_variance": np.concatenate([*alone, [np.nan] * len(used)])},
+        {
+            "variance": np.diag(inverse(information)),
+            "at_site_variance": np.concatenate([*alone, [np.nan] * len(used)]),
+        },
         index=pd.Index(names, name="parameter"),
     )
     table["relative_information"] = table["at_site_variance"] / table["variance"]

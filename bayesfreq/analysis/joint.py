@@ -54,8 +54,13 @@ def fit_joint(
     """
     settings = settings_from(options)
     given = [distribution] if isinstance(distribution, str) else list(distribution or ())
-    stations = [replace(r, station=name) for name, r in as_records(records, tail=settings.tail or "upper").items()]
-    result = joint_analysis(stations, given, method_names(method, JOINT_METHODS), settings, association, dependence)
+    stations = [
+        replace(r, station=name)
+        for name, r in as_records(records, tail=settings.tail or "upper").items()
+    ]
+    result = joint_analysis(
+        stations, given, method_names(method, JOINT_METHODS), settings, association, dependence
+    )
     warn(result.warnings)
     return result
 
@@ -71,7 +76,9 @@ class Group:
     dependence: str = "logistic"
 
     def subset(self, columns: Sequence[int]) -> "Group":
-        records, margins = (tuple(items[j] for j in columns) for items in (self.records, self.margins))
+        records, margins = (
+            tuple(items[j] for j in columns) for items in (self.records, self.margins)
+        )
         return replace(self, records=records, margins=margins, by_block=False)  # type: ignore[arg-type]
 
     def by_importance(self) -> "Group":
@@ -82,29 +89,61 @@ class Group:
         fits = []
         for record, name in zip(self.records, self.margins, strict=True):
             prior, family = self.settings.prior, get_family(name)
-            kept = {key: belief for key, belief in prior.parameters.items() if key in family.parameters}
-            fits.append(attempt(record, family, method, replace(self.settings, prior=replace(prior, parameters=kept))))
+            kept = {
+                key: belief for key, belief in prior.parameters.items() if key in family.parameters
+            }
+            fits.append(
+                attempt(
+                    record,
+                    family,
+                    method,
+                    replace(self.settings, prior=replace(prior, parameters=kept)),
+                )
+            )
         return fits
 
-    def fit(self, method: str, starts: Sequence[Fit | Failure], regional: Regional | None = None) -> JointFit | FitError:
+    def fit(
+        self, method: str, starts: Sequence[Fit | Failure], regional: Regional | None = None
+    ) -> JointFit | FitError:
         settings = self.settings
         try:
-            models = [specify(r, get_family(name), tail=settings.tail_of(r)) for r, name in zip(self.records, self.margins, strict=True)]
+            models = [
+                specify(r, get_family(name), tail=settings.tail_of(r))
+                for r, name in zip(self.records, self.margins, strict=True)
+            ]
             for record, model in zip(self.records, models, strict=True):
                 if model.occurrence:
-                    raise FitError(say("{station} has zeros, which the joint model cannot describe. Fit it alone.", station=record.station))
-            likelihood = join(self.records, models, self.dependence, self.by_block, "keep" if method == "ml" else "extreme")
+                    raise FitError(
+                        say(
+                            "{station} has zeros, which the joint model cannot describe. Fit it "
+                            "alone.",
+                            station=record.station,
+                        )
+                    )
+            likelihood = join(
+                self.records,
+                models,
+                self.dependence,
+                self.by_block,
+                "keep" if method == "ml" else "extreme",
+            )
             if method == "ml":
                 return fit_joint_ml(self.records, likelihood, starts, settings.variants)
-            return fit_joint_bayes(self.records, likelihood, starts, settings.prior, settings.sampling, regional)
+            return fit_joint_bayes(
+                self.records, likelihood, starts, settings.prior, settings.sampling, regional
+            )
         except FitError as error:
             return error
 
-    def both(self, methods: Sequence[str], at_site: Sequence[Fit | Failure]) -> dict[str, JointFit | FitError]:
+    def both(
+        self, methods: Sequence[str], at_site: Sequence[Fit | Failure]
+    ) -> dict[str, JointFit | FitError]:
         """ML always, since the posterior starts from it."""
         fits = {"ml": self.fit("ml", at_site)}
         if "bayes" in methods:
-            fits["bayes"] = self.fit("bayes", fits["ml"].margins if isinstance(fits["ml"], JointFit) else at_site)
+            fits["bayes"] = self.fit(
+                "bayes", fits["ml"].margins if isinstance(fits["ml"], JointFit) else at_site
+            )
         return fits
 
     def margin(self, fit: JointFit | FitError, method: str, column: int) -> Fit | Failure:
@@ -121,7 +160,10 @@ def margin_names(given: Sequence[str], count: int, tail: Tail) -> tuple[str, ...
     elif len(given) <= 1:
         given = list(given or [gev]) * count
     if len(given) != count:
-        raise InputError(f"There are {count} stations but {len(given)} margins. Give one distribution, or one each.")
+        raise InputError(
+            f"There are {count} stations but {len(given)} margins. Give one distribution, or one "
+            "each."
+        )
     allowed = {"gumbel": gumbel, "gev": gev, gumbel: gumbel, gev: gev}
     for name in given:
         if get_family(name).name not in allowed:
@@ -137,11 +179,14 @@ def refuse_unused(settings: Settings, analysis: str) -> None:
         "covariates": settings.location or settings.scale,
         "a lower bound": settings.lower_bound is not None,
         "profile or bootstrap limits": settings.variants.interval != "asymptotic",
-        "a prior on anything but xi": settings.prior.quantiles or set(settings.prior.parameters) - {"xi"},
+        "a prior on anything but xi": settings.prior.quantiles
+        or set(settings.prior.parameters) - {"xi"},
     }
     for name, given in unused.items():
         if given:
-            raise InputError(f"The {analysis} cannot use {name}. Leave that out, or fit each station alone.")
+            raise InputError(
+                f"The {analysis} cannot use {name}. Leave that out, or fit each station alone."
+            )
 
 
 def _prepared(records: Sequence[Record], settings: Settings) -> tuple[list[Record], list[str]]:
@@ -150,7 +195,9 @@ def _prepared(records: Sequence[Record], settings: Settings) -> tuple[list[Recor
             f"The joint model takes 2 to {MAX_STATIONS} stations, not {len(records)}. Name them "
             "with --station, or let the regional analysis choose neighbours."
         )
-    if len({settings.tail_of(record) for record in records}) > 1 or any(record.peaks for record in records):
+    if len({settings.tail_of(record) for record in records}) > 1 or any(
+        record.peaks for record in records
+    ):
         raise InputError("The joint model needs annual extremes, all of the same tail.")
     kept, warnings = [], []
     for record in records:
@@ -161,7 +208,12 @@ def _prepared(records: Sequence[Record], settings: Settings) -> tuple[list[Recor
             raise FitError(f"{record.station}: {error}") from None
         own = list(record_warnings(kept[-1]))
         if kept[-1] is not record:
-            own.append(say("The joint model cannot use historical floods or intervals: only gauged values count."))
+            own.append(
+                say(
+                    "The joint model cannot use historical floods or intervals: only gauged "
+                    "values count."
+                )
+            )
         warnings += [f"{record.station}: {warning}" for warning in own]
     check_network(align(kept))
     return kept, warnings
@@ -171,17 +223,38 @@ def _candidates(group: Group, methods: Sequence[str]) -> list[tuple[Candidate, G
     """Every choice of margins, best first: by leave-one-out score if there are posteriors."""
     count, found = len(group.records), []
     if count > MAX_AUTO:
-        raise InputError(f'"auto" tries every combination, and so takes at most {MAX_AUTO} stations.')
+        raise InputError(
+            f'"auto" tries every combination, and so takes at most {MAX_AUTO} stations.'
+        )
     for margins in product(MARGINS[group.settings.tail_of(group.records[0])], repeat=count):
         trial = replace(group, margins=margins)
-        fits = [f for f in trial.by_importance().both(methods, trial.at_site("ml")).values() if isinstance(f, JointFit)]
+        fits = [
+            f
+            for f in trial.by_importance().both(methods, trial.at_site("ml")).values()
+            if isinstance(f, JointFit)
+        ]
         if fits:
-            sef, last, elpd = [standard_error_of_fit(margin) for margin in fits[0].margins], fits[-1], np.nan
+            sef, last, elpd = (
+                [standard_error_of_fit(margin) for margin in fits[0].margins],
+                fits[-1],
+                np.nan,
+            )
             if isinstance(last.uncertainty, Posterior):
                 elpd = leave_one_out(last.likelihood.pointwise(last.uncertainty.samples)).elpd
-            relative = float(np.mean([own / record.values.std() for own, record in zip(sef, group.records, strict=True)]))
-            found.append((Candidate(last.name, fits[0].log_likelihood, tuple(sef), relative, elpd), trial))
-    return sorted(found, key=lambda item: (np.nan_to_num(-item[0].elpd, nan=np.inf), item[0].relative_sef))
+            relative = float(
+                np.mean(
+                    [
+                        own / record.values.std()
+                        for own, record in zip(sef, group.records, strict=True)
+                    ]
+                )
+            )
+            found.append(
+                (Candidate(last.name, fits[0].log_likelihood, tuple(sef), relative, elpd), trial)
+            )
+    return sorted(
+        found, key=lambda item: (np.nan_to_num(-item[0].elpd, nan=np.inf), item[0].relative_sef)
+    )
 
 
 def joint_analysis(
@@ -192,15 +265,25 @@ def joint_analysis(
     association: str,
     dependence: str,
 ) -> JointAnalysis:
-    for kind, name, choices in (("association", association, ASSOCIATIONS), ("dependence", dependence, DEPENDENCES)):
+    for kind, name, choices in (
+        ("association", association, ASSOCIATIONS),
+        ("dependence", dependence, DEPENDENCES),
+    ):
         if name not in choices:
             raise unknown(kind, name, choices)
     refuse_unused(settings, "joint model")
     records, warnings = _prepared(records, settings)
     if dependence == "mixed" and len(records) != 2:
-        raise InputError("The mixed model is for pairs: give two stations, or use the logistic one.")
-    methods, auto = [m for m in JOINT_METHODS if m in methods or not methods], [n.lower() for n in distributions] == ["auto"]
-    margins = margin_names(() if auto else distributions, len(records), settings.tail_of(records[0]))
+        raise InputError(
+            "The mixed model is for pairs: give two stations, or use the logistic one."
+        )
+    methods, auto = (
+        [m for m in JOINT_METHODS if m in methods or not methods],
+        [n.lower() for n in distributions] == ["auto"],
+    )
+    margins = margin_names(
+        () if auto else distributions, len(records), settings.tail_of(records[0])
+    )
     group = Group(tuple(records), margins, settings, association == "blocks", dependence)
     candidates = _candidates(group, methods) if auto else []
     group = candidates[0][1] if candidates else group
@@ -212,24 +295,49 @@ def joint_analysis(
     errors = {method: error for method in methods if isinstance(error := tried[method], FitError)}
     estimate = tried["ml"] if isinstance(tried["ml"], JointFit) else fits[0]
     stations, expected = estimate.stations, expected_covariances(estimate)
-    covariances = {name: dict(zip(stations, part, strict=False)) for name, part in zip(("at_site", size_name(len(records))), expected, strict=True)}
+    covariances = {
+        name: dict(zip(stations, part, strict=False))
+        for name, part in zip(("at_site", size_name(len(records))), expected, strict=True)
+    }
     bivariate, partners, pair_fits = _pairs(group, methods, at_site["ml"], estimate)
     for j, partner in partners.items():
         key = min(j, partner), max(j, partner)
         if isinstance(pair := pair_fits[key], JointFit):
-            vector = [*np.concatenate([estimate.margins[k].vector for k in key]), *pair.association.values()]
+            vector = [
+                *np.concatenate([estimate.margins[k].vector for k in key]),
+                *pair.association.values(),
+            ]
             for covariance in expected_covariances(pair, np.array(vector))[1][key.index(j) :][:1]:
                 covariances.setdefault("bivariate", {})[stations[j]] = covariance
-    associations = {key: next(iter(f.association.values())) for key, f in pair_fits.items() if isinstance(f, JointFit)}
-    own = [ml if isinstance(ml, Fit) else other for ml, other in zip(at_site["ml"], at_site[methods[-1]], strict=True)]
+    associations = {
+        key: next(iter(f.association.values()))
+        for key, f in pair_fits.items()
+        if isinstance(f, JointFit)
+    }
+    own = [
+        ml if isinstance(ml, Fit) else other
+        for ml, other in zip(at_site["ml"], at_site[methods[-1]], strict=True)
+    ]
     checks, alarms = check(fits[-1], estimate, own, expected, associations, settings.sampling.seed)
     warnings = [*alarms, *warnings, *(w for fit in fits for w in fit.warnings)]
-    warnings += [say("{fit} failed. {reason}", fit=f"{fits[0].name}/{m}", reason=e) for m, e in errors.items()]
+    warnings += [
+        say("{fit} failed. {reason}", fit=f"{fits[0].name}/{m}", reason=e)
+        for m, e in errors.items()
+    ]
     alone = [fit for method in methods for fit in at_site[method]]
-    warnings += [f"{fit.station}: {w}" for fit in (*alone, *bivariate) if isinstance(fit, Fit) for w in fit.warnings]
+    warnings += [
+        f"{fit.station}: {w}"
+        for fit in (*alone, *bivariate)
+        if isinstance(fit, Fit)
+        for w in fit.warnings
+    ]
     return JointAnalysis(
         tuple(fits),
-        tuple(Failure(r.station, len(r), name, m, str(e)) for m, e in errors.items() for r, name in zip(records, group.margins, strict=True)),
+        tuple(
+            Failure(r.station, len(r), name, m, str(e))
+            for m, e in errors.items()
+            for r, name in zip(records, group.margins, strict=True)
+        ),
         tuple(alone),
         tuple(bivariate),
         {stations[j]: stations[partner] for j, partner in partners.items()},
@@ -243,17 +351,31 @@ def joint_analysis(
 def _pairs(
     group: Group, methods: Sequence[str], at_site: Sequence[Fit | Failure], whole: JointFit
 ) -> tuple[list[Fit | Failure], dict[int, int], dict[tuple[int, int], JointFit | FitError]]:
-    """Each station's margins with its best-correlated partner, the partners, and every pair's ML fit."""
+    """Each station's margins with its best partner, the partners, and every pair's ML fit."""
     count, network = len(group.records), whole.network
     if count == 2:
         return [], {}, {(0, 1): whole}
     keys = [key for key in combinations(range(count), 2) if len(network.common(*key)) >= MIN_YEARS]
     taus = {key: np.nan_to_num(kendall_tau(network.common(*key)), nan=-1) for key in keys}
-    best = {j: max(own, key=taus.__getitem__) for j in range(count) if (own := [key for key in keys if j in key])}
+    best = {
+        j: max(own, key=taus.__getitem__)
+        for j in range(count)
+        if (own := [key for key in keys if j in key])
+    }
     # These are only there for comparison, so they are sampled with nothing more to compile.
     fits = {
-        key: group.subset(key).by_importance().both(methods if key in best.values() else (), [at_site[j] for j in key])
+        key: group.subset(key)
+        .by_importance()
+        .both(methods if key in best.values() else (), [at_site[j] for j in key])
         for key in keys
     }
-    margins = [group.subset(key).margin(fits[key][m], m, key.index(j)) for m in methods for j, key in best.items()]
-    return margins, {j: sum(key) - j for j, key in best.items()}, {key: fit["ml"] for key, fit in fits.items()}
+    margins = [
+        group.subset(key).margin(fits[key][m], m, key.index(j))
+        for m in methods
+        for j, key in best.items()
+    ]
+    return (
+        margins,
+        {j: sum(key) - j for j, key in best.items()},
+        {key: fit["ml"] for key, fit in fits.items()},
+    )

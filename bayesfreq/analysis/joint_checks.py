@@ -25,7 +25,9 @@ _REPLICATES = 400
 _MARGIN_ALARM, _SHAPE_ALARM, _PAIR_ALARM = 0.05, 0.02, 0.02
 
 
-def expected_covariances(fit: JointFit, parameters: Floats | None = None) -> tuple[list[Floats], list[Floats]]:
+def expected_covariances(
+    fit: JointFit, parameters: Floats | None = None
+) -> tuple[list[Floats], list[Floats]]:
     """Each margin's expected covariance alone and in this joint model; none if one is irregular."""
     vector = np.array(list(fit.parameters.values())) if parameters is None else parameters
     edges = np.cumsum([0, *(len(margin.model.names) for margin in fit.margins)])
@@ -52,7 +54,9 @@ def _margin_p_value(joint: Fit, own: Fit, alone: Floats | None, together: Floats
     shares = np.ones(len(own.vector))
     if alone is not None and together is not None:
         size = np.outer(*[np.sqrt(np.diag(alone))] * 2)
-        shares = np.clip(1 - np.linalg.eigvals(np.linalg.solve(alone / size, together / size)).real, 0.1, 1)
+        shares = np.clip(
+            1 - np.linalg.eigvals(np.linalg.solve(alone / size, together / size)).real, 0.1, 1
+        )
     scale = (shares @ shares) / shares.sum()
     return float(chdtrc(shares.sum() / scale, deviance / scale))
 
@@ -65,9 +69,13 @@ def _pair_statistics(ranks: Floats) -> tuple[Floats, Floats]:
     squares, product = (z**2).sum(axis=-2), z.prod(axis=-1).sum(axis=-1)
     correlation = product / np.sqrt(squares.prod(axis=-1))
     r = np.clip(correlation, 0.0, 0.998)
-    gaussian = -z.shape[-2] * np.log1p(-r * r) / 2 - (r * r * squares.sum(axis=-1) - 2 * r * product) / (2 * (1 - r * r))
+    gaussian = -z.shape[-2] * np.log1p(-r * r) / 2 - (
+        r * r * squares.sum(axis=-1) - 2 * r * product
+    ) / (2 * (1 - r * r))
     m = 1 / (1 - 2 * np.arcsin(r[..., None]) / np.pi)
-    logistic = LOGISTIC.density(NUMPY, [y[..., 0], y[..., 1]], [1.0, 1.0], m) + (y + np.exp(-y)).sum(axis=-1)
+    logistic = LOGISTIC.density(NUMPY, [y[..., 0], y[..., 1]], [1.0, 1.0], m) + (
+        y + np.exp(-y)
+    ).sum(axis=-1)
     return correlation, gaussian - logistic.sum(axis=-1)
 
 
@@ -80,7 +88,9 @@ def _replicates(fit: JointFit, seed: int) -> Floats:
     which = np.unique(network.association_of_year(fit.by_block), return_inverse=True)
     column = np.maximum(which[1] - (which[0][0] < 0), 0)
     years = min(len(network.years), 1000)
-    return DEPENDENCES[fit.dependence].random(rng, (_REPLICATES, years, len(fit.margins)), associations[:, column[:years], None])
+    return DEPENDENCES[fit.dependence].random(
+        rng, (_REPLICATES, years, len(fit.margins)), associations[:, column[:years], None]
+    )
 
 
 def _tail(simulated: Floats, observed: float) -> float:
@@ -106,20 +116,40 @@ def check(
         tau = kendall_tau(pair) if len(pair) > 2 else np.nan
         rows = network.measured[: replicates.shape[1], [i, j]].all(axis=1)
         if rows.sum() >= MIN_YEARS and np.isfinite(tau):
-            ranks = np.column_stack([average_ranks(sign * column) for column in pair[: rows.sum()].T])
+            ranks = np.column_stack(
+                [average_ranks(sign * column) for column in pair[: rows.sum()].T]
+            )
             strength, shape = _pair_statistics(ranks)
-            strengths, shapes = _pair_statistics(replicates[:, rows][..., [i, j]].argsort(axis=1).argsort(axis=1) + 1.0)
-            p_value = min(1.0, 2 * min(_tail(strengths, float(strength)), _tail(-strengths, -float(strength))))
-            observed_shape, simulated_shape = observed_shape + float(shape), simulated_shape + shapes
+            strengths, shapes = _pair_statistics(
+                replicates[:, rows][..., [i, j]].argsort(axis=1).argsort(axis=1) + 1.0
+            )
+            p_value = min(
+                1.0, 2 * min(_tail(strengths, float(strength)), _tail(-strengths, -float(strength)))
+            )
+            observed_shape, simulated_shape = (
+                observed_shape + float(shape),
+                simulated_shape + shapes,
+            )
         m = 1 / (1 - tau) if tau < 1 else np.inf * tau
-        pairs.append(PairCheck(names[i], names[j], len(pair), tau, m, pair_associations.get((i, j), np.nan), p_value))
+        pairs.append(
+            PairCheck(
+                names[i],
+                names[j],
+                len(pair),
+                tau,
+                m,
+                pair_associations.get((i, j), np.nan),
+                p_value,
+            )
+        )
         warnings += _pair_warnings(pairs[-1], len(couples))
     shape_p_value = _tail(simulated_shape, observed_shape) if observed_shape else np.nan
     if shape_p_value < _SHAPE_ALARM:
         warnings.append(
             say(
-                "The dependence is not of the model's kind (predictive check, p = {p:.3f}): ordinary "
-                "years go together as closely as extreme ones. The joint margins may be distorted, "
+                "The dependence is not of the model's kind (predictive check, p = {p:.3f}): "
+                "ordinary years go together as closely as extreme ones. The joint margins may be "
+                "distorted, "
                 "and joint exceedances overstated. Prefer the at-site or regional estimates.",
                 p=shape_p_value,
             )
@@ -127,7 +157,9 @@ def check(
     margins = {}
     for j, (joint, own) in enumerate(zip(estimate.margins, at_site, strict=True)):
         if isinstance(own, Fit):
-            margins[names[j]] = _margin_p_value(joint, own, *(part[j] if part else None for part in covariances))
+            margins[names[j]] = _margin_p_value(
+                joint, own, *(part[j] if part else None for part in covariances)
+            )
             if margins[names[j]] < _MARGIN_ALARM / len(names):
                 warnings.append(_conflict(joint, own, margins[names[j]]))
     return Checks(tuple(pairs), shape_p_value, margins), warnings
@@ -138,7 +170,8 @@ def _pair_warnings(pair: PairCheck, count: int) -> list[str]:
     if pair.common_years < MIN_YEARS:
         return [
             say(
-                "{first} and {second} have only {count} common years, too few to check their dependence.",
+                "{first} and {second} have only {count} common years, too few to check their "
+                "dependence.",
                 count=pair.common_years,
                 **facts,
             )
@@ -146,8 +179,8 @@ def _pair_warnings(pair: PairCheck, count: int) -> list[str]:
     if pair.kendall_tau < 0:
         return [
             say(
-                "{first} and {second} show negative dependence (Kendall's tau {tau:.2f}), which the "
-                "model cannot describe. They lend each other nothing: prefer the at-site fits.",
+                "{first} and {second} show negative dependence (Kendall's tau {tau:.2f}), which "
+                "the model cannot describe. They lend each other nothing: prefer the at-site fits.",
                 tau=pair.kendall_tau,
                 **facts,
             )
@@ -167,7 +200,9 @@ def _pair_warnings(pair: PairCheck, count: int) -> list[str]:
 
 def _conflict(joint: Fit, own: Fit, p_value: float) -> str:
     name = joint.model.names[-1]
-    before, after = (number(fit.model.quantile(fit.vector, np.array([100.0]))[0]) for fit in (own, joint))
+    before, after = (
+        number(fit.model.quantile(fit.vector, np.array([100.0]))[0]) for fit in (own, joint)
+    )
     return say(
         "The joint margin of {station} conflicts with its at-site fit (p = {p:.3f}): {name} moves "
         "from {old:.2f} to {new:.2f}, and the 100-year value from {before} to {after}. The "

@@ -30,7 +30,10 @@ VARIABLES: dict[str, tuple[Tail, str]] = {
     "flood": ("upper", "normal lognormal gamma gumbel pearson3 logpearson3 gpd gev wakeby"),
     "min_flow": ("lower", "lognormal gumbel_min pearson3 logpearson3 gev_min"),
     "annual_min_flow": ("lower", "gumbel_min weibull weibull3"),
-    "max_rain": ("upper", "normal lognormal gamma gumbel weibull weibull3 frechet pearson3 logpearson3 gev"),
+    "max_rain": (
+        "upper",
+        "normal lognormal gamma gumbel weibull weibull3 frechet pearson3 logpearson3 gev",
+    ),
     "rain_intensity": ("upper", "lognormal gumbel"),
     "max_daily_rain": ("upper", "gumbel weibull weibull3"),
     "max_weather": ("upper", "lognormal gumbel gev"),
@@ -58,7 +61,15 @@ def rank(
     sampling unless `sampler` says otherwise, and stacked into one average.
     """
     settings = ranking_settings(options, variable)
-    result = ranking(single(record, settings), names(distributions), method_names(methods), settings, variable, criterion, positions)
+    result = ranking(
+        single(record, settings),
+        names(distributions),
+        method_names(methods),
+        settings,
+        variable,
+        criterion,
+        positions,
+    )
     warn(result.warnings)
     return result
 
@@ -90,9 +101,18 @@ def _score(fit: Fit, record: Record, positions: str) -> Score:
     # A method that left out the history was scored on other data, and cannot be compared.
     whole = fit.method in ("ml", "bayes") or not (record.is_censored or record.periods)
     table, count = censoring(fit.record, fit.model.tail), parameter_count(fit)
-    deviance = -2 * fit.log_likelihood if whole and fit.record.censored_below == record.censored_below else np.nan
+    deviance = (
+        -2 * fit.log_likelihood
+        if whole and fit.record.censored_below == record.censored_below
+        else np.nan
+    )
     years = table.exact.sum() + table.count.sum()
-    return Score(standard_error_of_fit(fit, positions), deviance + 2 * count, float(deviance + count * np.log(years)), anderson_darling(fit))
+    return Score(
+        standard_error_of_fit(fit, positions),
+        deviance + 2 * count,
+        float(deviance + count * np.log(years)),
+        anderson_darling(fit),
+    )
 
 
 def _stacked(fits: Sequence[Fit], scores: list[Score]) -> list[str]:
@@ -104,14 +124,28 @@ def _stacked(fits: Sequence[Fit], scores: list[Score]) -> list[str]:
     weights = dict(zip(trusted, stacking_weights([loos[i] for i in trusted]).tolist(), strict=True))
     best = max(loos.values(), key=lambda loo: loo.elpd)
     for i, loo in loos.items():
-        scores[i] = replace(scores[i], elpd=loo.elpd, elpd_se=best.gain_over(loo)[1], loo_k=float(loo.pareto_k.max()), weight=weights.get(i, 0.0))
-    rough = [fits[i].distribution for i in loos if scores[i].weight > 0 and scores[i].loo_k > MAX_PARETO_K]
-    warnings = [warning for i in loos for warning in health_warnings(fits[i].distribution, fits[i].diagnostics)]
+        scores[i] = replace(
+            scores[i],
+            elpd=loo.elpd,
+            elpd_se=best.gain_over(loo)[1],
+            loo_k=float(loo.pareto_k.max()),
+            weight=weights.get(i, 0.0),
+        )
+    rough = [
+        fits[i].distribution
+        for i in loos
+        if scores[i].weight > 0 and scores[i].loo_k > MAX_PARETO_K
+    ]
+    warnings = [
+        warning
+        for i in loos
+        for warning in health_warnings(fits[i].distribution, fits[i].diagnostics)
+    ]
     if rough:
         warnings.append(
             say(
-                "One value weighs heavily on {families} (Pareto k above 0.7), so their leave-one-out "
-                "scores and stacking weights are rough, and likely too kind.",
+                "One value weighs heavily on {families} (Pareto k above 0.7), so their "
+                "leave-one-out scores and stacking weights are rough, and likely too kind.",
                 families=", ".join(rough),
             )
         )
@@ -133,20 +167,41 @@ def ranking(
     if criterion not in CRITERIA:
         raise unknown("criterion", criterion, CRITERIA)
     plain_positions(0, positions)
-    chosen = names([get_family(name).name for name in (*distributions, *(preset(variable)[1] if variable else ()))])
-    families = [FAMILIES[n] for n in chosen] or [f for f in FAMILIES.values() if _suits(f, record, settings.tail_of(record))]
+    chosen = names(
+        [
+            get_family(name).name
+            for name in (*distributions, *(preset(variable)[1] if variable else ()))
+        ]
+    )
+    families = [FAMILIES[n] for n in chosen] or [
+        f for f in FAMILIES.values() if _suits(f, record, settings.tail_of(record))
+    ]
     tried = [attempt(record, family, method, settings) for family in families for method in methods]
-    fits, failures = [f for f in tried if isinstance(f, Fit)], [f for f in tried if isinstance(f, Failure)]
+    fits, failures = (
+        [f for f in tried if isinstance(f, Fit)],
+        [f for f in tried if isinstance(f, Failure)],
+    )
     if not fits:
         raise FitError(failures[0].reason)
-    fullest = max((fit.record for fit in fits if fit.method != "ema"), key=lambda r: r.is_censored, default=fits[0].record)
+    fullest = max(
+        (fit.record for fit in fits if fit.method != "ema"),
+        key=lambda r: r.is_censored,
+        default=fits[0].record,
+    )
     scores = [_score(fit, fullest, positions) for fit in fits]
     warnings = [*record_warnings(record), *_stacked(fits, scores)]
-    keys = np.array([-score.elpd if criterion == "loo" else getattr(score, criterion) for score in scores])
+    keys = np.array(
+        [-score.elpd if criterion == "loo" else getattr(score, criterion) for score in scores]
+    )
     if np.isnan(keys).all():
         raise InputError(f"None of these fits has the criterion {criterion}. Choose another.")
     order = np.argsort(keys, kind="stable")
     warnings += fits[order[0]].warnings
     return Ranking(
-        record, criterion, tuple(fits[i] for i in order), tuple(scores[i] for i in order), tuple(failures), warnings=tuple(dict.fromkeys(warnings))
+        record,
+        criterion,
+        tuple(fits[i] for i in order),
+        tuple(scores[i] for i in order),
+        tuple(failures),
+        warnings=tuple(dict.fromkeys(warnings)),
     )

@@ -42,12 +42,17 @@ def fit_region(
     """Analyse every station at site, with its two best neighbours, and with the region pooled.
 
     `methods` may leave out some of ml (Escalante's procedure), lmoments (Hosking and Wallis's) and
-    bayes. More than one of `workers` starts processes, so call it under `if __name__ == "__main__"`.
+    bayes. Several `workers` are processes, so call it under `if __name__ == "__main__"`.
     """
     settings = settings_from(options)
-    stations = {name: replace(r, station=name) for name, r in as_records(records, tail=settings.tail or "upper").items()}
+    stations = {
+        name: replace(r, station=name)
+        for name, r in as_records(records, tail=settings.tail or "upper").items()
+    }
     with Runner(workers, scheduler) as runner:
-        result = region_analysis(stations, distribution, method_names(methods, REGION_METHODS), settings, runner)
+        result = region_analysis(
+            stations, distribution, method_names(methods, REGION_METHODS), settings, runner
+        )
     warn(result.warnings)
     return result
 
@@ -60,13 +65,24 @@ def hosking_wallis(stations: Any, *, tail: Tail = "upper", seed: int = 0) -> Hos
     """
     if {"n", "mean", "t", "t_3", "t_4"} <= set(getattr(stations, "columns", ())):
         table = stations.reindex(columns=["n", "mean", "t", "t_3", "t_4", "t_5"]).to_numpy(float)
-        if len(table) < 2 or not (np.isfinite(table[:, :5]).all() and np.all(table[:, 0] >= 5) and np.all(table[:, 1:3] > 0)):
-            raise InputError("Give two or more stations, each with n of 5 or more, a positive mean and t, and t_3 and t_4.")
+        if len(table) < 2 or not (
+            np.isfinite(table[:, :5]).all()
+            and np.all(table[:, 0] >= 5)
+            and np.all(table[:, 1:3] > 0)
+        ):
+            raise InputError(
+                "Give two or more stations, each with n of 5 or more, a positive mean and t, and "
+                "t_3 and t_4."
+            )
         labels = stations.index if stations.columns[0] == "n" else stations.iloc[:, 0]
-        result = lmoments.regional_statistics([str(label) for label in labels], table[:, 0], table[:, 1:], tail, seed)
+        result = lmoments.regional_statistics(
+            [str(label) for label in labels], table[:, 0], table[:, 1:], tail, seed
+        )
     else:
         records = as_records(stations, tail=tail)
-        result = _statistics({name: gauged(record, tail) for name, record in records.items()}, tail, seed)
+        result = _statistics(
+            {name: gauged(record, tail) for name, record in records.items()}, tail, seed
+        )
     warn(result.warnings)
     return result
 
@@ -75,19 +91,30 @@ def _statistics(records: Mapping[str, Record], tail: Tail, seed: int) -> Hosking
     usable = {
         name: record.values
         for name, record in records.items()
-        if len(record) >= lmoments.MIN_YEARS and record.values.min() >= 0 and np.ptp(record.values) > 0
+        if len(record) >= lmoments.MIN_YEARS
+        and record.values.min() >= 0
+        and np.ptp(record.values) > 0
     }
     if len(usable) < 2:
-        raise FitError(say("Regional L-moments need two stations with five values or more, none negative."))
+        raise FitError(
+            say("Regional L-moments need two stations with five values or more, none negative.")
+        )
     summary = np.array([lmoments.lmoment_ratios(values) for values in usable.values()])
-    result = lmoments.regional_statistics(list(usable), np.array([len(v) for v in usable.values()]), summary, tail, seed)
+    result = lmoments.regional_statistics(
+        list(usable), np.array([len(v) for v in usable.values()]), summary, tail, seed
+    )
     if rest := [name for name in records if name not in usable]:
-        note = say("Too short, constant or negative for regional L-moments: {names}.", names=", ".join(rest))
+        note = say(
+            "Too short, constant or negative for regional L-moments: {names}.",
+            names=", ".join(rest),
+        )
         result = replace(result, warnings=(*result.warnings, note))
     return result
 
 
-def _index_floods(records: Mapping[str, Record], tail: Tail, seed: int) -> tuple[HoskingWallis, dict[str, Fit]]:
+def _index_floods(
+    records: Mapping[str, Record], tail: Tail, seed: int
+) -> tuple[HoskingWallis, dict[str, Fit]]:
     statistics = _statistics(records, tail, seed)
     members = [records[name] for name in statistics.stations]
     network = align(members)
@@ -108,7 +135,9 @@ def regional_pool(posteriors: Mapping[str, Fit]) -> Pool:
     """The pool of these stations' default at-site posteriors, in order."""
     fits = list(posteriors.values())
     network = align([gauged(fit.record, fit.model.tail) for fit in fits])
-    return pool([evidence(fit) for fit in fits], fits[0].model.family.shapes[0], *rank_correlations(network))
+    return pool(
+        [evidence(fit) for fit in fits], fits[0].model.family.shapes[0], *rank_correlations(network)
+    )
 
 
 def _is_poolable(fit: Fit | Failure) -> bool:
@@ -122,7 +151,10 @@ def region_analysis(
     settings: Settings,
     runner: Runner,
 ) -> Region:
-    methods, failed = methods or REGION_METHODS, {n: str(e) for n, e in records.items() if isinstance(e, InputError)}
+    methods, failed = (
+        methods or REGION_METHODS,
+        {n: str(e) for n, e in records.items() if isinstance(e, InputError)},
+    )
     good = {name: record for name, record in records.items() if isinstance(record, Record)}
     family, tail = _checked(good, distribution, settings)
     at_site_methods = [method for method in ("ml", "bayes") if method in methods] or ["lmoments"]
@@ -134,35 +166,70 @@ def region_analysis(
         else:
             failed[name] = str(found) if isinstance(found, InputError) else found.fits[-1].reason
     if len(at_site) < 2:
-        raise InputError(" ".join(["A region needs two stations that can be fitted.", *(left_out(n, e) for n, e in list(failed.items())[:3])]))
+        raise InputError(
+            " ".join(
+                [
+                    "A region needs two stations that can be fitted.",
+                    *(left_out(n, e) for n, e in list(failed.items())[:3]),
+                ]
+            )
+        )
     plain, warnings = {name: gauged(good[name], tail) for name in at_site}, []
     copies = _copies(plain)
-    warnings += [say("{copy} repeats {station}, so it adds nothing to the pooled prior.", copy=c, station=s) for c, s in copies.items()]
-    statistics, index_floods = None, {}
+    warnings += [
+        say("{copy} repeats {station}, so it adds nothing to the pooled prior.", copy=c, station=s)
+        for c, s in copies.items()
+    ]
+    statistics, index_floods = None, dict[str, Fit]()
     if "lmoments" in methods:
         try:
             statistics, index_floods = _index_floods(plain, tail, settings.sampling.seed)
             warnings += statistics.warnings
         except FitError as error:
             warnings.append(str(error))
-    posteriors = {name: own.successes[-1] for name, own in at_site.items() if _is_poolable(own.fits[-1])}
-    members = [name for name, fit in posteriors.items() if fit.n >= MIN_POOLED_YEARS and name not in copies]
-    pooled = regional_pool({name: posteriors[name] for name in members}) if len(members) >= 2 else None
+    posteriors = {
+        name: own.successes[-1] for name, own in at_site.items() if _is_poolable(own.fits[-1])
+    }
+    members = [
+        name for name, fit in posteriors.items() if fit.n >= MIN_POOLED_YEARS and name not in copies
+    ]
+    pooled = (
+        regional_pool({name: posteriors[name] for name in members}) if len(members) >= 2 else None
+    )
     # The joint model has no place for zeros, so a station with any is nobody's neighbour.
     joinable = [name for name, record in plain.items() if np.all(record.values != 0)]
     network = align([plain[name] for name in joinable]) if joinable else None
     second: dict[str, tuple[Any, ...]] = {}
     for name, own in at_site.items():
-        chosen = choose_neighbours(network, joinable.index(name)) if network and name in joinable else None
+        chosen = (
+            choose_neighbours(network, joinable.index(name))
+            if network and name in joinable
+            else None
+        )
         neighbours = [joinable[j] for j in chosen.columns] if chosen else []
         priors = [
-            pooled.prior([members.index(other) for other in {*group, *(copies.get(n, n) for n in group)} if other in members])
+            pooled.prior(
+                [
+                    members.index(other)
+                    for other in {*group, *(copies.get(n, n) for n in group)}
+                    if other in members
+                ]
+            )
             if pooled and name in posteriors
             else None
             for group in ([name], [name, *neighbours])
         ]
         correlation = chosen.correlation if chosen else np.nan
-        second[name] = own, [plain[other] for other in neighbours], correlation, priors, index_floods.get(name), family, methods, settings
+        second[name] = (
+            own,
+            [plain[other] for other in neighbours],
+            correlation,
+            priors,
+            index_floods.get(name),
+            family,
+            methods,
+            settings,
+        )
     stations = {}
     for name, found in runner.map("regional", analyse_station, second).items():
         if isinstance(found, InputError):
@@ -172,19 +239,28 @@ def region_analysis(
     if not stations:
         raise InputError(next(iter(failed.values())))
     warnings = [*(left_out(name, reason) for name, reason in failed.items()), *warnings]
-    return Region(stations, failed, statistics, pooled.summary() if pooled else {}, warnings=tuple(warnings))
+    return Region(
+        stations, failed, statistics, pooled.summary() if pooled else {}, warnings=tuple(warnings)
+    )
 
 
-def _checked(records: Mapping[str, Record], distribution: str | None, settings: Settings) -> tuple[str, Tail]:
+def _checked(
+    records: Mapping[str, Record], distribution: str | None, settings: Settings
+) -> tuple[str, Tail]:
     refuse_unused(replace(settings, history=None, low_outliers=None), "regional analysis")
     if settings.prior.is_informative or settings.prior.base != "default":
         raise InputError("The regional analysis learns its own prior. Leave out the prior.")
     if not 2 <= len(records) <= MAX_REGION:
-        raise InputError(f"A region needs 2 to {MAX_REGION:,} readable stations, not {len(records):,}.")
+        raise InputError(
+            f"A region needs 2 to {MAX_REGION:,} readable stations, not {len(records):,}."
+        )
     tails = {settings.tail_of(record) for record in records.values()}
     if len(tails) > 1 or any(record.peaks or record.years is None for record in records.values()):
         raise InputError("A region needs annual extremes with their years, all of the same tail.")
     (family,) = families_for(next(iter(records.values())), distribution, (), settings)
     if len(get_family(family.name).shapes) != 1:
-        raise InputError(f"A region pools one shape parameter, and {family.name} has {len(family.shapes)}. Use gev.")
+        raise InputError(
+            f"A region pools one shape parameter, and {family.name} has {len(family.shapes)}. Use "
+            "gev."
+        )
     return family.name, tails.pop()

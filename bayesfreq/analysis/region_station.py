@@ -39,10 +39,16 @@ def analyse_station(
     if index_flood is not None:
         estimates["index_flood"] = index_flood
     if priors[0] is not None:
-        estimates["pooled_bayes"] = attempt(record, get_family(distribution), "bayes", settings, priors[0])
+        estimates["pooled_bayes"] = attempt(
+            record, get_family(distribution), "bayes", settings, priors[0]
+        )
     if neighbours and distribution == MARGINS[tail][1]:
         records = (gauged(record, tail), *neighbours)
-        group = Group(records, (distribution,) * len(records), replace(settings, history=None, low_outliers=None))
+        group = Group(
+            records,
+            (distribution,) * len(records),
+            replace(settings, history=None, low_outliers=None),
+        )
         blocks, starts = align(records).blocks, group.at_site("ml")
         wanted = [("bivariate_ml", 2), ("trivariate_ml", 3)] if "ml" in methods else []
         for name, size in wanted + [("trivariate_bayes", 3)] * (priors[1] is not None):
@@ -66,7 +72,9 @@ def analyse_station(
         blocks,
         association,
         {name: standard_error_of_fit(fit) for name, fit in fits.items()},
-        warnings=tuple(dict.fromkeys([*at_site.warnings, *(w for fit in fits.values() for w in fit.warnings)])),
+        warnings=tuple(
+            dict.fromkeys([*at_site.warnings, *(w for fit in fits.values() for w in fit.warnings)])
+        ),
     )
 
 
@@ -77,10 +85,21 @@ def _lean(fit: Fit | Failure) -> Fit | Failure:
     return fit
 
 
-def _recommend(fits: dict[str, Fit], record: Record, neighbours: Sequence[str], correlation: float) -> tuple[str, str]:
+def _recommend(
+    fits: dict[str, Fit], record: Record, neighbours: Sequence[str], correlation: float
+) -> tuple[str, str]:
     """The order of preference is that of the hold-out benchmark."""
-    sound = {name for name, fit in fits.items() if not (fit.diagnostics and health_warnings("", fit.diagnostics))}
-    if "trivariate_bayes" in sound and "pooled_bayes" in fits and fits["pooled_bayes"].record is record and not record.is_censored:
+    sound = {
+        name
+        for name, fit in fits.items()
+        if not (fit.diagnostics and health_warnings("", fit.diagnostics))
+    }
+    if (
+        "trivariate_bayes" in sound
+        and "pooled_bayes" in fits
+        and fits["pooled_bayes"].record is record
+        and not record.is_censored
+    ):
         return "trivariate_bayes", say(
             "The region's pooled prior steadies its tail, and {neighbours} (multiple correlation "
             "{correlation:.2f}) supply years that it lacks.",
@@ -92,5 +111,9 @@ def _recommend(fits: dict[str, Fit], record: Record, neighbours: Sequence[str], 
             "The region's pooled prior steadies its tail. No pair of neighbours adds enough, or "
             "its record holds more than the joint model can use."
         )
-    name = next(n for n in ("at_site_bayes", "index_flood", "at_site_ml", "at_site_lmoments") if n in fits)
-    return name, say("No pooled posterior was made for it; this is the best of the estimates that were.")
+    name = next(
+        n for n in ("at_site_bayes", "index_flood", "at_site_ml", "at_site_lmoments") if n in fits
+    )
+    return name, say(
+        "No pooled posterior was made for it; this is the best of the estimates that were."
+    )

@@ -1,4 +1,4 @@
-"""Many independent jobs: here, on this machine's cores or on Dask, with finished ones kept on disk."""
+"""Many independent jobs: here, on several cores or on Dask, with finished ones kept on disk."""
 
 import hashlib
 import multiprocessing
@@ -20,7 +20,9 @@ from bayesfreq.results.files import encode, read_result, save
 Jobs = Mapping[str, tuple[Any, ...]]
 Progress = Callable[[str, int, int], None]  # the stage, jobs done, and jobs in all
 
-_ONE_THREAD = dict.fromkeys(("BAYESFREQ_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_ONE_THREAD = dict.fromkeys(
+    ("BAYESFREQ_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"
+)
 
 
 def available_cores() -> int:
@@ -38,12 +40,11 @@ def guarded(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
 
 
 def _die_with_parent() -> None:
-    def watch() -> None:
+    def watch(parent: Any) -> None:
         parent.join()
         os._exit(1)
 
-    if (parent := multiprocessing.parent_process()) is not None:
-        threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=watch, args=[multiprocessing.parent_process()], daemon=True).start()
 
 
 def fingerprint(*inputs: Any) -> str:
@@ -80,9 +81,15 @@ class Runner:
         """Each job's result or `InputError`, in the order of `jobs`."""
         paths = {name: path for name in jobs if (path := self.path_of(stage, name)) is not None}
         marks = {name: fingerprint(function.__name__, jobs[name]) for name in paths}
-        done: dict[str, Any] = {name: found for name, path in paths.items() if (found := _saved(path, marks[name])) is not None}
+        done: dict[str, Any] = {
+            name: found
+            for name, path in paths.items()
+            if (found := _saved(path, marks[name])) is not None
+        }
         self.progress(stage, len(done), len(jobs))
-        for name, result in self._run(function, {name: job for name, job in jobs.items() if name not in done}):
+        for name, result in self._run(
+            function, {name: job for name, job in jobs.items() if name not in done}
+        ):
             if name in paths and isinstance(result, Result):
                 save(result, paths[name], marks[name])
             elif name in paths:
@@ -137,11 +144,15 @@ def _client(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('A scheduler needs Dask: install the extra, pip install ".[distributed]".') from None
+        raise InputError(
+            'A scheduler needs Dask: install the extra, pip install ".[distributed]".'
+        ) from None
     try:
         return Client(address, timeout=15, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address} ({error}). Check the address.") from None
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Check the address."
+        ) from None
 
 
 def _on_cluster(client: Any, function: Callable[..., Any], jobs: Jobs) -> Iterator[tuple[str, Any]]:
@@ -150,7 +161,10 @@ def _on_cluster(client: Any, function: Callable[..., Any], jobs: Jobs) -> Iterat
     from distributed import KilledWorker, as_completed
 
     # As a partial, a job is opaque to Dask, which would otherwise look inside its tuples.
-    futures = {client.submit(partial(guarded, function, job), pure=False): name for name, job in jobs.items()}
+    futures = {
+        client.submit(partial(guarded, function, job), pure=False): name
+        for name, job in jobs.items()
+    }
     for future in as_completed(futures):
         try:
             result = future.result()

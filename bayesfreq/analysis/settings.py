@@ -18,7 +18,13 @@ if TYPE_CHECKING:
     from bayesfreq.records.history import History
 
 METHODS = ("moments", "ml", "pwm", "lmoments", "mps", "ema", "bayes")
-_METHOD_ALIASES = {"mom": "moments", "mle": "ml", "lmom": "lmoments", "l-moments": "lmoments", "bayesian": "bayes"}
+_METHOD_ALIASES = {
+    "mom": "moments",
+    "mle": "ml",
+    "lmom": "lmoments",
+    "l-moments": "lmoments",
+    "bayesian": "bayes",
+}
 
 Names = str | Sequence[str]
 TomlSource = str | PathLike[str] | Mapping[str, Any]
@@ -61,7 +67,9 @@ class Settings:
     def tail_of(self, record: Record) -> Tail:
         """As asked, else as the record was extracted, else upper."""
         if self.tail and record.tail and self.tail != record.tail:
-            raise InputError(f"{record!r} holds extremes of the {record.tail} tail, not the {self.tail}.")
+            raise InputError(
+                f"{record!r} holds extremes of the {record.tail} tail, not the {self.tail}."
+            )
         return self.tail or record.tail or "upper"
 
 
@@ -113,7 +121,9 @@ def settings_from(options: Mapping[str, Any], **defaults: Any) -> Settings:
     prior, history = _prior(given.get("prior", "default")), None
     if "regional_skew" in given:
         if np.shape(given["regional_skew"]) != (2,):
-            raise InputError("The regional skew needs two numbers: the skew and its mean square error.")
+            raise InputError(
+                "The regional skew needs two numbers: the skew and its mean square error."
+            )
         prior = prior.with_regional_skew(*given["regional_skew"])
     if "history" in given:
         from bayesfreq.records.history import parse_history
@@ -121,8 +131,23 @@ def settings_from(options: Mapping[str, Any], **defaults: Any) -> Settings:
         history = parse_history(*_toml(given["history"], "history"))
 
     def part(kind: Any) -> Any:
-        return kind(**{field.name: given[field.name] for field in fields(kind) if field.name in given})
+        return kind(
+            **{field.name: given[field.name] for field in fields(kind) if field.name in given}
+        )
 
-    location, scale = (tuple("year" if n.lower() == "year" else n for n in names(given.get(key))) for key in ("location", "scale"))
+    location, scale = (
+        tuple("year" if n.lower() == "year" else n for n in names(given.get(key)))
+        for key in ("location", "scale")
+    )
     variants = part(Variants)
-    return Settings(given.get("tail"), prior, history, rule, location, scale, given.get("lower_bound"), part(Sampling), variants)
+    return Settings(
+        given.get("tail"),
+        prior,
+        history,
+        rule,
+        location,
+        scale,
+        given.get("lower_bound"),
+        part(Sampling),
+        variants,
+    )

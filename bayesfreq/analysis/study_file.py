@@ -100,9 +100,13 @@ def make_study(content: Mapping[str, Any], source: object) -> Study:
     study = validated(Study, content, source)
     if study.command not in SETTINGS:
         raise InputError(f"{source}: {unknown('command', study.command, SETTINGS)}")
-    for key in sorted(set(content) - {"format_version", "command", "title", "files", *SETTINGS[study.command]}):
+    for key in sorted(
+        set(content) - {"format_version", "command", "title", "files", *SETTINGS[study.command]}
+    ):
         users = " and ".join(command for command, keys in SETTINGS.items() if key in keys)
-        raise InputError(f'{source}: "{key}" is a setting of {users}, not of {study.command}. Leave it out.')
+        raise InputError(
+            f'{source}: "{key}" is a setting of {users}, not of {study.command}. Leave it out.'
+        )
     if not study.files and study.command != "calibrate":
         raise InputError(f'{source} names no data: add files = ["record.csv"].')
     if (study.regional_skew is None) != (study.regional_skew_mse is None):
@@ -115,7 +119,7 @@ def make_study(content: Mapping[str, Any], source: object) -> Study:
 
 
 def read_study(path: Path, overrides: Mapping[str, Any]) -> Study:
-    """Paths in the file are taken from the file's own folder; those in `overrides` are left alone."""
+    """Paths in the file are taken from its own folder; those in `overrides` are left alone."""
     content = read_toml(path)
     study = make_study(content, path)
 

@@ -1,4 +1,4 @@
-"""All that differs between PyMC 5 with ArviZ 0.23 and PyMC 6 with ArviZ 1, or is private to nutpie."""
+"""All that differs between the libraries of PyMC 5 and PyMC 6, or is private to nutpie."""
 
 import dataclasses
 import logging

@@ -51,19 +51,25 @@ def _family_logp(op: FamilyRV, values: Any, rng: Any, size: Any, *theta: Array, 
 
 
 @_logcdf.register(FamilyRV)
-def _family_logcdf(op: FamilyRV, value: Array, rng: Any, size: Any, *theta: Array, **_: Any) -> Array:
+def _family_logcdf(
+    op: FamilyRV, value: Array, rng: Any, size: Any, *theta: Array, **_: Any
+) -> Array:
     return _checked(op, "logcdf", value, theta)
 
 
 @_logccdf.register(FamilyRV)
-def _family_logsf(op: FamilyRV, value: Array, rng: Any, size: Any, *theta: Array, **_: Any) -> Array:
+def _family_logsf(
+    op: FamilyRV, value: Array, rng: Any, size: Any, *theta: Array, **_: Any
+) -> Array:
     return _checked(op, "logsf", value, theta)
 
 
 @_icdf.register(FamilyRV)
 def _family_icdf(op: FamilyRV, value: Array, rng: Any, size: Any, *theta: Array, **_: Any) -> Array:
     result = check_icdf_value(op.family.quantile(double(value), *theta, xp=TENSOR), value)
-    return check_icdf_parameters(result, op.family.valid(*theta), msg=f"{op.name} parameters in range")
+    return check_icdf_parameters(
+        result, op.family.valid(*theta), msg=f"{op.name} parameters in range"
+    )
 
 
 @_support_point.register(FamilyRV)
@@ -102,7 +108,8 @@ def _distribution(family: Family) -> Any:
         "__module__": "bayesfreq.distributions",
         "__doc__": f"{family.title} distribution: {name}(name, {', '.join(family.parameters)}).",
     }
-    return type(_FamilyDistribution)(name, (_FamilyDistribution,), members)
+    metaclass: Any = type(_FamilyDistribution)
+    return metaclass(name, (_FamilyDistribution,), members)
 
 
 BY_FAMILY = {name: _distribution(family) for name, family in FAMILIES.items()}

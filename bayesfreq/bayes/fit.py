@@ -46,14 +46,18 @@ class Problem:
         believed = likelihood.parameters(points)
         for name, belief in self.prior.parameters.items():
             believed[:, likelihood.model.names.index(name)] = belief.centre
-        points = np.concatenate([likelihood.points(likelihood.working(believed)), starting_points(likelihood, believed)])
+        points = np.concatenate(
+            [likelihood.points(likelihood.working(believed)), starting_points(likelihood, believed)]
+        )
         working, _ = likelihood.structure.working(NUMPY, filled(likelihood.free, points), self.data)
         return stacked(self.formula.coordinates(NUMPY, working, self.data))[:, likelihood.free]
 
     def target(self) -> Target:
         likelihood = self.likelihood
         label = likelihood.model.distribution
-        return Target(label, self.formula, self.data, likelihood.free, likelihood.rows, self.starts())
+        return Target(
+            label, self.formula, self.data, likelihood.free, likelihood.rows, self.starts()
+        )
 
     def best_start(self) -> Floats:
         return laplace(self.target())[0]
@@ -68,7 +72,9 @@ class Problem:
             if self.data[f"weight_{j}"]
         }
         if self.regional is not None:
-            described["regional"] = {name: value.tolist() for name, value in vars(self.regional).items()}
+            described["regional"] = {
+                name: value.tolist() for name, value in vars(self.regional).items()
+            }
         return described
 
 
@@ -82,11 +88,15 @@ def fit_bayes(
 ) -> Fit:
     problem = pose(record, model, prior, regional)
     found = sample(problem.target(), sampling)
-    return posterior_fit(record, model, problem, problem.working(found.points), found, sampling.seed)
+    return posterior_fit(
+        record, model, problem, problem.working(found.points), found, sampling.seed
+    )
 
 
 @np.errstate(all="ignore")
-def posterior_fit(record: Record, model: Model, problem: Problem, working: Vector, found: Sample, seed: int) -> Fit:
+def posterior_fit(
+    record: Record, model: Model, problem: Problem, working: Vector, found: Sample, seed: int
+) -> Fit:
     """The result for one record's share of a sample. A joint Gumbel margin's xi is dropped."""
     likelihood, diagnostics = problem.likelihood, dict(found.diagnostics)
     structure, count = likelihood.structure, len(model.names)
@@ -94,17 +104,24 @@ def posterior_fit(record: Record, model: Model, problem: Problem, working: Vecto
     log_prior = problem.formula.log_prior(NUMPY, working, problem.data)[..., 0]
     if found.sampler == "nuts":
         own = chain_health(draws[..., likelihood.free[:count]])
-        diagnostics.update(rhat=max(own["rhat"], diagnostics["rhat"]), ess=min(own["ess"], diagnostics["ess"]))
+        diagnostics.update(
+            rhat=max(own["rhat"], diagnostics["rhat"]), ess=min(own["ess"], diagnostics["ess"])
+        )
     warnings = health_warnings(model.distribution, diagnostics)
     if problem.prior.is_informative:
         design = model.quantile(draws, np.array([DESIGN_PERIOD]))[..., 0]
         log_likelihood = structure.log_likelihood(NUMPY, working, problem.data)[..., 0]
         if np.isfinite(design).all() and np.ptp(design) > 0:
-            by_prior, by_likelihood = power_scaling(design, log_prior), power_scaling(design, log_likelihood)
+            by_prior, by_likelihood = (
+                power_scaling(design, log_prior),
+                power_scaling(design, log_likelihood),
+            )
             diagnostics.update(prior_sensitivity=by_prior, likelihood_sensitivity=by_likelihood)
             warnings += sensitivity_warnings(model.distribution, by_prior, by_likelihood)
     medians = np.median(draws, axis=(0, 1))
-    posterior = Posterior(draws, found.sampler, seed, diagnostics, problem.described(model), log_prior, found.stats)
+    posterior = Posterior(
+        draws, found.sampler, seed, diagnostics, problem.described(model), log_prior, found.stats
+    )
     return Fit(
         record,
         model,

@@ -4,16 +4,19 @@ The proposal starts as a Student-t at the mode and is refitted to its own weight
 mixture when one component will not do. Weights are Pareto-smoothed, and their k is the check.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from bayesfreq.arrays import Floats
 from bayesfreq.bayes.compat import array_stats
+from bayesfreq.bayes.diagnostics import MAX_PARETO_K, MIN_ESS
 from bayesfreq.bayes.target import CHAINS, Sample, Target, laplace
 
-_FREEDOM, _COMPONENTS, _ROUNDS = 6.0, 5, 8
-_GOOD_EFFICIENCY = 0.55
+_FREEDOM, _COMPONENTS, _ROUNDS = 4.0, 5, 8
+_FINAL_ROUNDS = 4
+_GOOD_EFFICIENCY = 0.5
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,9 @@ def _moments(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
     return centre, ((points - centre).T * weights) @ (points - centre)
 
 
-def _refitted(points: Floats, log_weights: Floats, count: int, rng: np.random.Generator) -> _Mixture:
+def _refitted(
+    points: Floats, log_weights: Floats, count: int, rng: np.random.Generator
+) -> _Mixture:
     """A mixture fitted by EM, with weights flattened until enough points count."""
     weights = _normalised(log_weights)
     while 1 / (weights @ weights) < min(40 * points.shape[1], np.isfinite(log_weights).sum() / 2):
@@ -62,7 +67,9 @@ def _refitted(points: Floats, log_weights: Floats, count: int, rng: np.random.Ge
         owned = _normalised(mixture.log_terms(points), axis=0) * weights + 1e-3 * weights
         fitted = [_moments(points, row / row.sum()) for row in owned]
         roots = [0.9 * np.linalg.cholesky(spread + 0.02 * whole) for _, spread in fitted]
-        mixture = _Mixture(owned.sum(axis=1) / owned.sum(), np.array([m for m, _ in fitted]), np.array(roots))
+        mixture = _Mixture(
+            owned.sum(axis=1) / owned.sum(), np.array([m for m, _ in fitted]), np.array(roots)
+        )
     # One wide component keeps the weights bounded where the others have not looked.
     return _Mixture(
         np.append(0.88 * mixture.shares, 0.12),
@@ -71,8 +78,14 @@ def _refitted(points: Floats, log_weights: Floats, count: int, rng: np.random.Ge
     )
 
 
+def is_reliable(diagnostics: Mapping[str, float], wanted: int) -> bool:
+    return diagnostics["pareto_k"] <= MAX_PARETO_K and diagnostics["ess"] >= min(
+        MIN_ESS, wanted / 4
+    )
+
+
 def sample_importance(target: Target, draws: int, seed: int) -> Sample:
-    """4 × `draws` equally weighted points, resampled from more. See `pareto_k` before using them."""
+    """4 × `draws` equally weighted points, resampled from more. Check `pareto_k` first."""
     rng, (centre, root) = np.random.default_rng(seed), laplace(target)
     mixture = _Mixture(np.ones(1), centre[None], 1.1 * root[None])
 
@@ -82,18 +95,28 @@ def sample_importance(target: Target, draws: int, seed: int) -> Sample:
 
     wanted, efficiency = CHAINS * draws, 0.0
     for stage in range(_ROUNDS):
-        points, log_weights = weighed(500 * max(len(centre), 3) if stage < 2 else 1000 * max(len(centre), 3))
+        points, log_weights = weighed(
+            500 * max(len(centre), 3) if stage < 2 else 1000 * max(len(centre), 3)
+        )
         before, efficiency = efficiency, 1 / (_normalised(log_weights) ** 2).sum() / len(points)
         if stage and efficiency > _GOOD_EFFICIENCY:
             break
         mixture = _refitted(points, log_weights, 1 if stage < 1 else _COMPONENTS, rng)
         if stage > 2 and 0.25 < efficiency < 1.15 * before:
             break
-    points, log_weights = weighed(int(wanted * np.clip(1.5 / efficiency, 2, 5)))
-    possible = np.isfinite(log_weights)
-    smoothed, pareto_k = array_stats().psislw(-log_weights[possible])
-    weights = _normalised(np.asarray(smoothed))
+    for _ in range(_FINAL_ROUNDS):
+        points, log_weights = weighed(int(wanted * np.clip(1.5 / efficiency, 2, 5)))
+        possible = np.isfinite(log_weights)
+        smoothed, pareto_k = array_stats().psislw(-log_weights[possible])
+        weights = _normalised(np.asarray(smoothed))
+        diagnostics = {
+            "pareto_k": float(pareto_k),
+            "ess": min(1 / float(weights @ weights), wanted),
+        }
+        if is_reliable(diagnostics, wanted):
+            break
+        # The heavy weights mark what the proposal has missed.
+        mixture = _refitted(points, 1.2 * log_weights, _COMPONENTS + 2, rng)
     chosen = np.searchsorted(np.cumsum(weights), (np.arange(wanted) + rng.random()) / wanted)
     points = points[possible][rng.permutation(np.minimum(chosen, len(weights) - 1))]
-    diagnostics = {"pareto_k": float(pareto_k), "ess": float(min(1 / (weights @ weights), wanted))}
     return Sample("importance", points.reshape(CHAINS, draws, -1), diagnostics)

@@ -64,17 +64,28 @@ def fit_joint_bayes(
         own = replace(prior, parameters=kept)
         problems.append(Problem(margin, own, regional, *with_prior(margin, own, regional)))
     formula = JointLogPosterior(likelihood.structure, tuple(p.formula for p in problems))
-    data = merged(likelihood.data, [{k: v for k, v in p.data.items() if k != "exact"} for p in problems])
+    data = merged(
+        likelihood.data, [{k: v for k, v in p.data.items() if k != "exact"} for p in problems]
+    )
     starts = np.pad(margin_starts(likelihood, estimates), ((0, 0), (0, 3)))
     for j, problem in enumerate(problems):
         if problem.prior.parameters:  # the classical estimate may be one that the prior rules out
             starts[:, 3 * j : 3 * j + 3] = problem.best_start()
     label = f"{len(records)}-station {likelihood.dependence.name}"
-    found = sample(Target(label, formula, data, likelihood.free, likelihood.rows, starts[:2, likelihood.free]), sampling)
-    workings, associations, log_prior = formula.parts(NUMPY, filled(likelihood.free, found.points), data)
+    found = sample(
+        Target(label, formula, data, likelihood.free, likelihood.rows, starts[:2, likelihood.free]),
+        sampling,
+    )
+    workings, associations, log_prior = formula.parts(
+        NUMPY, filled(likelihood.free, found.points), data
+    )
     fits = []
-    for record, model, problem, working in zip(records, likelihood.models, problems, workings, strict=True):
-        fits.append(posterior_fit(record, model, problem, columns(stacked(working)), found, sampling.seed))
+    for record, model, problem, working in zip(
+        records, likelihood.models, problems, workings, strict=True
+    ):
+        fits.append(
+            posterior_fit(record, model, problem, columns(stacked(working)), found, sampling.seed)
+        )
     draws = likelihood.packed(workings, associations)
     medians = np.median(draws, axis=(0, 1))
     described = {**prior.as_dict(), "association": "uniform"}
@@ -85,6 +96,14 @@ def fit_joint_bayes(
         likelihood.by_block,
         dict(zip(likelihood.names, medians.tolist(), strict=True)),
         float(likelihood.pointwise(medians).sum()),
-        Posterior(draws, found.sampler, sampling.seed, found.diagnostics, described, log_prior[..., 0], found.stats),
+        Posterior(
+            draws,
+            found.sampler,
+            sampling.seed,
+            found.diagnostics,
+            described,
+            log_prior[..., 0],
+            found.stats,
+        ),
         warnings=tuple(health_warnings("+".join(likelihood.network.stations), found.diagnostics)),
     )

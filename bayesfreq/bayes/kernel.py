@@ -37,7 +37,9 @@ _BUILDERS: dict[int, Callable[[], Any]] = {}
 
 def _layout(data: Data) -> Layout:
     names = sorted(data)
-    return tuple(n for n in names if not np.ndim(data[n])), tuple(n for n in names if np.ndim(data[n]))
+    return tuple(n for n in names if not np.ndim(data[n])), tuple(
+        n for n in names if np.ndim(data[n])
+    )
 
 
 def buffer(target: Target, centre: Floats, root: Floats) -> Floats:
@@ -46,7 +48,11 @@ def buffer(target: Target, centre: Floats, root: Floats) -> Floats:
     full_centre, matrix = np.zeros(size), np.zeros((size, len(centre)))
     full_centre[target.free], matrix[target.free] = centre, root
     edges = np.cumsum([len(scalars) + len(arrays) + 1, *(len(target.data[n]) for n in arrays)])
-    numbers = [[target.data[name] for name in scalars], edges, *(target.data[n] for n in arrays)]
+    numbers: list[Any] = [
+        [target.data[name] for name in scalars],
+        edges,
+        *(target.data[n] for n in arrays),
+    ]
     return np.concatenate([[edges[-1]], full_centre, matrix.ravel(), *numbers], dtype=np.float64)
 
 
@@ -97,9 +103,13 @@ def _build(key, point, packed):  # type: ignore[no-untyped-def]  # noqa: ANN001,
 def _fingerprint() -> bytes:
     """Any change to the formulas or to the compilers must miss the cache."""
     package = Path(__file__).parent.parent
-    sources = sorted(p for part in ("families", "likelihood", "bayes") for p in (package / part).glob("*.py"))
+    sources = sorted(
+        p for part in ("families", "likelihood", "bayes") for p in (package / part).glob("*.py")
+    )
     versions = repr(library_versions()) + numba.__version__
-    return hashlib.sha256(versions.encode() + b"".join(path.read_bytes() for path in sources)).digest()
+    return hashlib.sha256(
+        versions.encode() + b"".join(path.read_bytes() for path in sources)
+    ).digest()
 
 
 def _cached(signature: Any, function: Any) -> Any:
@@ -119,7 +129,9 @@ def _progress(label: str) -> Iterator[Callable[[], None]]:
     message = f"Compiling the {label} sampler. This is done once, and takes 10 to 60 seconds."
     status = console.status(message)
     try:
-        yield status.start if console.is_terminal else lambda: console.print(message, soft_wrap=True)
+        yield (
+            status.start if console.is_terminal else lambda: console.print(message, soft_wrap=True)
+        )
     finally:
         status.stop()
 
@@ -132,7 +144,9 @@ def _compiled(formula: Formula, size: int, layout: Layout, label: str) -> Any:
     def log_density(count, z_pointer, gradient_pointer, value_pointer, address):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
         dim = np.int64(count)
         start = 1 + size + size * dim
-        numbers = numba.carray(address, start + int(numba.carray(address, 1, np.float64)[0]), np.float64)
+        numbers = numba.carray(
+            address, start + int(numba.carray(address, 1, np.float64)[0]), np.float64
+        )
         z, gradient = numba.carray(z_pointer, dim), numba.carray(gradient_pointer, dim)
         point = np.empty(size)
         for i in range(size):

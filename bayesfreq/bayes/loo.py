@@ -26,7 +26,9 @@ class Loo:
 
     def gain_over(self, other: "Loo") -> tuple[float, float]:
         """The difference in `elpd`, and its standard error."""
-        gain = np.subtract(*(np.repeat(loo.scores, loo.counts.astype(int)) for loo in (self, other)))
+        gain = np.subtract(
+            *(np.repeat(loo.scores, loo.counts.astype(int)) for loo in (self, other))
+        )
         return float(gain.sum()), float(np.sqrt(len(gain)) * gain.std())
 
 

@@ -49,7 +49,9 @@ class Anchored(Transform):
 
 def _working_variable(problem: Problem, anchored: Anchored) -> Array:
     free = np.flatnonzero(problem.likelihood.free)
-    means, weights = (np.array([problem.data[f"{key}_{j}"] for j in free]) for key in ("mean", "weight"))
+    means, weights = (
+        np.array([problem.data[f"{key}_{j}"] for j in free]) for key in ("mean", "weight")
+    )
 
     def random(mode: Floats, rng: np.random.Generator, size: Any) -> Floats:
         if problem.prior.is_informative or not weights.all():
@@ -62,7 +64,9 @@ def _working_variable(problem: Problem, anchored: Anchored) -> Array:
     return pm.CustomDist(
         "working",
         stacked(problem.working(problem.best_start()))[free],
-        logp=lambda value, mode: problem.formula.log_prior(TENSOR, anchored.working(value), anchored.data),
+        logp=lambda value, mode: problem.formula.log_prior(
+            TENSOR, anchored.working(value), anchored.data
+        ),
         random=random,
         support_point=lambda rv, size, mode: mode,
         signature="(k)->(k)",
@@ -74,12 +78,17 @@ def pymc_model(problem: Problem, values: Floats) -> Any:
     """`values` are the exact ones that the family describes."""
     likelihood, anchored = problem.likelihood, Anchored(problem)
     structure, family, data = likelihood.structure, likelihood.model.family, anchored.data
-    spread = likelihood.data["exact"] * likelihood.data["factor"] + (0 if family.positive else likelihood.data["shift"])
+    spread = likelihood.data["exact"] * likelihood.data["factor"] + (
+        0 if family.positive else likelihood.data["shift"]
+    )
     observed = np.where(np.abs(spread - values) < 1e-8 * likelihood.data["factor"], values, spread)
     with pm.Model() as model:
         working = anchored.working(_working_variable(problem, anchored))
         parameters = structure.parameters(TENSOR, working, data)
-        named = [pm.Deterministic(name, x) for name, x in zip(likelihood.model.names, parameters, strict=True)]
+        named = [
+            pm.Deterministic(name, x)
+            for name, x in zip(likelihood.model.names, parameters, strict=True)
+        ]
         if likelihood.model.centres:
             moved = [*structure.moved(working, data, "exact"), *working[len(family.parameters) :]]
             named = list(structure.parameters(TENSOR, moved, data))

@@ -65,7 +65,13 @@ class _Joint(pm.Continuous):
 
     @classmethod
     def _build(
-        cls, margins: Any, association: Array, tail: str, stations: int | None, most: int, **kwargs: Any
+        cls,
+        margins: Any,
+        association: Array,
+        tail: str,
+        stations: int | None,
+        most: int,
+        **kwargs: Any,
     ) -> Array:
         if tail not in ("upper", "lower"):
             raise ValueError(f'tail must be "upper" or "lower", not {tail!r}.')
@@ -76,8 +82,12 @@ class _Joint(pm.Continuous):
             count = int(pt.broadcast_arrays(*margins)[0].shape[-1].eval())
         if count is None or not 2 <= count <= most:
             raise ValueError(f"loc, scale, xi and the data must agree on 2 to {most} stations.")
-        margins = [pt.specify_shape(v + pt.zeros(count), (*[None] * (v.ndim - 1), count)) for v in margins]
-        return super().dist([*margins, double(association), double(1 if tail == "upper" else -1)], **kwargs)
+        margins = [
+            pt.specify_shape(v + pt.zeros(count), (*[None] * (v.ndim - 1), count)) for v in margins
+        ]
+        return super().dist(
+            [*margins, double(association), double(1 if tail == "upper" else -1)], **kwargs
+        )
 
 
 class MultivariateLogistic(_Joint):
@@ -92,7 +102,15 @@ class MultivariateLogistic(_Joint):
 
     @classmethod
     def dist(
-        cls, loc: Array, scale: Array, xi: Array = 0.0, m: Array = 1.0, *, tail: str = "upper", stations: int | None = None, **kwargs: Any
+        cls,
+        loc: Array,
+        scale: Array,
+        xi: Array = 0.0,
+        m: Array = 1.0,
+        *,
+        tail: str = "upper",
+        stations: int | None = None,
+        **kwargs: Any,
     ) -> Array:
         return cls._build((loc, scale, xi), m, tail, stations, MAX_STATIONS, **kwargs)
 
@@ -104,6 +122,14 @@ class BivariateMixed(_Joint):
 
     @classmethod
     def dist(
-        cls, loc: Array, scale: Array, xi: Array = 0.0, a: Array = 0.0, *, tail: str = "upper", stations: int | None = 2, **kwargs: Any
+        cls,
+        loc: Array,
+        scale: Array,
+        xi: Array = 0.0,
+        a: Array = 0.0,
+        *,
+        tail: str = "upper",
+        stations: int | None = 2,
+        **kwargs: Any,
     ) -> Array:
         return cls._build((loc, scale, xi), a, tail, stations, 2, **kwargs)

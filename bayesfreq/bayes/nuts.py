@@ -26,7 +26,12 @@ _STATS = {
 
 
 def _run(
-    target: Target, centre: Floats, root: Floats, draws: int, seed: int, attempt: tuple[float, int, int]
+    target: Target,
+    centre: Floats,
+    root: Floats,
+    draws: int,
+    seed: int,
+    attempt: tuple[float, int, int],
 ) -> Sample:
     accept, tune, thin = attempt
     size, numbers = len(centre), kernel.buffer(target, centre, root)
@@ -34,7 +39,9 @@ def _run(
     def initial(chain_seed: int) -> Floats:
         return np.random.default_rng(chain_seed).uniform(-1, 1, size)
 
-    model = nutpie_model(kernel.log_density_function(target), kernel.copy_function(), numbers, size, initial)
+    model = nutpie_model(
+        kernel.log_density_function(target), kernel.copy_function(), numbers, size, initial
+    )
     running = nutpie_module().sample(
         model,
         draws=draws * thin,
@@ -51,7 +58,9 @@ def _run(
     try:
         chains, statistics = running.wait().get_arrow_trace()
     except RuntimeError as error:
-        raise FitError(say("The sampler failed: {cause}", cause=str(error).split("\n")[0])) from None
+        raise FitError(
+            say("The sampler failed: {cause}", cause=str(error).split("\n")[0])
+        ) from None
     except BaseException:
         running.cancel()
         raise
@@ -64,11 +73,14 @@ def _run(
         for name, column in _STATS.items()
     }
     diverging = stats["diverging"].reshape(CHAINS, -1, thin).any(axis=-1)
-    stats = {name: values[:, ::thin] for name, values in stats.items()} | {"diverging": diverging}
+    stats = {name: values[:, ::thin] for name, values in stats.items()}
+    stats["diverging"] = np.asarray(diverging)
     # Machine code from the disk cache is only trusted while it agrees with the formula itself.
     if not np.allclose(target.at(points[:, -1]), stats["lp"][:, -1], rtol=1e-3, atol=0.1):
         raise FitError(say("The compiled and the plain log-posterior disagree at the draws."))
-    return Sample("nuts", points, {"divergences": int(diverging.sum()), **chain_health(points)}, stats)
+    return Sample(
+        "nuts", points, {"divergences": int(diverging.sum()), **chain_health(points)}, stats
+    )
 
 
 def sample_nuts(target: Target, draws: int, seed: int) -> Sample:

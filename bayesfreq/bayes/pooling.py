@@ -32,7 +32,7 @@ _SHAPE_SPREAD, _DISPERSION_SPREAD, _DISPERSION_SD = 0.4, 0.5, 5.0
 
 
 def evidence(fit: Fit) -> tuple[Floats, Floats]:
-    """The centre and covariance of what a record says of (shape, dispersion), from a default posterior."""
+    """What a record says of (shape, dispersion): a centre and covariance, from its posterior."""
     assert isinstance(fit.uncertainty, Posterior)
     likelihood, shape = standardise(fit.record, fit.model), fit.model.family.shapes[0]
     working = likelihood.working(fit.uncertainty.samples)
@@ -65,7 +65,9 @@ class Pool:
         covariance = np.linalg.inv(np.einsum("gsij,s->gij", self.precisions, keep) + prior)
         shift = np.einsum("gsi,s->gi", self.shifts, keep) + prior @ [self.shape.mean, 0.0]
         mean = np.einsum("gij,gj->gi", covariance, shift)
-        fit = self.scores @ keep + ((mean * shift).sum(axis=1) + np.linalg.slogdet(covariance)[1]) / 2
+        fit = (
+            self.scores @ keep + ((mean * shift).sum(axis=1) + np.linalg.slogdet(covariance)[1]) / 2
+        )
         log_weights = self.log_prior + fit * self.worth / len(keep)
         weights = np.exp(log_weights - log_weights.max())
         return weights / weights.sum(), mean, covariance + self.shared
@@ -83,11 +85,17 @@ class Pool:
         between = weights @ np.sqrt(np.diagonal(self.spreads, axis1=1, axis2=2))
         figures = {"stations": self.scores.shape[1], "effective_stations": self.worth}
         for j, name in enumerate(("shape", "dispersion")):
-            figures |= {name: weights @ means[:, j], f"{name}_se": errors[j], f"{name}_between": between[j]}
+            figures |= {
+                name: weights @ means[:, j],
+                f"{name}_se": errors[j],
+                f"{name}_between": between[j],
+            }
         return {name: float(value) for name, value in figures.items()}
 
 
-def pool(stations: Sequence[tuple[Floats, Floats]], shape: Shape, correlation: Floats, common: Floats) -> Pool:
+def pool(
+    stations: Sequence[tuple[Floats, Floats]], shape: Shape, correlation: Floats, common: Floats
+) -> Pool:
     """From each station's `evidence`, and the flows' correlations and counts of common years."""
     centres, covariances = (np.array(part) for part in zip(*stations, strict=True))
     count, lengths = len(centres), np.diag(common)

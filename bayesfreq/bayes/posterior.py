@@ -74,9 +74,13 @@ class LogPosterior:
     def log_prior(self, xp: Ops, working: Vector, data: Data) -> Array:
         """The prior density of the working values."""
         structure = self.structure
-        total = -sum(
-            (data[f"weight_{j}"] * (value - data[f"mean_{j}"])) ** 2 for j, value in enumerate(working)
-        ) / 2
+        total = (
+            -sum(
+                (data[f"weight_{j}"] * (value - data[f"mean_{j}"])) ** 2
+                for j, value in enumerate(working)
+            )
+            / 2
+        )
         last = structure.size - 1
         if structure.occurrence and last not in dict(self.beliefs):  # Jeffreys's prior
             odds = xp.softplus(working[last]) if structure.occurrence == "p_zero" else 0.0
@@ -118,7 +122,11 @@ def default_normals(structure: Structure) -> tuple[Floats, Floats]:
     """The default prior's mean and sd for each working value; the sd is inf where it is flat."""
     shapes = structure.family.shapes
     means = [0.0, 0.0, *(shape.mean for shape in shapes)]
-    sds = [np.inf if structure.pinned else LOCATION_SD, LOG_SCALE_SD, *(shape.sd for shape in shapes)]
+    sds = [
+        np.inf if structure.pinned else LOCATION_SD,
+        LOG_SCALE_SD,
+        *(shape.sd for shape in shapes),
+    ]
     sds += [LOCATION_SLOPE_SD] * structure.locations + [LOG_SCALE_SLOPE_SD] * structure.scales
     sds += [np.inf] * bool(structure.occurrence)
     return np.pad(means, (0, len(sds) - len(means))), np.array(sds)

@@ -38,8 +38,12 @@ def parse_prior(content: Mapping[str, Any], source: object) -> Prior:
         if given.base not in NAMED_PRIORS:
             raise unknown("base prior", given.base, NAMED_PRIORS)
         base = NAMED_PRIORS[given.base]
-        parameters: dict[str, Belief | dict[str, Any]] = {k: v.model_dump() for k, v in given.parameters.items()}
-        quantiles = {q.return_period: q.model_dump(exclude={"return_period"}) for q in given.quantile}
+        parameters: dict[str, Belief | dict[str, Any]] = {
+            k: v.model_dump() for k, v in given.parameters.items()
+        }
+        quantiles = {
+            q.return_period: q.model_dump(exclude={"return_period"}) for q in given.quantile
+        }
         if len(quantiles) < len(given.quantile):
             raise InputError("two quantile entries have the same return period. Keep one.")
         prior = Prior({**base.parameters, **parameters}, quantiles, base.base)

@@ -72,7 +72,9 @@ class Belief:
         return (1.0, 1.0, lower, upper) if self.is_bounded else (mean, sd, 0.0, 0.0)
 
     def __str__(self) -> str:
-        given = [f"{k} {v:.4g}" for k, v in vars(self).items() if v is not None and k != "distribution"]
+        given = [
+            f"{k} {v:.4g}" for k, v in vars(self).items() if v is not None and k != "distribution"
+        ]
         return f"{self.distribution}({', '.join(given)})"
 
 
@@ -84,7 +86,9 @@ def log_belief(xp: Ops, distribution: str, x: Array, *constants: Array) -> Array
     if distribution in ("uniform", "beta"):
         inside = (x > lower) & (x < upper)
         share = xp.where(inside, (x - lower) / (upper - lower), 0.5)
-        return xp.where(inside, (first - 1) * xp.log(share) + (second - 1) * xp.log1p(-share), -np.inf)
+        return xp.where(
+            inside, (first - 1) * xp.log(share) + (second - 1) * xp.log1p(-share), -np.inf
+        )
     logs = xp.log(xp.where(x > 0, x, 1.0))
     if distribution == "gamma":
         return xp.where(x > 0, (first - 1) * logs - x / second, -np.inf)

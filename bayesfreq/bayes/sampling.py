@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from bayesfreq.bayes.diagnostics import MAX_PARETO_K, MIN_ESS
-from bayesfreq.bayes.importance import sample_importance
+from bayesfreq.bayes.importance import is_reliable, sample_importance
 from bayesfreq.bayes.target import CHAINS, Sample, Target
 from bayesfreq.classical.variants import check_count
 from bayesfreq.errors import unknown
@@ -24,13 +23,11 @@ class Sampling:
 
 
 def sample(target: Target, sampling: Sampling) -> Sample:
-    """Importance sampling that fails its check twice gives way to NUTS."""
+    """Importance sampling that fails its check gives way to NUTS."""
     if sampling.sampler == "importance":
-        for attempt in range(2):
-            found = sample_importance(target, sampling.draws, sampling.seed + attempt * 2**63)
-            enough = found.diagnostics["ess"] >= min(MIN_ESS, CHAINS * sampling.draws / 4)
-            if found.diagnostics["pareto_k"] <= MAX_PARETO_K and enough:
-                return found
+        found = sample_importance(target, sampling.draws, sampling.seed)
+        if is_reliable(found.diagnostics, CHAINS * sampling.draws):
+            return found
     from bayesfreq.bayes.nuts import sample_nuts
 
     return sample_nuts(target, sampling.draws, sampling.seed)

@@ -12,7 +12,7 @@ _DELTA = 0.01
 
 
 def power_scaling(values: Floats, log_density: Floats) -> float:
-    """How fast the distribution of `values` moves as a part of the posterior is raised to a power."""
+    """How fast the distribution of `values` moves as `log_density` is raised to a power."""
     powers = 1 / (1 + _DELTA), 1 + _DELTA
     weights = [np.exp((power - 1) * (log_density - log_density.mean())) for power in powers]
     lower, upper = (w / w.sum() for w in weights)

@@ -46,12 +46,13 @@ class Sample:
 
 def laplace(target: Target) -> tuple[Floats, Floats]:
     """The highest mode, and a square root of the covariance that its curvature gives."""
-    starts = target.starts[np.isfinite(target.at(target.starts))] if len(target.starts) else []
+    starts = target.starts
+    starts = starts[np.isfinite(target.at(starts))] if len(starts) else starts
     if not len(starts):
         raise FitError(
             say("No parameters that the prior allows make the record possible. Widen the prior.")
         )
-    found = maximise(lambda points, _: target.at(points), np.array(starts), steps=30, tolerance=1e-2)
+    found = maximise(lambda points, _: target.at(points), starts, steps=30, tolerance=1e-2)
     best = int(np.argmax(found.values + found.interior))
     curvature, axes = np.linalg.eigh(-found.hessians[best])
     if not found.interior[best]:  # at a wall or a corner: start small, and let the sampler adapt

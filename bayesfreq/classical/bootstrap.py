@@ -16,7 +16,9 @@ from bayesfreq.records.censoring import historic
 from bayesfreq.records.record import Record
 
 
-def _annual(model: Model, parameters: Floats, rng: np.random.Generator, size: int, at: Array) -> Floats:
+def _annual(
+    model: Model, parameters: Floats, rng: np.random.Generator, size: int, at: Array
+) -> Floats:
     uniform = np.maximum(rng.random(size), 2.0**-54)
     values = model.invert(parameters, (np.log(uniform), np.log1p(-uniform)), at)
     return np.maximum(values, 0.0) if model.occurrence == "p_zero" else values
@@ -39,10 +41,17 @@ def simulate(record: Record, model: Model, parameters: Floats, rng: np.random.Ge
     gauged = ~historic(record, model.tail)
     years = [] if record.years is None else list(record.years[gauged])
     hidden = {year for period in record.periods for year in range(period.start, period.end + 1)}
-    years += [item.year for item in record.intervals if item.year not in hidden and item.year is not None]
-    undated = (len(record) if record.years is None else 0) + sum(i.year is None for i in record.intervals)
+    years += [
+        item.year for item in record.intervals if item.year not in hidden and item.year is not None
+    ]
+    undated = (len(record) if record.years is None else 0) + sum(
+        i.year is None for i in record.intervals
+    )
     years += range(9_000_000, 9_000_000 + undated)  # far from any period
-    values, periods = list(_annual(model, parameters, rng, len(years), {"year": np.array(years)})), []
+    values, periods = (
+        list(_annual(model, parameters, rng, len(years), {"year": np.array(years)})),
+        [],
+    )
     for period in record.periods:
         open_years = np.setdiff1d(np.arange(period.start, period.end + 1), years)
         drawn = _annual(model, parameters, rng, len(open_years), {"year": open_years})
@@ -51,7 +60,12 @@ def simulate(record: Record, model: Model, parameters: Floats, rng: np.random.Ge
         if not period.exceedances:
             years, values = years + list(open_years[passed]), values + list(drawn[passed])
     return replace(
-        record, values=np.array(values), years=np.array(years), intervals=(), periods=tuple(periods), covariates={}
+        record,
+        values=np.array(values),
+        years=np.array(years),
+        intervals=(),
+        periods=tuple(periods),
+        covariates={},
     )
 
 
@@ -66,12 +80,16 @@ def resample_matching(
     elif model.occurrence == "p_zero":
         lengths = rng.binomial(lengths, 1 - parameters[-1])
     refits = []
-    for length, count in zip(*np.unique(lengths[lengths > max(matching.count, 2)], return_counts=True), strict=True):
+    for length, count in zip(
+        *np.unique(lengths[lengths > max(matching.count, 2)], return_counts=True), strict=True
+    ):
         batch = max(min(2_000_000 // length, 250), 1)
         for start in range(0, count, batch):
             size = (min(batch, count - start), length)
             samples = family.random(rng, size, *parameters[: len(family.parameters)])
-            refits.append(with_occurrence(model, match(matching, model, variants, samples), length, total))
+            refits.append(
+                with_occurrence(model, match(matching, model, variants, samples), length, total)
+            )
     return np.concatenate(refits or [np.empty((0, len(parameters)))])
 
 
@@ -85,7 +103,9 @@ def resample(
     """Refits to simulated records, one by one. `refit` is given parameters to start near."""
     rng, refits = np.random.default_rng(variants.seed), []
     if set(model.centres) - {"year"} and (record.intervals or record.periods):
-        raise FitError(say("The bootstrap cannot simulate a period's years without their covariates."))
+        raise FitError(
+            say("The bootstrap cannot simulate a period's years without their covariates.")
+        )
     for _ in range(variants.resamples):
         sample = simulate(record, model, parameters, rng)
         try:

@@ -80,7 +80,10 @@ def is_regular(family: Family, theta: Floats, *, pinned: bool = False) -> bool:
     if not family.bounded:
         return True
     rare = np.log([1e-6, 1e-9, 1e-12])
-    common, standard = np.log1p(-np.exp(rare)), family.natural(NUMPY, 0.0, 0.0, *family.working(*theta)[2:])
+    common, standard = (
+        np.log1p(-np.exp(rare)),
+        family.natural(NUMPY, 0.0, 0.0, *family.working(*theta)[2:]),
+    )
     ends = [(common, rare)] + ([] if pinned or family.threshold else [(rare, common)])
     for tails in ends:
         values = family.invert(NUMPY, *tails, *standard)
@@ -103,7 +106,9 @@ def expected_covariance(family: Family, theta: Floats, bound: float | None = Non
 
     def parameters(change: Floats) -> Floats:
         parts = columns(change)
-        rest = [own + part for own, part in zip(working[1:], parts[1 - len(working) :], strict=True)]
+        rest = [
+            own + part for own, part in zip(working[1:], parts[1 - len(working) :], strict=True)
+        ]
         if bound is None:
             return stacked(family.natural(NUMPY, working[0] + unit * parts[0], *rest))
         loc = bound - np.exp(rest[0]) * family.lower_end(NUMPY, *rest[1:])

@@ -65,7 +65,8 @@ def fit_classical(
         warnings.append(
             say(
                 "{method} cannot use historical floods, intervals or censoring. It was fitted to "
-                "the {count} gauged values alone, low outliers included; ml, ema and bayes use all.",
+                "the {count} gauged values alone, low outliers included; ml, ema and bayes use "
+                "all.",
                 method=method,
                 count=len(record),
             )
@@ -167,12 +168,20 @@ def _by_matching(record: Record, model: Model, method: str, variants: Variants) 
 
 def _by_maximising(record: Record, model: Model, method: str, variants: Variants) -> _Estimate:
     def prepared(record: Record, model: Model) -> Likelihood:
-        return for_maximising(record, model) if method == "ml" else standardise(record, model, ties="all")
+        return (
+            for_maximising(record, model)
+            if method == "ml"
+            else standardise(record, model, ties="all")
+        )
 
     def refit(sample: Record, own: Model, near: Floats) -> Floats:
         return find_maximum(prepared(sample, own), method, near).parameters
 
-    likelihood, family, label = prepared(record, model), model.family, f"{model.distribution}/{method}"
+    likelihood, family, label = (
+        prepared(record, model),
+        model.family,
+        f"{model.distribution}/{method}",
+    )
     top = find_maximum(likelihood, method)
     parameters, covariance = top.parameters, top.covariance.copy()
     theta, n = parameters[: len(family.parameters)], len(likelihood.data["exact"])
@@ -214,8 +223,13 @@ def _by_expected_moments(
     warnings = list(found.warnings)
     if variants.interval == "bootstrap":
         warnings.append(say("ema keeps Bulletin 17C's own limits, and not the bootstrap's."))
-    settings = {"station_skew": found.station_moments[2], "station_skew_mse": found.station_skew_mse}
+    settings = {
+        "station_skew": found.station_moments[2],
+        "station_skew_mse": found.station_skew_mse,
+    }
     if regional_skew is not None:
         settings |= {"regional_skew": regional_skew[0], "regional_skew_mse": regional_skew[1]}
     uncertainty = Studentized(found.covariance, found.nodes, found.weights, found.covariances)
-    return _Estimate(found.moments, uncertainty, warnings, None, {k: float(v) for k, v in settings.items()})
+    return _Estimate(
+        found.moments, uncertainty, warnings, None, {k: float(v) for k, v in settings.items()}
+    )

@@ -12,7 +12,7 @@ def parameter_count(fit: Fit) -> int:
 
 @np.errstate(all="ignore")
 def standard_error_of_fit(fit: Fit, positions: str = "weibull") -> float:
-    """Kite's √(Σ(observed − fitted)²/(n − parameters)), over the exact values; NaN with covariates."""
+    """Kite's √(Σ(observed − fitted)²/(n − parameters)), over exact values; NaN for a trend."""
     model, placed = fit.model, plotting_positions(fit.record, positions, fit.model.tail)
     exact = (placed.lower == placed.upper) & ~placed.low_outlier
     freedom = exact.sum() - parameter_count(fit)
@@ -21,7 +21,9 @@ def standard_error_of_fit(fit: Fit, positions: str = "weibull") -> float:
     if model.occurrence == "rate":
         fitted = model.family.quantile(placed.probability, *model.theta(fit.vector, None))
     else:
-        fitted = model.invert(fit.vector, (np.log(placed.probability), np.log1p(-placed.probability)))
+        fitted = model.invert(
+            fit.vector, (np.log(placed.probability), np.log1p(-placed.probability))
+        )
     fitted = np.maximum(fitted, 0.0) if model.floored else fitted
     return float(np.sqrt(((placed.lower - fitted)[exact] ** 2).sum() / freedom))
 
@@ -32,7 +34,9 @@ def anderson_darling(fit: Fit) -> float:
     record, model = fit.record, fit.model
     if record.is_censored or model.centres:
         return np.nan
-    values = np.sort(record.values[record.values != 0] if model.occurrence == "p_zero" else record.values)
+    values = np.sort(
+        record.values[record.values != 0] if model.occurrence == "p_zero" else record.values
+    )
     logcdf, logsf = model.family.logtails(values, *model.theta(fit.vector, None))
     n = len(values)
     return float(-n - ((2 * np.arange(n) + 1) * (logcdf + logsf[::-1])).sum() / n)

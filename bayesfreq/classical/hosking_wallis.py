@@ -26,13 +26,22 @@ MIN_YEARS = 5
 def lmoment_ratios(values: Floats) -> Floats:
     """The mean, then t = λ₂/λ₁ and t₃, t₄, t₅, along the last axis."""
     moments = sample_lmoments(values, 5)
-    return np.concatenate([moments[..., :1], moments[..., 1:2] / moments[..., :1], moments[..., 2:] / moments[..., 1:2]], axis=-1)
+    return np.concatenate(
+        [
+            moments[..., :1],
+            moments[..., 1:2] / moments[..., :1],
+            moments[..., 2:] / moments[..., 1:2],
+        ],
+        axis=-1,
+    )
 
 
 def _growth(distribution: str, regional: Floats) -> Floats:
     """The family's parameters for rows of regional ratios, at a mean of 1."""
     matching, t = Matching(distribution, "lmoments"), regional[:, :1]
-    return matching.solve(np.concatenate([t * 0 + 1, t, t * regional[:, 1:]], axis=1)[:, : matching.count])
+    return matching.solve(
+        np.concatenate([t * 0 + 1, t, t * regional[:, 1:]], axis=1)[:, : matching.count]
+    )
 
 
 def _discordancy(ratios: Floats) -> tuple[Floats, float]:
@@ -48,7 +57,11 @@ def _discordancy(ratios: Floats) -> tuple[Floats, float]:
 def _dispersion(ratios: Floats, weights: Floats) -> Floats:
     """V₁, V₂ and V₃ of `ratios` (..., station, ratio)."""
     t, skew, kurtosis = np.moveaxis(ratios - (weights @ ratios)[..., None, :], -1, 0)[:3]
-    measures = np.sqrt(t**2 @ weights), np.hypot(t, skew) @ weights, np.hypot(skew, kurtosis) @ weights
+    measures = (
+        np.sqrt(t**2 @ weights),
+        np.hypot(t, skew) @ weights,
+        np.hypot(skew, kurtosis) @ weights,
+    )
     return np.stack(measures, axis=-1)
 
 
@@ -65,7 +78,9 @@ def regional_statistics(
     parent = "kappa" if "kappa" in fitted else "glo"  # no kappa lies above the GLO's line
     if parent not in fitted:
         raise FitError(say("No distribution has the region's average L-moments."))
-    samples = (get_family(parent).random(rng, (SIMULATIONS, int(size)), *fitted[parent]) for size in n)
+    samples = (
+        get_family(parent).random(rng, (SIMULATIONS, int(size)), *fitted[parent]) for size in n
+    )
     simulated = np.stack([lmoment_ratios(sample)[:, 1:] for sample in samples], axis=1)
     observed, expected = _dispersion(ratios, weights), _dispersion(simulated, weights)
     dispersion = np.array([observed, expected.mean(axis=0), expected.std(axis=0, ddof=1)])
@@ -73,9 +88,14 @@ def regional_statistics(
     for name in (name for name in candidates if name in fitted):
         quantiles = get_family(name).invert(NUMPY, nodes.logcdf, nodes.logsf, *fitted[name])
         moments = quadrature.lmoments(quantiles, nodes, 4)
-        z[name] = float((moments[3] / moments[1] - 2 * regional[2] + kurtosis.mean()) / kurtosis.std(ddof=1))
+        z[name] = float(
+            (moments[3] / moments[1] - 2 * regional[2] + kurtosis.mean()) / kurtosis.std(ddof=1)
+        )
     best = min(z, key=lambda name: abs(z[name]))
-    h, (discordancy, critical) = (dispersion[0] - dispersion[1]) / dispersion[2], _discordancy(ratios)
+    h, (discordancy, critical) = (
+        (dispersion[0] - dispersion[1]) / dispersion[2],
+        _discordancy(ratios),
+    )
     warnings = []
     if h[0] >= 1:
         warnings.append(
@@ -86,7 +106,12 @@ def regional_statistics(
             )
         )
     if np.any(discordant := discordancy > critical):
-        warnings.append(say("Discordant stations, whose data should be checked: {names}.", names=", ".join(np.array(stations)[discordant])))
+        warnings.append(
+            say(
+                "Discordant stations, whose data should be checked: {names}.",
+                names=", ".join(np.array(stations)[discordant]),
+            )
+        )
     return HoskingWallis(
         tuple(stations),
         n.astype(float),
@@ -98,7 +123,10 @@ def regional_statistics(
         dispersion,
         h,
         z,
-        {name: dict(zip(get_family(name).parameters, theta.tolist(), strict=True)) for name, theta in fitted.items()},
+        {
+            name: dict(zip(get_family(name).parameters, theta.tolist(), strict=True))
+            for name, theta in fitted.items()
+        },
         best if abs(z[best]) <= 1.64 or parent == "glo" else parent,
         warnings=tuple(warnings),
     )
@@ -108,12 +136,24 @@ def _rescaled(distribution: str, parameters: Floats, factor: Floats, about_one: 
     """The parameters of factor·(1 + about_one·(x − 1))."""
     family = get_family(distribution)
     loc, log_scale, *shapes = family.working(*columns(parameters))
-    return stacked(family.natural(NUMPY, factor * (1 + about_one * (loc - 1)), log_scale + np.log(factor * about_one), *shapes))
+    return stacked(
+        family.natural(
+            NUMPY,
+            factor * (1 + about_one * (loc - 1)),
+            log_scale + np.log(factor * about_one),
+            *shapes,
+        )
+    )
 
 
 @np.errstate(all="ignore")
 def index_floods(
-    statistics: HoskingWallis, records: Sequence[Record], network: Network, correlation: float, tail: Tail, seed: int
+    statistics: HoskingWallis,
+    records: Sequence[Record],
+    network: Network,
+    correlation: float,
+    tail: Tail,
+    seed: int,
 ) -> list[Fit]:
     """Each station's mean times the growth curve, with bounds from simulated regions.
 
@@ -122,7 +162,9 @@ def index_floods(
     """
     name, rng = statistics.chosen, np.random.default_rng(seed)
     family, theta = get_family(name), np.array(list(statistics.growth[name].values()))
-    common = np.sqrt(np.clip(correlation, 0, 0.99)) * rng.standard_normal((SIMULATIONS, len(network.years)))
+    common = np.sqrt(np.clip(correlation, 0, 0.99)) * rng.standard_normal(
+        (SIMULATIONS, len(network.years))
+    )
     grid = np.linspace(-6.5, 6.5, 1301)
     curve = family.invert(NUMPY, special.log_ndtr(grid), special.log_ndtr(-grid), *theta)
     excess = np.sqrt(max(statistics.dispersion[0, 0] ** 2 - statistics.dispersion[1, 0] ** 2, 0.0))
@@ -130,16 +172,26 @@ def index_floods(
     own = np.exp(spread * rng.standard_normal((len(records), SIMULATIONS, 1)) - spread**2 / 2)
     summaries = []
     for measured, stretch in zip(network.measured.T, own, strict=True):
-        noise = np.sqrt(1 - np.clip(correlation, 0, 0.99)) * rng.standard_normal((SIMULATIONS, measured.sum()))
-        summaries.append(lmoment_ratios(1 + stretch * (np.interp(common[:, measured] + noise, grid, curve) - 1)))
-    curves = _growth(name, np.tensordot(statistics.n / statistics.n.sum(), np.array(summaries)[..., 1:], 1))
+        noise = np.sqrt(1 - np.clip(correlation, 0, 0.99)) * rng.standard_normal(
+            (SIMULATIONS, measured.sum())
+        )
+        summaries.append(
+            lmoment_ratios(1 + stretch * (np.interp(common[:, measured] + noise, grid, curve) - 1))
+        )
+    curves = _growth(
+        name, np.tensordot(statistics.n / statistics.n.sum(), np.array(summaries)[..., 1:], 1)
+    )
     model, fits = Model(name, tail, floored=tail == "lower"), []
-    for record, mean, summary, stretch in zip(records, statistics.means, summaries, own, strict=True):
+    for record, mean, summary, stretch in zip(
+        records, statistics.means, summaries, own, strict=True
+    ):
         samples = _rescaled(name, curves, mean * summary[:, :1], 1 / stretch)
         good = np.isfinite(samples).all(axis=1)
         estimate = _rescaled(name, theta, mean, np.ones(1))
         parameters = dict(zip(family.parameters, estimate.tolist(), strict=True))
         log_likelihood = float(family.logpdf(record.values, *estimate).sum())
         bounds = ErrorBounds(samples[good], int((~good).sum()))
-        fits.append(Fit(record, model, "lmoments", parameters, log_likelihood, bounds, {"seed": seed}))
+        fits.append(
+            Fit(record, model, "lmoments", parameters, log_likelihood, bounds, {"seed": seed})
+        )
     return fits

@@ -22,12 +22,15 @@ from bayesfreq.results.uncertainty import Asymptotic, NoLimits
 def margin_starts(likelihood: JointLikelihood, estimates: Sequence[Fit | Failure]) -> Floats:
     """The stations' coordinates, from their own fits where they have them, then at set shapes."""
     columns = []
-    for margin, model, estimate in zip(likelihood.margins, likelihood.models, estimates, strict=True):
+    for margin, model, estimate in zip(
+        likelihood.margins, likelihood.models, estimates, strict=True
+    ):
         gumbel = not model.family.shapes
         known = [np.append(estimate.vector, [0.0] * gumbel)] if isinstance(estimate, Fit) else []
         placed = starting_points(margin)
         own = [margin.points(margin.working(vector)) for vector in known]
-        rows = np.array([*(point for point in own if np.isfinite(point).all()), placed[0]][:1] + [*placed[-2:]])
+        first = next((point for point in own if np.isfinite(point).all()), placed[0])
+        rows = np.array([first, placed[-2 % len(placed)], placed[-1]])
         columns.append(np.column_stack([rows[:, :2], rows[:, 2] * (not gumbel)]))
     return np.concatenate(columns, axis=1)
 
@@ -36,18 +39,27 @@ def information_of(likelihood: JointLikelihood, parameters: Floats) -> Floats:
     """The expected information about the free parameters, for this network's own gaps."""
     network, every = likelihood.network, stacked(filled(likelihood.free, parameters))
     blocks = np.maximum(network.association_of_year(likelihood.by_block), 0)
-    rows, counts = np.unique(np.column_stack([network.measured, blocks]), axis=0, return_counts=True)
-    patterns = [(row[:-1] > 0, int(row[-1]), float(count)) for row, count in zip(rows, counts, strict=True)]
+    rows, counts = np.unique(
+        np.column_stack([network.measured, blocks]), axis=0, return_counts=True
+    )
+    patterns = [
+        (row[:-1] > 0, int(row[-1]), float(count)) for row, count in zip(rows, counts, strict=True)
+    ]
     sign = 1.0 if likelihood.models[0].tail == "upper" else -1.0
     # The slope in m is one-sided at independence; just inside it is the same to this accuracy.
     associations = np.maximum(every[-3:], likelihood.dependence.independent + 1e-3)
-    whole = expected_information(every[:-3].reshape(-1, 3), associations, patterns, likelihood.dependence.name, sign)
+    whole = expected_information(
+        every[:-3].reshape(-1, 3), associations, patterns, likelihood.dependence.name, sign
+    )
     return whole[np.ix_(likelihood.free, likelihood.free)]
 
 
 @np.errstate(all="ignore")
 def fit_joint_ml(
-    records: Sequence[Record], likelihood: JointLikelihood, at_site: Sequence[Fit | Failure], variants: Variants
+    records: Sequence[Record],
+    likelihood: JointLikelihood,
+    at_site: Sequence[Fit | Failure],
+    variants: Variants,
 ) -> JointFit:
     """Start from the at-site fits and m = 2."""
     margins, dependence = margin_starts(likelihood, at_site), likelihood.dependence
@@ -88,10 +100,23 @@ def fit_joint_ml(
         own = slice(start, start := start + len(model.names))
         uncertainty: Asymptotic | NoLimits = Asymptotic(covariance[own, own])
         if xi <= -0.5:
-            reason = say("The joint margin of {station} has xi ≤ −0.5, and so no asymptotic limits.", station=record.station)
+            reason = say(
+                "The joint margin of {station} has xi ≤ −0.5, and so no asymptotic limits.",
+                station=record.station,
+            )
             uncertainty, warnings = NoLimits(reason), [*warnings, reason]
         values = dict(zip(model.names, parameters[own].tolist(), strict=True))
-        fits.append(Fit(record, model, "ml", values, log_likelihood_at(record, model, parameters[own]), uncertainty, dict(vars(variants))))
+        fits.append(
+            Fit(
+                record,
+                model,
+                "ml",
+                values,
+                log_likelihood_at(record, model, parameters[own]),
+                uncertainty,
+                dict(vars(variants)),
+            )
+        )
     return JointFit(
         tuple(fits),
         "ml",

@@ -25,7 +25,9 @@ def _simplex(size: int) -> tuple[Floats, Floats]:
 
         cube, weights = np.log(qmc.Sobol(size - 1, rng=0).random(2048)), np.ones(2048)
     left = cube / np.arange(size - 1, 0, -1)  # each break leaves this share of the stick
-    return np.pad(np.cumsum(left, axis=1), ((0, 0), (1, 0))) + np.pad(NUMPY.log1mexp(left), ((0, 0), (0, 1))), weights
+    return np.pad(np.cumsum(left, axis=1), ((0, 0), (1, 0))) + np.pad(
+        NUMPY.log1mexp(left), ((0, 0), (0, 1))
+    ), weights
 
 
 @lru_cache(maxsize=8)
@@ -39,13 +41,17 @@ def _nodes(name: str, size: int, association: float) -> tuple[Floats, Floats, Fl
     m, ones = association if dependence is LOGISTIC else 1.0, [1.0] * size
     (shares, weights), v = _simplex(size), -radial.logsf
     y = (-np.log(v)[:, None] - shares.T[:, None] / m).reshape(size, -1)
-    weights = np.outer(radial.weights * derivative_polynomial(NUMPY, v, size, m, size), weights).ravel()
+    weights = np.outer(
+        radial.weights * derivative_polynomial(NUMPY, v, size, m, size), weights
+    ).ravel()
 
     def density(step: Floats) -> Floats:
         return dependence.density(NUMPY, list(y + step[:-1, None]), ones, association + step[-1])
 
     if dependence is not LOGISTIC:
-        weights = weights * np.exp(density(np.zeros(size + 1)) - LOGISTIC.density(NUMPY, list(y), ones, m))
+        weights = weights * np.exp(
+            density(np.zeros(size + 1)) - LOGISTIC.density(NUMPY, list(y), ones, m)
+        )
     slopes = np.array([density(step) - density(-step) for step in 1e-5 * np.eye(size + 1)]) / 2e-5
     good = np.isfinite(slopes).all(axis=0)
     return y[:, good], weights[good] / weights[good].sum(), slopes[:, good]
@@ -53,7 +59,11 @@ def _nodes(name: str, size: int, association: float) -> tuple[Floats, Floats, Fl
 
 @np.errstate(all="ignore")
 def expected_information(
-    margins: Floats, associations: Floats, patterns: Iterable[Pattern], dependence: str, sign: float = 1.0
+    margins: Floats,
+    associations: Floats,
+    patterns: Iterable[Pattern],
+    dependence: str,
+    sign: float = 1.0,
 ) -> Floats:
     """Over every station's (loc, scale, xi), the rows of `margins`, and then the `associations`."""
     size = margins.size + len(associations)
@@ -61,7 +71,9 @@ def expected_information(
     for measured, block, years in patterns:
         stations = np.flatnonzero(measured)
         alone = len(stations) == 1
-        y, weights, slopes = _nodes(*(("logistic", 1, 2.0) if alone else (dependence, len(stations), associations[block])))
+        y, weights, slopes = _nodes(
+            *(("logistic", 1, 2.0) if alone else (dependence, len(stations), associations[block]))
+        )
         scores = np.zeros((size, len(weights)))
         scores[margins.size + block] = 0.0 if alone else slopes[-1]
         for row, j in enumerate(stations):

@@ -65,7 +65,9 @@ class Matching:
 
     def population(self, shapes: Floats, count: int | None = None) -> Floats:
         nodes = quadrature.rule()
-        return getattr(quadrature, self.statistics)(self.values(shapes, nodes), nodes, count or self.count)
+        return getattr(quadrature, self.statistics)(
+            self.values(shapes, nodes), nodes, count or self.count
+        )
 
     def ratios(self, statistics: Floats) -> Floats:
         """The unit-free ratios, bent so that they are nearly straight in the shapes."""
@@ -139,9 +141,16 @@ def _invert(matching: Matching, target: Floats) -> tuple[Floats, Floats]:
         best[better], error[better] = trial[better], np.abs(residual[better]).max(axis=1)
         length = np.abs(step).max(axis=1)
         # A Newton step this short lands within the tolerance, so it needs no further look.
-        done = better & (length**2 < _TOLERANCE) & ((best + step >= low) & (best + step <= high)).all(1)
+        done = (
+            better
+            & (length**2 < _TOLERANCE)
+            & ((best + step >= low) & (best + step <= high)).all(1)
+        )
         change = (step[done, None] @ (around[done, 1:] - around[done, :1]))[:, 0] / 1e-6
-        solved[rows[done]], statistics[rows[done]] = best[done] + step[done], around[done, 0] + change
+        solved[rows[done]], statistics[rows[done]] = (
+            best[done] + step[done],
+            around[done, 0] + change,
+        )
         trial = np.clip(best + step / np.maximum(length[:, None] / 2, 1), low, high)
         going = ~done & (np.abs(trial - best).max(axis=1) > 1e-9)
         if not going.any():

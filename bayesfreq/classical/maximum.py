@@ -30,8 +30,12 @@ def _spacings(likelihood: Likelihood) -> Callable[[Floats], Floats]:
 
     def function(coordinates: Vector) -> Array:
         working, _ = structure.working(NUMPY, coordinates, data)
-        logcdf, logsf = structure.family.logtails(edges, *structure.theta(NUMPY, working, data, "exact"))
-        gaps = log_between(NUMPY, (logcdf[..., :-1], logsf[..., :-1]), (logcdf[..., 1:], logsf[..., 1:]))
+        logcdf, logsf = structure.family.logtails(
+            edges, *structure.theta(NUMPY, working, data, "exact")
+        )
+        gaps = log_between(
+            NUMPY, (logcdf[..., :-1], logsf[..., :-1]), (logcdf[..., 1:], logsf[..., 1:])
+        )
         return NUMPY.sum(gaps) + structure.other_terms(NUMPY, working, data)
 
     return lambda points: evaluate(function, likelihood.free, points, likelihood.rows)

@@ -58,7 +58,9 @@ def with_occurrence(model: Model, theta: Floats, count: int, total: float) -> Fl
     return np.concatenate([theta, np.full((*theta.shape[:-1], 1), extra)], axis=-1)
 
 
-def with_occurrence_variance(model: Model, covariance: Floats, extra: float, total: float) -> Floats:
+def with_occurrence_variance(
+    model: Model, covariance: Floats, extra: float, total: float
+) -> Floats:
     """Append the Poisson or binomial variance, which is independent of the rest."""
     if model.occurrence is None:
         return covariance

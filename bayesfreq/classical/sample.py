@@ -15,7 +15,9 @@ def _lmoment_weights(n: int, count: int) -> Floats:
     centred = 2 * np.arange(n) - (n - 1.0)
     rows = [np.ones(n), centred / (n - 1)]
     for r in range(1, count - 1):
-        rows.append(((2 * r + 1) * centred * rows[r] - r * (n + r) * rows[r - 1]) / ((r + 1) * (n - 1 - r)))
+        rows.append(
+            ((2 * r + 1) * centred * rows[r] - r * (n + r) * rows[r - 1]) / ((r + 1) * (n - 1 - r))
+        )
     return np.array(rows[:count]).T / n
 
 

@@ -26,7 +26,10 @@ def _matched(likelihood: Likelihood) -> Floats:
     family, data, pinned = likelihood.model.family, likelihood.data, likelihood.structure.pinned
     if "lmoments" not in family.matched or len(family.shapes) > 1:
         return np.empty((0, len(family.parameters)))
-    matching, bound = Matching(family.name, "lmoments", family.logarithmic, pinned), data.get("bound", 0.0)
+    matching, bound = (
+        Matching(family.name, "lmoments", family.logarithmic, pinned),
+        data.get("bound", 0.0),
+    )
     values = np.log(data["exact"]) if family.logarithmic else data["exact"] - bound
     theta = matching.solve(sample_lmoments(values, matching.count)[None], bound)
     return stacked(family.working(*columns(theta)))
@@ -37,7 +40,9 @@ def _placed(likelihood: Likelihood, shapes: Floats) -> Floats:
     family, data, parts = likelihood.model.family, likelihood.data, columns(shapes)
     values = np.log(data["exact"]) if family.positive else data["exact"]
     zero, outer = np.zeros((len(shapes), 1)), 0.6 / (len(values) + 0.2)
-    standard = family.quantile(np.array([outer, 1 - outer]), *family.natural(NUMPY, zero, zero, *parts))
+    standard = family.quantile(
+        np.array([outer, 1 - outer]), *family.natural(NUMPY, zero, zero, *parts)
+    )
     bottom, top = columns(np.log(standard) if family.positive else standard)
     low, high = min(values.min(), np.min(data["low"])), max(values.max(), np.max(data["high"]))
     if likelihood.structure.pinned:
@@ -59,10 +64,17 @@ def starting_points(likelihood: Likelihood, estimates: Iterable[Floats] = ()) ->
     rest = [0.0] * (structure.locations + structure.scales)
     if structure.occurrence:
         other = data["duration"] if structure.occurrence == "rate" else None
-        rest.append(np.log(data["positives"] / other if other else data["zeros"] / data["positives"]))
+        rest.append(
+            np.log(data["positives"] / other if other else data["zeros"] / data["positives"])
+        )
     given = [stacked(likelihood.working(estimate))[None, :count] for estimate in estimates]
     own = np.concatenate([_matched(likelihood), *given])
-    candidates = np.concatenate([own, _placed(likelihood, np.concatenate([own[:, 2:], _shape_grid(structure.distribution)]))])
+    candidates = np.concatenate(
+        [
+            own,
+            _placed(likelihood, np.concatenate([own[:, 2:], _shape_grid(structure.distribution)])),
+        ]
+    )
     points = likelihood.points([*columns(candidates), *rest])
     inside = np.isfinite(likelihood.at(points))
     inside[len(own) : 2 * len(own)] &= ~inside[: len(own)]

@@ -1,6 +1,7 @@
 """The choices within the classical methods."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from bayesfreq.classical.sample import SKEW_CORRECTIONS
 from bayesfreq.errors import InputError, unknown
@@ -13,9 +14,11 @@ CHOICES = {
 }
 
 
-def check_count(name: str, value: object, least: int, most: int) -> None:
-    if isinstance(value, bool) or not hasattr(value, "__index__") or not least <= int(value) <= most:  # type: ignore[call-overload]
-        raise InputError(f"{name} must be a whole number from {least:,} to {most:,}, not {value!r}.")
+def check_count(name: str, value: Any, least: int, most: int) -> None:
+    if isinstance(value, bool) or not hasattr(value, "__index__") or not least <= value <= most:
+        raise InputError(
+            f"{name} must be a whole number from {least:,} to {most:,}, not {value!r}."
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

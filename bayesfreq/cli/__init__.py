@@ -24,7 +24,7 @@ _SUMMARIES = {
     "extract": "The annual series as it was understood.",
     "joint": "The logistic model on two or more stations with unequal records.",
     "region": "A regional analysis, with one recommended estimate for each station.",
-    "calibrate": "The coverage of each kind of interval, by simulation from parameters or a file's fit.",
+    "calibrate": "The coverage of each kind of interval, by simulation from parameters or a fit.",
 }
 
 
@@ -36,7 +36,10 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def _root(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False,
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
 ) -> None:
     pass
 
@@ -51,16 +54,31 @@ def _register(name: str, summary: str, first: inspect.Parameter, settings: tuple
     app.command(name, help=summary)(command)
 
 
-def _argument(name: str, kind: Any, text: str, metavar: str, optional: bool = False) -> inspect.Parameter:
+def _argument(
+    name: str, kind: Any, text: str, metavar: str, optional: bool = False
+) -> inspect.Parameter:
     annotation = Annotated[kind, typer.Argument(help=text, metavar=metavar, show_default=False)]
     default = None if optional else inspect.Parameter.empty
-    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
+    )
 
 
 for _name, _summary in _SUMMARIES.items():
-    _files = _argument("files", list[str], "Records: CSV, Excel, NetCDF or an agency's format.", "FILE...", _name == "calibrate")
+    _files = _argument(
+        "files",
+        list[str],
+        "Records: CSV, Excel, NetCDF or an agency's format.",
+        "FILE...",
+        _name == "calibrate",
+    )
     _register(_name, _summary, _files, SETTINGS[_name])
-_register("run", "A whole study from a file; a run that was cut short resumes.", _argument("study", Path, "A study file.", "STUDY.toml"), RUN_OVERRIDES)
+_register(
+    "run",
+    "A whole study from a file; a run that was cut short resumes.",
+    _argument("study", Path, "A study file.", "STUDY.toml"),
+    RUN_OVERRIDES,
+)
 
 
 def main() -> None:

@@ -37,8 +37,19 @@ def _tell(text: str) -> None:
 def _progress() -> Iterator[Callable[[str, int, int], None]]:
     """A bar on a terminal; elsewhere a line every ten seconds."""
     console, tasks, told = Console(stderr=True), dict[str, Any](), time.monotonic()
-    columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
-    bar = Progress(*columns, console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal)
+    columns = (
+        TextColumn("{task.description}"),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeRemainingColumn(),
+    )
+    bar = Progress(
+        *columns,
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+        disable=not console.is_terminal,
+    )
 
     def report(stage: str, done: int, total: int) -> None:
         nonlocal told
@@ -63,11 +74,18 @@ def _warn(whole: Json, view: View) -> None:
     for text in texts[:_MOST_WARNINGS]:
         _tell(f"warning: {view.words.sentence(text)}")
     if len(texts) > _MOST_WARNINGS:
-        _tell(f"... and {len(texts) - _MOST_WARNINGS} more warnings: --format json and the --out report have them all.")
+        _tell(
+            f"... and {len(texts) - _MOST_WARNINGS} more warnings: --format json and the --out "
+            "report have them all."
+        )
 
 
 def _run(command: str, study_file: Path | None, content: dict[str, Any]) -> int:
-    study = make_study({"command": command, **content}, "options") if study_file is None else read_study(study_file, content)
+    study = (
+        make_study({"command": command, **content}, "options")
+        if study_file is None
+        else read_study(study_file, content)
+    )
     view = view_of(study)
     folder = open_folder(view, study_file)
     with _progress() as progress:
@@ -81,9 +99,13 @@ def _run(command: str, study_file: Path | None, content: dict[str, Any]) -> int:
     form = study.format or ("csv" if study.command == "extract" else "table")
     try:
         if form == "json":
-            print(json.dumps(whole, allow_nan=False, indent=None if len(whole["fits"]) > 200 else 1))
+            print(
+                json.dumps(whole, allow_nan=False, indent=None if len(whole["fits"]) > 200 else 1)
+            )
         elif outcome.succeeded:
-            print(as_csv(flat_rows(whole)), end="") if form == "csv" else show(terminal_blocks(outcome, whole, view))
+            print(as_csv(flat_rows(whole)), end="") if form == "csv" else show(
+                terminal_blocks(outcome, whole, view)
+            )
         sys.stdout.flush()
     except BrokenPipeError:  # the reader has seen enough, but the files are still wanted
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -93,9 +115,14 @@ def _run(command: str, study_file: Path | None, content: dict[str, Any]) -> int:
     _warn(whole, view)
     if folder is not None:
         write_outputs(folder, outcome, whole, view)
-        _tell(f"The report is {folder.path / 'report.html'}, beside the tables, plots and saved results.")
+        _tell(
+            f"The report is {folder.path / 'report.html'}, beside the tables, plots and saved "
+            "results."
+        )
     if outcome.failed:
-        _tell(f"{len(outcome.failed)} failed, and the others were done: {'; '.join(outcome.failed)}")
+        _tell(
+            f"{len(outcome.failed)} failed, and the others were done: {'; '.join(outcome.failed)}"
+        )
     return SOME_FAILED if outcome.failed else 0
 
 
@@ -104,7 +131,9 @@ def execute(command: str, study_file: Path | None, content: Callable[[], dict[st
         sys.stdout.reconfigure(errors="replace")
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", AnalysisWarning)  # results carry them, and they are printed once
+            warnings.simplefilter(
+                "ignore", AnalysisWarning
+            )  # results carry them, and they are printed once
             return _run(command, study_file, content())
     except InputError as error:
         _tell(f"error: {error}")

@@ -13,9 +13,27 @@ _MANY = list[str]
 # By help panel: setting → (type, metavar, help, flags other than the setting's own name).
 _OPTIONS: dict[str, dict[str, tuple[Any, ...]]] = {
     "Analysis": {
-        "distributions": (_MANY, "NAME", "A family; repeatable. Default: gev, or gev_min in the lower tail.", "-d", "--distribution"),
-        "methods": (_MANY, "NAME", "moments, ml, pwm, lmoments, mps, ema or bayes; repeatable.", "-m", "--method"),
-        "return_periods": (_MANY, "2,10,100", "Return periods in years. Default: 2 to 1000.", "-T", "--return-periods"),
+        "distributions": (
+            _MANY,
+            "NAME",
+            "A family; repeatable. Default: gev, or gev_min in the lower tail.",
+            "-d",
+            "--distribution",
+        ),
+        "methods": (
+            _MANY,
+            "NAME",
+            "moments, ml, pwm, lmoments, mps, ema or bayes; repeatable.",
+            "-m",
+            "--method",
+        ),
+        "return_periods": (
+            _MANY,
+            "2,10,100",
+            "Return periods in years. Default: 2 to 1000.",
+            "-T",
+            "--return-periods",
+        ),
         "level": (float, "P", "The probability that the limits hold. Default: 0.95."),
         "tail": (str, "upper|lower", "Floods and rains, or low flows. Default: upper."),
         "interval": (str, "KIND", "Classical limits: asymptotic (default), profile or bootstrap."),
@@ -25,8 +43,18 @@ _OPTIONS: dict[str, dict[str, tuple[Any, ...]]] = {
         "criterion": (str, "NAME", "Rank by sef (default), aic, bic, anderson_darling or loo."),
         "association": (str, "shared|blocks", "One m (default), or m_t, m_b1 and m_b2."),
         "dependence": (str, "logistic|mixed", "The mixed model is for pairs. Default: logistic."),
-        "missing_years": (bool, "", "Estimate each year that a station missed from its neighbours."),
-        "parameters": (_MANY, "NAME=X,...", "The true parameters, such as loc=100,scale=30,xi=0.1.", "-p", "--parameters"),
+        "missing_years": (
+            bool,
+            "",
+            "Estimate each year that a station missed from its neighbours.",
+        ),
+        "parameters": (
+            _MANY,
+            "NAME=X,...",
+            "The true parameters, such as loc=100,scale=30,xi=0.1.",
+            "-p",
+            "--parameters",
+        ),
         "n": (int, "YEARS", "The length of each simulated record.", "-n", "--length"),
         "samples": (int, "N", "How many records to simulate. Default: 400."),
         "blocks": (_MANY, "N1,...,N5", "The blocks of years of a simulated joint model."),
@@ -34,13 +62,26 @@ _OPTIONS: dict[str, dict[str, tuple[Any, ...]]] = {
     "What else is known": {
         "prior": (str, "NAME|FILE", "default, flat, martins-stedinger, or a TOML file."),
         "history": (str, "FILE", "Historical floods and perception thresholds, in TOML."),
-        "low_outliers": (str, "mgbt|X|none", "Censor low outliers. Default: mgbt for ema, else none."),
+        "low_outliers": (
+            str,
+            "mgbt|X|none",
+            "Censor low outliers. Default: mgbt for ema, else none.",
+        ),
         "regional_skew": (float, "G", "For logpearson3 by ema and bayes."),
         "regional_skew_mse": (float, "MSE", "Its mean square error."),
         "lower_bound": (float, "X", "A known lower bound."),
-        "covariates": (_MANY, "NAME", "year or a column, acting on the location; repeatable.", "--covariate"),
+        "covariates": (
+            _MANY,
+            "NAME",
+            "year or a column, acting on the location; repeatable.",
+            "--covariate",
+        ),
         "scale_covariates": (_MANY, "NAME", "The same, on the log scale.", "--scale-covariate"),
-        "at": (_MANY, "NAME=X", "Answer at this covariate value. Default: the last year, others' means."),
+        "at": (
+            _MANY,
+            "NAME=X",
+            "Answer at this covariate value. Default: the last year, others' means.",
+        ),
     },
     "Reading": {
         "stations": (_MANY, "NAME", "A station; repeatable. Default: all.", "--station"),
@@ -90,8 +131,19 @@ def _flags(name: str) -> tuple[str, ...]:
 
 def parameter(name: str) -> inspect.Parameter:
     kind, metavar, text = _OPTIONS[_PANEL_OF[name]][name][:3]
-    option = typer.Option(*_flags(name), help=text, metavar=metavar or None, show_default=False, rich_help_panel=_PANEL_OF[name])
-    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=False if kind is bool else None, annotation=Annotated[kind, option])
+    option = typer.Option(
+        *_flags(name),
+        help=text,
+        metavar=metavar or None,
+        show_default=False,
+        rich_help_panel=_PANEL_OF[name],
+    )
+    return inspect.Parameter(
+        name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=False if kind is bool else None,
+        annotation=Annotated[kind, option],
+    )
 
 
 def _setting(name: str, given: Any) -> Any:
@@ -120,5 +172,7 @@ def study_content(given: Mapping[str, Any]) -> dict[str, Any]:
                 content[name] = _setting(name, value)
             except ValueError:
                 text = ",".join(value) if isinstance(value, list) else value
-                raise InputError(f'{_flags(name)[0]} takes {_OPTIONS[_PANEL_OF[name]][name][1]}, not "{text}".') from None
+                raise InputError(
+                    f'{_flags(name)[0]} takes {_OPTIONS[_PANEL_OF[name]][name][1]}, not "{text}".'
+                ) from None
     return content

@@ -64,7 +64,11 @@ def derivative_polynomial(xp: Ops, v: Array, count: Array, m: Array, most: int) 
     result, v = 1.0, xp.minimum(v, 1e25)
     for d in range(1, most):
         kept = [(d * m - 1 - k) * c for k, c in enumerate(coefficients)]
-        coefficients = [kept[0], *(a + b for a, b in zip(coefficients, kept[1:], strict=False)), 1.0]
+        coefficients = [
+            kept[0],
+            *(a + b for a, b in zip(coefficients, kept[1:], strict=False)),
+            1.0,
+        ]
         result = xp.where(count > d + 0.5, polynomial(v, *coefficients), result)
     return result
 

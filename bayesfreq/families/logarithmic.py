@@ -38,7 +38,9 @@ class LogLocationScale(Family):
     def tails(self, xp: Ops, x: Array, *theta: Array) -> Pair:
         loc, scale, *shapes = self._of_logs(xp, *theta)
         x, beyond = positive_part(xp, x)
-        return outside(xp, beyond, False, self.variate.tails(xp, (xp.log(x) - loc) / scale, *shapes))
+        return outside(
+            xp, beyond, False, self.variate.tails(xp, (xp.log(x) - loc) / scale, *shapes)
+        )
 
     def invert(self, xp: Ops, logcdf: Array, logsf: Array, *theta: Array) -> Array:
         loc, scale, *shapes = self._of_logs(xp, *theta)

@@ -94,7 +94,9 @@ class JointLikelihood:
     def names(self) -> tuple[str, ...]:
         """Of the free parameters: `loc1`, `scale1`, `xi1`, `loc2`, …, then the associations."""
         symbol = self.dependence.symbol
-        every = [f"{name}{j + 1}" for j in range(len(self.models)) for name in ("loc", "scale", "xi")]
+        every = [
+            f"{name}{j + 1}" for j in range(len(self.models)) for name in ("loc", "scale", "xi")
+        ]
         every += [f"{symbol}_{block}" if self.by_block else symbol for block in ASSOCIATION_BLOCKS]
         return tuple(name for name, free in zip(every, self.free, strict=True) if free)
 
@@ -107,7 +109,9 @@ class JointLikelihood:
     def at(self, points: Floats) -> Floats:
         def function(coordinates: Vector) -> Array:
             associations = [self.dependence.from_angle(angle) for angle in coordinates[-3:]]
-            return NUMPY.sum(self.structure.terms(NUMPY, self.workings(coordinates), associations, self.data))
+            return NUMPY.sum(
+                self.structure.terms(NUMPY, self.workings(coordinates), associations, self.data)
+            )
 
         return evaluate(function, self.free, points, self.rows)
 
@@ -123,19 +127,27 @@ class JointLikelihood:
     @np.errstate(all="ignore")
     def parameters(self, points: Floats) -> Floats:
         coordinates = filled(self.free, points)
-        return self.packed(self.workings(coordinates), [*map(self.dependence.from_angle, coordinates[-3:])])
+        return self.packed(
+            self.workings(coordinates), [*map(self.dependence.from_angle, coordinates[-3:])]
+        )
 
     @np.errstate(all="ignore")
     def pointwise(self, parameters: Floats) -> Floats:
         """Each year's log-likelihood in the user's units."""
         parts = filled(self.free, parameters)
-        workings = [m.working(stacked(parts[3 * j : 3 * j + 3])) for j, m in enumerate(self.margins)]
+        workings = [
+            m.working(stacked(parts[3 * j : 3 * j + 3])) for j, m in enumerate(self.margins)
+        ]
         units = self.network.measured @ np.log([margin.data["factor"] for margin in self.margins])
         return self.structure.terms(NUMPY, workings, parts[-3:], self.data) - units
 
 
 def join(
-    records: Sequence[Record], models: Sequence[Model], dependence: str, by_block: bool, ties: str = "keep"
+    records: Sequence[Record],
+    models: Sequence[Model],
+    dependence: str,
+    by_block: bool,
+    ties: str = "keep",
 ) -> JointLikelihood:
     network, general = align(records), MARGINS[models[0].tail][1]
     margins = tuple(
@@ -152,4 +164,6 @@ def join(
         data[f"x_{j}"][network.measured[:, j]] = margin.data["exact"]
     free = [moves for model in models for moves in (True, True, model.distribution == general)]
     structure = JointStructure(margins[0].structure, len(records), dependence)
-    return JointLikelihood(network, tuple(models), margins, structure, data, by_block, np.array(free + used))
+    return JointLikelihood(
+        network, tuple(models), margins, structure, data, by_block, np.array(free + used)
+    )

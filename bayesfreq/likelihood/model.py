@@ -17,7 +17,12 @@ Occurrence: TypeAlias = Literal["p_zero", "rate"] | None
 
 
 def annual_quantile(
-    xp: Ops, family: Family, occurrence: Occurrence, tails: Pair, theta: Sequence[Array], extra: Array
+    xp: Ops,
+    family: Family,
+    occurrence: Occurrence,
+    tails: Pair,
+    theta: Sequence[Array],
+    extra: Array,
 ) -> Array:
     """The annual value with the given (log F, log(1 − F)), where the family's own law is G.
 
@@ -78,7 +83,9 @@ class Model:
             return parts[:count]
         working = list(family.working(*parts[:count]))
         targets = [0] * len(self.location) + [1] * len(self.scale)
-        for target, name, slope in zip(targets, self.location + self.scale, parts[count:], strict=False):
+        for target, name, slope in zip(
+            targets, self.location + self.scale, parts[count:], strict=False
+        ):
             working[target] = working[target] + slope * (covariates[name] - self.centres[name])
         return family.natural(NUMPY, *working)
 
@@ -171,7 +178,14 @@ def specify(
         _check_bound(family, lower_bound, bool(location or (scale and not family.threshold)))
     floored = nonnegative and (tail == "lower" or occurrence == "p_zero")
     return Model(
-        family.name, tail, tuple(location), tuple(scale), Frozen(centres), occurrence, lower_bound, floored
+        family.name,
+        tail,
+        tuple(location),
+        tuple(scale),
+        Frozen(centres),
+        occurrence,
+        lower_bound,
+        floored,
     )
 
 

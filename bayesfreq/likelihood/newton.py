@@ -80,7 +80,8 @@ def maximise(
         smooth = np.isfinite(hessian).all(axis=(1, 2))
         if not smooth.all():
             values[rows] = value
-            rows, value, gradient, hessian = (a[smooth] for a in (rows, value, gradient, hessian))
+            rows, value = rows[smooth], value[smooth]
+            gradient, hessian = gradient[smooth], hessian[smooth]
             if not len(rows):
                 break
         curvature, axes = np.linalg.eigh(-hessian)

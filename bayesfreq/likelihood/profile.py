@@ -42,9 +42,13 @@ def profile_limits(
 
     def pulled(at: Floats, subset: Ints) -> Floats:
         rows = active[subset]
-        distance = (value(at, rows) - estimate[output[rows], None]) / standard_error[output[rows], None]
+        distance = (value(at, rows) - estimate[output[rows], None]) / standard_error[
+            output[rows], None
+        ]
         stretch = side[rows, None] * np.arcsinh(distance) - target[rows, None]
-        return np.nan_to_num(likelihood.at(at) - _STIFFNESS * stretch**2 / 2, nan=-np.inf, neginf=-np.inf)
+        return np.nan_to_num(
+            likelihood.at(at) - _STIFFNESS * stretch**2 / 2, nan=-np.inf, neginf=-np.inf
+        )
 
     for _ in range(40):
         if not len(active):

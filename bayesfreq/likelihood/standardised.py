@@ -151,7 +151,9 @@ def untied(values: Floats, *, everywhere: bool = False) -> Floats:
     for group in np.flatnonzero(counts > 1):
         if everywhere or group in (0, len(distinct) - 1):
             width = min(step, distinct[group]) if distinct[0] > 0 else step
-            result[which == group] += width * ((np.arange(counts[group]) + 0.5) / counts[group] - 0.5)
+            result[which == group] += width * (
+                (np.arange(counts[group]) + 0.5) / counts[group] - 0.5
+            )
     return result
 
 

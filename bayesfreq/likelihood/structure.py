@@ -108,7 +108,9 @@ class Structure:
             family.release(xp, (end - loc) / xp.exp(log_scale), *rest[: len(family.shapes)])
             for end in self._extremes(xp, working, data)
         )
-        return [loc, b, *rest] if self.pinned else [a + family.pivot * (b - a), xp.log(b - a), *rest]
+        return (
+            [loc, b, *rest] if self.pinned else [a + family.pivot * (b - a), xp.log(b - a), *rest]
+        )
 
     def parameters(self, xp: Ops, working: Vector, data: Data) -> Vector:
         """The parameters in the user's units."""
@@ -131,7 +133,9 @@ class Structure:
     def censored_terms(self, xp: Ops, working: Vector, data: Data) -> Array:
         """The log-probability of one year of each censored row."""
         theta = self.theta(xp, working, data, "censored")
-        lower, upper = (self.family.logtails(data[end], *theta, xp=xp) for end in ("lower", "upper"))
+        lower, upper = (
+            self.family.logtails(data[end], *theta, xp=xp) for end in ("lower", "upper")
+        )
         terms = log_between(xp, lower, upper)
         if self.occurrence != "p_zero":
             return terms

@@ -26,11 +26,16 @@ def kendall_tau(pair: Floats) -> float:
 
 
 @np.errstate(all="ignore")
-def _correlations(first: Floats, second: Floats, on_first: Floats, on_second: Floats) -> tuple[Floats, Floats]:
-    """Pearson's r and the count for each column of `first` with each of `second`, where both are on."""
+def _correlations(
+    first: Floats, second: Floats, on_first: Floats, on_second: Floats
+) -> tuple[Floats, Floats]:
+    """Pearson's r and the count for each pair of columns, over the rows where both are on."""
     first, second, count = first * on_first, second * on_second, on_first.T @ on_second
     sums = first.T @ on_second, on_first.T @ second
-    squares = (first**2).T @ on_second - sums[0] ** 2 / count, on_first.T @ second**2 - sums[1] ** 2 / count
+    squares = (
+        (first**2).T @ on_second - sums[0] ** 2 / count,
+        on_first.T @ second**2 - sums[1] ** 2 / count,
+    )
     return (first.T @ second - sums[0] * sums[1] / count) / np.sqrt(squares[0] * squares[1]), count
 
 
@@ -41,7 +46,9 @@ def rank_correlations(network: Network) -> tuple[Floats, Floats]:
     """
     scores, on = np.zeros_like(network.values), network.measured * 1.0
     for j, measured in enumerate(network.measured.T):
-        scores[measured, j] = ndtri(average_ranks(network.values[measured, j]) / (measured.sum() + 1))
+        scores[measured, j] = ndtri(
+            average_ranks(network.values[measured, j]) / (measured.sum() + 1)
+        )
     r, count = _correlations(scores, scores, on, on)
     known = (count >= MIN_COMMON_YEARS) & np.isfinite(r) & ~np.eye(len(r), dtype=bool)
     r = np.where(known, r, r[known].mean() if known.any() else 0.0)
@@ -59,29 +66,39 @@ class Neighbours:
 
 @np.errstate(all="ignore")
 def choose_neighbours(network: Network, station: int) -> Neighbours:
-    """The two with the highest multiple correlation (Escalante 1991, section 5.2); else one; or none.
+    """The two with the highest multiple correlation (Escalante 1991, 5.2); else one; or none.
 
     They must share `MIN_COMMON_YEARS` with the station, correlate positively without being copies,
     and have between them a year that it lacks.
     """
     own = network.measured[:, station]
     values, on = network.values[own], network.measured[own] * 1.0
-    values = np.nan_to_num(values - np.nanmean(network.values, axis=0)) / np.nanstd(network.values, axis=0)
+    values = np.nan_to_num(values - np.nanmean(network.values, axis=0)) / np.nanstd(
+        network.values, axis=0
+    )
     values, target, always = np.nan_to_num(values), values[:, [station]], np.ones((own.sum(), 1))
     (r,), (count,) = _correlations(target, values, always, on)
-    adds = network.measured[~own].any(axis=0)
+    adds = network.measured[~own].sum(axis=0) > 0
     usable = np.flatnonzero((count >= MIN_COMMON_YEARS) & (r > 0) & (r < 1 - 1e-7))
     usable = usable[np.argsort(-r[usable], kind="stable")][:_CANDIDATES]
     if not adds[usable].any():
         return Neighbours((), np.nan)
     values, on = values[:, usable], on[:, usable]
-    with_target, _ = _correlations(values, target + 0 * values, on, on)  # row's station, in each pair's years
+    with_target, _ = _correlations(
+        values, target + 0 * values, on, on
+    )  # row's station, in each pair's years
     between, count = _correlations(values, values, on, on)
-    squared = (with_target**2 + with_target.T**2 - 2 * with_target * with_target.T * between) / (1 - between**2)
-    allowed = (count >= MIN_COMMON_YEARS) & (between < 1 - 1e-7) & (adds[usable] | adds[usable, None])
+    squared = (with_target**2 + with_target.T**2 - 2 * with_target * with_target.T * between) / (
+        1 - between**2
+    )
+    allowed = (
+        (count >= MIN_COMMON_YEARS) & (between < 1 - 1e-7) & (adds[usable] | adds[usable, None])
+    )
     allowed &= (np.minimum(with_target, with_target.T) > 0) & np.isfinite(squared)
     if not allowed.any():
         best = usable[adds[usable]][0]
         return Neighbours((int(best),), float(r[best]))
     first, second = sorted(np.unravel_index(np.where(allowed, squared, -1).argmax(), squared.shape))
-    return Neighbours((int(usable[first]), int(usable[second])), float(np.sqrt(squared[first, second])))
+    return Neighbours(
+        (int(usable[first]), int(usable[second])), float(np.sqrt(squared[first, second]))
+    )

@@ -47,13 +47,18 @@ def parse_history(content: Mapping[str, Any], source: object) -> History:
         raise InputError(f"{source} has no [[flood]] or [[period]] entry.")
     for number, flood in enumerate(history.flood, 1):
         if (flood.value is None) == (flood.lower is None and flood.upper is None):
-            raise InputError(f"{source}, flood entry {number} ({flood.year}): give a value, or else lower, upper or both.")
+            raise InputError(
+                f"{source}, flood entry {number} ({flood.year}): give a value, or else lower, "
+                "upper or both."
+            )
     return history
 
 
 def _interval(flood: _Flood) -> Interval:
     lower, upper = flood.lower, flood.upper
-    return Interval(flood.year, -np.inf if lower is None else lower, np.inf if upper is None else upper)
+    return Interval(
+        flood.year, -np.inf if lower is None else lower, np.inf if upper is None else upper
+    )
 
 
 def add_history(record: Record, history: History) -> Record:
@@ -80,11 +85,18 @@ def add_history(record: Record, history: History) -> Record:
 
     for year in gauged:
         if is_in(year, replaced) and not is_in(year, periods):
-            raise InputError(f"The historic peak of {year} is in none of the history's periods. Extend one over it.")
+            raise InputError(
+                f"The historic peak of {year} is in none of the history's periods. Extend one "
+                "over it."
+            )
     if replaced:
         notes.append(say("The history's periods replace those assumed from the agency's codes."))
     for flood in floods:
-        if gauged and not gauged[0] - 1 <= flood.year <= gauged[-1] + 1 and not is_in(flood.year, periods):
+        if (
+            gauged
+            and not gauged[0] - 1 <= flood.year <= gauged[-1] + 1
+            and not is_in(flood.year, periods)
+        ):
             notes.append(
                 say(
                     "The flood of {year} is in no period, so it counts as an ordinary gauged year. "
@@ -95,9 +107,17 @@ def add_history(record: Record, history: History) -> Record:
     return replace(
         record,
         values=np.array([*record.values, *(flood.value for flood in exact)]),
-        years=None if record.years is None else np.array([*gauged, *(flood.year for flood in exact)]),
-        covariates={name: np.append(column, [np.nan] * len(exact)) for name, column in record.covariates.items()},
-        intervals=(*record.intervals, *(_interval(flood) for flood in floods if flood.value is None)),
+        years=None
+        if record.years is None
+        else np.array([*gauged, *(flood.year for flood in exact)]),
+        covariates={
+            name: np.append(column, [np.nan] * len(exact))
+            for name, column in record.covariates.items()
+        },
+        intervals=(
+            *record.intervals,
+            *(_interval(flood) for flood in floods if flood.value is None),
+        ),
         periods=tuple(periods),
         notes=tuple(notes),
     )

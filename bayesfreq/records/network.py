@@ -66,7 +66,7 @@ def is_copy(pair: Floats) -> bool:
     """Whether one column is the other over again, perhaps in other units."""
     if len(pair) < 4 or not np.ptp(pair, axis=0).all():
         return False
-    return bool(np.corrcoef(pair.T)[0, 1] > 1 - 1e-7)
+    return bool(np.min(np.corrcoef(pair.T)) > 1 - 1e-7)
 
 
 def check_network(network: Network) -> None:

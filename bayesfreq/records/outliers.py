@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bayesfreq.arrays import Bools, Floats, read_only
+from bayesfreq.arrays import Floats, read_only
 from bayesfreq.errors import FitError, InputError, say
 from bayesfreq.records.censoring import historic
 from bayesfreq.records.record import Record
@@ -68,7 +68,7 @@ def multiple_grubbs_beck(
     count = int(np.sum(flows == 0))
     if count == len(flows):
         raise FitError(say("The Grubbs-Beck test needs values above zero, and there are none."))
-    p_values = np.empty(0)
+    p_values: Floats = np.empty(0)
     if len(flows) - count >= MIN_POSITIVE:
         logs = np.full(len(flows), -ZERO_DECADES)
         logs[count:] = np.log10(flows[count:] / flows[count])

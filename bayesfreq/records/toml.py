@@ -24,8 +24,14 @@ class Section(BaseModel):
     def _known_keys(cls, given: Any) -> Any:
         for key in given if isinstance(given, Mapping) else ():
             if key not in cls.model_fields:
-                close = difflib.get_close_matches(key[:100].lower(), cls.model_fields, n=1, cutoff=0.5)
-                hint = f'Did you mean "{close[0]}"?' if close else f"The keys are: {', '.join(cls.model_fields)}."
+                close = difflib.get_close_matches(
+                    key[:100].lower(), cls.model_fields, n=1, cutoff=0.5
+                )
+                hint = (
+                    f'Did you mean "{close[0]}"?'
+                    if close
+                    else f"The keys are: {', '.join(cls.model_fields)}."
+                )
                 raise ValueError(f'unknown key "{key}". {hint}')
         return given
 
@@ -57,7 +63,9 @@ def validated(kind: type[S], content: Mapping[str, Any], source: object) -> S:
         return kind.model_validate(content)
     except ValidationError as error:
         problem = error.errors()[0]
-        place = " ".join(f"entry {part + 1}" if isinstance(part, int) else part for part in problem["loc"])
+        place = " ".join(
+            f"entry {part + 1}" if isinstance(part, int) else part for part in problem["loc"]
+        )
         cause = problem["msg"].removeprefix("Value error, ")
         if problem["type"] not in ("value_error", "missing"):
             cause = f"{cause.lower()}, not {repr(problem['input'])[:60]}."

@@ -40,7 +40,10 @@ def strict(item: Any) -> Any:
 def _rows(found: Limits, view: View, **extra: Any) -> list[Json]:
     columns = {**{name: getattr(found, name) for name in ENDS}, **extra}
     return [
-        {"return_period": int(period) if period % 1 == 0 else period, **{k: v[i] for k, v in columns.items()}}
+        {
+            "return_period": int(period) if period % 1 == 0 else period,
+            **{k: v[i] for k, v in columns.items()},
+        }
         for i, period in enumerate(view.periods)
     ]
 
@@ -50,18 +53,28 @@ def _values(fit: Fit, view: View) -> list[Json]:
     for value in view.study.values or ():
         answers = {"return_period": fit.return_period(value, view.level, view.at)}
         if view.study.life is not None:
-            at = dict(view.at or {})
+            at: Json = dict(view.at or {})
             if "year" in at:  # the life starts in that year
                 at["year"] = at["year"] + np.arange(view.study.life)
             answers["risk"] = fit.risk(value, view.study.life, view.level, at)
-        rows.append({"value": value, **{k: {end: float(v[end]) for end in v} for k, v in answers.items()}})
+        rows.append(
+            {"value": value, **{k: {end: float(v[end]) for end in v} for k, v in answers.items()}}
+        )
     return rows
 
 
 def fit_entry(fit: Fit | Failure, view: View, **columns: Any) -> Json:
-    entry: Json = {name: getattr(fit, name) for name in ("station", "n", "distribution", "method", "status")}
+    entry: Json = {
+        name: getattr(fit, name) for name in ("station", "n", "distribution", "method", "status")
+    }
     if isinstance(fit, Failure):
-        return entry | {"reason": fit.reason, "parameters": {}, "log_likelihood": None, "quantiles": [], "diagnostics": {}}
+        return entry | {
+            "reason": fit.reason,
+            "parameters": {},
+            "log_likelihood": None,
+            "quantiles": [],
+            "diagnostics": {},
+        }
     found, posterior = design_values(fit, view.periods, view.level, view.at), fit.uncertainty
     if isinstance(posterior, Posterior):
         columns["predictive"] = predictive(fit, view.periods, view.at)
@@ -90,10 +103,17 @@ def fit_entry(fit: Fit | Failure, view: View, **columns: Any) -> Json:
 
 
 def _comparison(label: str, result: Comparison, view: View) -> Json:
-    fits = [{**fit_entry(fit, view), "days": result.record.days, "label": label} for fit in result.fits]
+    fits = [
+        {**fit_entry(fit, view), "days": result.record.days, "label": label} for fit in result.fits
+    ]
     period = float(view.periods[view.design])
-    verdicts = [{"label": label, "text": text} for text in result.verdict(period, view.level, view.at)]
-    tests = [{"station": result.record.station, "label": label, **asdict(test)} for test in result.stationarity]
+    verdicts = [
+        {"label": label, "text": text} for text in result.verdict(period, view.level, view.at)
+    ]
+    tests = [
+        {"station": result.record.station, "label": label, **asdict(test)}
+        for test in result.stationarity
+    ]
     return {"fits": fits, "verdicts": verdicts, "stationarity": tests}
 
 
@@ -103,7 +123,9 @@ def _ranking(label: str, result: Ranking, view: View) -> Json:
         for place, (fit, score) in enumerate(zip(result.fits, result.scores, strict=True), 1)
     ]
     fits += [{**fit_entry(failure, view), "label": label} for failure in result.failures]
-    average = _rows(averaged(result, view.periods, view.level, view.at), view) if result.weights else []
+    average = (
+        _rows(averaged(result, view.periods, view.level, view.at), view) if result.weights else []
+    )
     summary = {"station": result.record.station, "label": label, "criterion": result.criterion}
     return {"fits": fits, "rankings": [{**summary, "weights": result.weights, "averaged": average}]}
 
@@ -145,16 +167,34 @@ def _joint(label: str, result: JointAnalysis, view: View) -> Json:
     }
     if view.study.missing_years:
         shares = np.array([0.5, (1 - view.level) / 2, (1 + view.level) / 2])
-        gaps = [(main.stations[j], int(network.years[i])) for j, i in np.argwhere(~network.measured.T)]
+        gaps = [
+            (main.stations[j], int(network.years[i])) for j, i in np.argwhere(~network.measured.T)
+        ]
         joint["missing_years"] = [
-            {"station": name, "year": year, **dict(zip(ENDS, conditional_quantiles(main, name, year, shares), strict=True))}
+            {
+                "station": name,
+                "year": year,
+                **dict(zip(ENDS, conditional_quantiles(main, name, year, shares), strict=True)),
+            }
             for name, year in gaps
         ]
     return {"fits": entries[whole:], "joint": joint}
 
 
 def _statistics(result: HoskingWallis) -> Json:
-    names = ("stations", "n", "means", "ratios", "regional", "discordancy", "critical_discordancy", "h", "z", "growth", "chosen")
+    names = (
+        "stations",
+        "n",
+        "means",
+        "ratios",
+        "regional",
+        "discordancy",
+        "critical_discordancy",
+        "h",
+        "z",
+        "growth",
+        "chosen",
+    )
     spread = dict(zip(("v", "v_simulated_mean", "v_simulated_sd"), result.dispersion, strict=True))
     return {**{name: getattr(result, name) for name in names}, **spread}
 
@@ -164,12 +204,32 @@ def _region(label: str, result: Region | HoskingWallis, view: View) -> Json:
         return {"region": {"hosking_wallis": _statistics(result), "pooling": {}, "stations": []}}
     stations, fits = [], []
     for name, own in result.stations.items():
-        entries = {key: {**fit_entry(fit, view), "model": key, "sef": own.sef.get(key)} for key, fit in own.estimates.items()}
+        entries = {
+            key: {**fit_entry(fit, view), "model": key, "sef": own.sef.get(key)}
+            for key, fit in own.estimates.items()
+        }
         fits.append({**entries[own.recommended], "recommended": True, "reason": own.reason})
-        facts = ("recommended", "reason", "neighbours", "correlation", "blocks", "association", "warnings")
-        stations.append({"station": name, **{key: getattr(own, key) for key in facts}, "estimates": list(entries.values())})
+        facts = (
+            "recommended",
+            "reason",
+            "neighbours",
+            "correlation",
+            "blocks",
+            "association",
+            "warnings",
+        )
+        stations.append(
+            {
+                "station": name,
+                **{key: getattr(own, key) for key in facts},
+                "estimates": list(entries.values()),
+            }
+        )
     statistics = None if result.hosking_wallis is None else _statistics(result.hosking_wallis)
-    return {"fits": fits, "region": {"hosking_wallis": statistics, "pooling": result.pooling, "stations": stations}}
+    return {
+        "fits": fits,
+        "region": {"hosking_wallis": statistics, "pooling": result.pooling, "stations": stations},
+    }
 
 
 def _calibration(label: str, result: Calibration, view: View) -> Json:
@@ -182,19 +242,45 @@ def record_rows(record: Record) -> list[Json]:
     """Its values and intervals. Columns beyond station, year and value appear only if needed."""
     marked, rows = historic(record, record.tail or "upper"), []
     for i, value in enumerate(record.values):
-        row = {"station": record.station, "year": None if record.years is None else record.years[i], "value": value}
+        row = {
+            "station": record.station,
+            "year": None if record.years is None else record.years[i],
+            "value": value,
+        }
         row |= {"days": record.days} if record.days else {}
-        row |= {"kind": "historic" if marked[i] else "gauged"} if record.intervals or marked.any() else {}
-        rows.append(row | {name: column[i] for name, column in record.covariates.items() if name not in row})
+        row |= (
+            {"kind": "historic" if marked[i] else "gauged"}
+            if record.intervals or marked.any()
+            else {}
+        )
+        rows.append(
+            row | {name: column[i] for name, column in record.covariates.items() if name not in row}
+        )
     for item in record.intervals:
-        rows.append({"station": record.station, "year": item.year, "value": None, "kind": "interval", "lower": item.lower, "upper": item.upper})
+        rows.append(
+            {
+                "station": record.station,
+                "year": item.year,
+                "value": None,
+                "kind": "interval",
+                "lower": item.lower,
+                "upper": item.upper,
+            }
+        )
     return sorted(rows, key=lambda row: row["year"] or 0)
 
 
 def _record(label: str, record: Record, view: View) -> Json:
     facts = {name: getattr(record, name) for name in ("station", "units", "tail", "days", "notes")}
-    history = {"periods": [asdict(period) for period in record.periods], "peaks": record.peaks and asdict(record.peaks)}
-    return {"records": [{**facts, "label": label, "n": len(record), **history, "rows": record_rows(record)}]}
+    history = {
+        "periods": [asdict(period) for period in record.periods],
+        "peaks": record.peaks and asdict(record.peaks),
+    }
+    return {
+        "records": [
+            {**facts, "label": label, "n": len(record), **history, "rows": record_rows(record)}
+        ]
+    }
 
 
 _PARTS: dict[str, Any] = {
@@ -209,19 +295,38 @@ _PARTS: dict[str, Any] = {
 
 def document(outcome: Outcome, view: View) -> Json:
     study = outcome.study
-    whole: Json = {"format_version": FORMAT_VERSION, "command": study.command, "level": view.level, "warnings": [], "fits": []}
+    whole: Json = {
+        "format_version": FORMAT_VERSION,
+        "command": study.command,
+        "level": view.level,
+        "warnings": [],
+        "fits": [],
+    }
     if study.command != "region":
-        whole["warnings"] += [left_out(name, reason) for name, reason in outcome.failed.items() if name not in outcome.results]
+        whole["warnings"] += [
+            left_out(name, reason)
+            for name, reason in outcome.failed.items()
+            if name not in outcome.results
+        ]
     for label, result in outcome.results.items():
-        prefix = f"{label}: " if len(outcome.results) + len(outcome.failed) > 1 and study.command != "region" else ""
-        whole["warnings"] += [prefix + text for text in (result.notes if isinstance(result, Record) else result.warnings)]
+        prefix = (
+            f"{label}: "
+            if len(outcome.results) + len(outcome.failed) > 1 and study.command != "region"
+            else ""
+        )
+        whole["warnings"] += [
+            prefix + text
+            for text in (result.notes if isinstance(result, Record) else result.warnings)
+        ]
         for key, part in _PARTS[study.command](label, result, view).items():
             if isinstance(part, list):
                 whole.setdefault(key, []).extend(part)
             else:
                 whole[key] = part
-    asked = (study.distributions or [None])[0], (study.methods or [None])[0]
+    asked = (study.distributions or [""])[0], (study.methods or [""])[0]
     for name, reason in outcome.failed.items():
         if name not in outcome.results or study.command == "region":
-            whole["fits"].append({**fit_entry(Failure(name, 0, *asked, reason), view), "label": name})  # type: ignore[arg-type]
+            whole["fits"].append(
+                {**fit_entry(Failure(name, 0, *asked, reason), view), "label": name}
+            )
     return strict({**whole, "failed": outcome.failed})

@@ -14,15 +14,30 @@ _FIRST = ("station", "distribution", "method", "return_period", "estimate", "low
 
 def _quantile_rows(entry: Json, level: float) -> list[Json]:
     names = {key: entry.get(key) for key in _FIRST}
-    facts = {key: entry[key] for key in ("model", "recommended", "days", *_SCORES, "interval", "n") if entry.get(key) is not None}
-    status = {"level": level, "status": entry["status"]} | ({"reason": entry["reason"]} if "reason" in entry else {})
+    facts = {
+        key: entry[key]
+        for key in ("model", "recommended", "days", *_SCORES, "interval", "n")
+        if entry.get(key) is not None
+    }
+    status = {"level": level, "status": entry["status"]} | (
+        {"reason": entry["reason"]} if "reason" in entry else {}
+    )
     return [{**names, **row, **facts, **status} for row in entry["quantiles"] or [{}]]
 
 
 def statistics_rows(statistics: Json) -> list[Json]:
-    parts = zip(*(statistics[key] for key in ("stations", "n", "means", "ratios", "discordancy")), strict=True)
+    parts = zip(
+        *(statistics[key] for key in ("stations", "n", "means", "ratios", "discordancy")),
+        strict=True,
+    )
     return [
-        {"station": name, "n": int(n), "mean": mean, **dict(zip(("t", "t_3", "t_4", "t_5"), ratios, strict=True)), "discordancy": d}
+        {
+            "station": name,
+            "n": int(n),
+            "mean": mean,
+            **dict(zip(("t", "t_3", "t_4", "t_5"), ratios, strict=True)),
+            "discordancy": d,
+        }
         for name, n, mean, ratios, d in parts
     ]
 
@@ -38,15 +53,29 @@ def flat_rows(whole: Json) -> list[Json]:
     if "region" in whole and not whole["region"]["stations"]:
         return statistics_rows(whole["region"]["hosking_wallis"])
     for station in whole.get("region", {}).get("stations", ()):
-        entries += [{**e, "recommended": False} for e in station["estimates"] if e["model"] != station["recommended"]]
+        entries += [
+            {**e, "recommended": False}
+            for e in station["estimates"]
+            if e["model"] != station["recommended"]
+        ]
     for ranking in (ranking for ranking in whole.get("rankings", ()) if ranking["averaged"]):
-        entries.append({"station": ranking["station"], "distribution": "stacked", "method": "bayes", "status": "ok", "quantiles": ranking["averaged"]})
+        entries.append(
+            {
+                "station": ranking["station"],
+                "distribution": "stacked",
+                "method": "bayes",
+                "status": "ok",
+                "quantiles": ranking["averaged"],
+            }
+        )
     return [row for entry in entries for row in _quantile_rows(entry, whole["level"])]
 
 
 def _inert(cell: Any) -> Any:
     """A spreadsheet would run text that starts like a formula; the apostrophe keeps it text."""
-    risky = isinstance(cell, str) and (cell.lstrip().startswith(("=", "+", "-", "@")) or cell[:1] in ("\t", "\r"))
+    risky = isinstance(cell, str) and (
+        cell.lstrip().startswith(("=", "+", "-", "@")) or cell[:1] in ("\t", "\r")
+    )
     return f"'{cell}" if risky else cell
 
 
@@ -65,7 +94,9 @@ def as_csv(rows: Sequence[Json]) -> str:
 def write_workbook(path: Path, sheets: Mapping[str, Sequence[Json]]) -> None:
     import xlsxwriter
 
-    with xlsxwriter.Workbook(path, {"strings_to_formulas": False, "strings_to_urls": False}) as book:
+    with xlsxwriter.Workbook(
+        path, {"strings_to_formulas": False, "strings_to_urls": False}
+    ) as book:
         bold = book.add_format({"bold": True})
         for name, rows in sheets.items():
             sheet, headers = book.add_worksheet(name), _headers(rows)

@@ -29,7 +29,12 @@ def _patterns() -> list[tuple[re.Pattern[str], str]]:
                 parts.append(f"(?P={name})" if name in seen else f"(?P<{name}>.*?)")
                 seen.add(name)
         if english.endswith((".", "{reason}", "{cause}")):
-            found.append((re.compile("".join(parts), re.DOTALL), re.sub(r"{(\w+):.*?}", r"{\1}", spanish()[english])))
+            found.append(
+                (
+                    re.compile("".join(parts), re.DOTALL),
+                    re.sub(r"{(\w+):.*?}", r"{\1}", spanish()[english]),
+                )
+            )
     return found
 
 
@@ -47,11 +52,14 @@ class Words:
         return (template if self.lang == "en" else spanish()[template]).format(**facts)
 
     def sentence(self, text: str) -> str:
-        """Translate what `errors.say` made, perhaps behind a station's name. The rest stays as it is."""
+        """Translate what `errors.say` made, perhaps behind a station's name; leave the rest."""
         for pattern, template in _patterns() if self.lang != "en" else ():
             for start in (0, *(found.end() for found in re.finditer(": ", text[:300]))):
                 if match := pattern.fullmatch(text, start):
-                    facts = {k: self.sentence(v) if k == "reason" else v for k, v in match.groupdict().items()}
+                    facts = {
+                        k: self.sentence(v) if k == "reason" else v
+                        for k, v in match.groupdict().items()
+                    }
                     return text[:start] + template.format(**facts)
         return text
 

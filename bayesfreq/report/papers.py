@@ -58,7 +58,10 @@ def paper_for(record: Record, model: Model, name: str | None, formula: str | Non
     variate, logarithmic, usual = PAPERS[name]
     if logarithmic and len(positive) < 3:
         raise InputError(f"{name} paper has a logarithmic axis, and needs positive values.")
-    values, shapes = np.log(positive) if logarithmic else np.sort(record.values), tuple[float, ...]()
+    values, shapes = (
+        np.log(positive) if logarithmic else np.sort(record.values),
+        tuple[float, ...](),
+    )
     if variate == "pearson3":
         _, sd, third = sample_moments(values, 3)
         shapes = (float(third / sd),)

@@ -29,14 +29,25 @@ def _stations(outcome: Outcome, whole: Json, view: View) -> list[Block]:
     for label, entries in at_site.grouped(whole["fits"], "label").items():
         if not (good := [entry for entry in entries if entry["status"] == "ok"]):
             continue
-        own = {key: [item for item in whole.get(key, ()) if item["label"] == label] for key in ("rankings", "stationarity", "verdicts")}
-        blocks.append(at_site.record_line(label, outcome.results[label].record, good[0]["tail"], view))
+        own = {
+            key: [item for item in whole.get(key, ()) if item["label"] == label]
+            for key in ("rankings", "stationarity", "verdicts")
+        }
+        blocks.append(
+            at_site.record_line(label, outcome.results[label].record, good[0]["tail"], view)
+        )
         if own["rankings"]:
             blocks += at_site.ranking_tables(entries, own["rankings"][0], view, _RANKED)[::-1]
             continue
         blocks += [*at_site.design_tables(good, view), *at_site.value_table(good, view)]
-        blocks += [at_site.parameter_table(at_site.named(good, view), view), *at_site.stationarity_table(own["stationarity"], view)]
-        blocks += [*at_site.sampler_lines(good, view), *(view.words.sentence(v["text"]) for v in own["verdicts"])]
+        blocks += [
+            at_site.parameter_table(at_site.named(good, view), view),
+            *at_site.stationarity_table(own["stationarity"], view),
+        ]
+        blocks += [
+            *at_site.sampler_lines(good, view),
+            *(view.words.sentence(v["text"]) for v in own["verdicts"]),
+        ]
     return blocks
 
 
@@ -45,29 +56,49 @@ def terminal_blocks(outcome: Outcome, whole: Json, view: View) -> list[Block]:
     if command == "calibrate":
         return [records.calibration_table(whole["calibration"], view)]
     if command == "joint":
-        return [*joint.design_tables(whole, view), *joint.model_tables(whole, view), *joint.question_tables(whole, view), joint.check_table(whole, view)]
+        return [
+            *joint.design_tables(whole, view),
+            *joint.model_tables(whole, view),
+            *joint.question_tables(whole, view),
+            joint.check_table(whole, view),
+        ]
     if command == "region":
         if not whole["region"]["stations"]:
             return region.statistics_tables(whole, view)
-        tables = [*region.triples_table(whole, view), *region.statistics_tables(whole, view, stations=False)]
+        tables = [
+            *region.triples_table(whole, view),
+            *region.statistics_tables(whole, view, stations=False),
+        ]
         return [*tables, *region.pooling_lines(whole, view), region.recommended_table(whole, view)]
     if command == "extract":
         return [
             block
             for label, record in outcome.results.items()
-            for block in (at_site.record_line(label, record, record.tail or view.study.tail or "upper", view), records.values_table(record, view), *records.history_table(record, view))
+            for block in (
+                at_site.record_line(label, record, record.tail or view.study.tail or "upper", view),
+                records.values_table(record, view),
+                *records.history_table(record, view),
+            )
         ]
     return _stations(outcome, whole, view)
 
 
 def show(blocks: list[Block]) -> None:
     # A pipe has no width to keep to.
-    console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 400)
+    console = Console(
+        markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 400
+    )
     for block in blocks:
         if isinstance(block, Table):
-            table = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+            table = RichTable(
+                box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True
+            )
             for j, header in enumerate(block.headers):
-                table.add_column(printable(header), justify="left" if j < block.labels else "right", overflow="fold")
+                table.add_column(
+                    printable(header),
+                    justify="left" if j < block.labels else "right",
+                    overflow="fold",
+                )
             for row in block.rows:
                 table.add_row(*map(printable, row))
             console.print(printable(block.title), style="bold")

@@ -20,7 +20,7 @@ class View:
 
     @property
     def design(self) -> int:
-        """Which return period stands for the rest where there is room for one: the nearest to 100."""
+        """The return period shown where there is room for one: the nearest to 100."""
         return int(abs(self.periods / 100 + 100 / self.periods).argmin())
 
     @property

@@ -29,7 +29,9 @@ Periods = float | Sequence[float] | Floats
 def library_versions() -> Mapping[str, str]:
     from importlib.metadata import distributions
 
-    return Frozen({name: found.version for name in _LIBRARIES for found in distributions(name=name)})
+    return Frozen(
+        {name: found.version for name in _LIBRARIES for found in distributions(name=name)}
+    )
 
 
 def checked_periods(return_periods: Periods) -> Floats:

@@ -50,7 +50,9 @@ class Calibration(Result):
                     "truth_below": float(below.mean()),
                     "unsafe": float((above if self.tail == "upper" else below).mean()),
                     "failed": float((~made).mean()),
-                    "median_width": float(np.median((upper - lower)[made])) if made.any() else np.nan,
+                    "median_width": float(np.median((upper - lower)[made]))
+                    if made.any()
+                    else np.nan,
                 }
             )
         return rows
@@ -64,6 +66,8 @@ class Calibration(Result):
     def _heading(self) -> str:
         values = ", ".join(f"{name} = {number(x)}" for name, x in self.parameters.items())
         return (
-            f"{len(self.limits)} simulated records of {self.n} years from {self.distribution} ({values})\n"
-            f"{100 * self.level:g}% limits on the {self.return_period:g}-year value, which is {number(self.truth)}"
+            f"{len(self.limits)} simulated records of {self.n} years from {self.distribution} "
+            f"({values})\n{100 * self.level:g}% limits on the {self.return_period:g}-year value, "
+            "which is "
+            f"{number(self.truth)}"
         )

@@ -123,14 +123,18 @@ class Comparison(Result):
         for posterior in (fit for fit in self.successes if fit.method == "bayes"):
             side = "upper" if posterior.model.tail == "upper" else "lower"
             limits = {
-                fit.method: getattr(design_values(fit, np.array([return_period]), level, covariates), side)[0]
+                fit.method: getattr(
+                    design_values(fit, np.array([return_period]), level, covariates), side
+                )[0]
                 for fit in self.successes
                 if fit.distribution == posterior.distribution
             }
             own = limits.pop("bayes")
             classical = np.array([limit for limit in limits.values() if np.isfinite(limit)])
             if len(classical) and np.isfinite(own):
-                estimate = design_values(posterior, np.array([return_period]), level, covariates).estimate[0]
+                estimate = design_values(
+                    posterior, np.array([return_period]), level, covariates
+                ).estimate[0]
                 sentences.append(_verdict(posterior, return_period, estimate, own, classical))
         return tuple(sentences)
 
@@ -145,7 +149,9 @@ class Comparison(Result):
             found = design_values(fit, np.array(RETURN_PERIODS), LEVEL)
             table[f"{fit.distribution} {fit.method}"] = [
                 f"{number(estimate)} [{number(lower)}, {number(upper)}]"
-                for estimate, lower, upper in zip(found.estimate, found.lower, found.upper, strict=True)
+                for estimate, lower, upper in zip(
+                    found.estimate, found.lower, found.upper, strict=True
+                )
             ]
         return pd.DataFrame(table)
 
@@ -153,7 +159,12 @@ class Comparison(Result):
 def _verdict(fit: Fit, period: float, estimate: float, own: float, classical: "np.ndarray") -> str:
     """Judged on the unsafe side, against a tenth of the posterior's margin on that side."""
     ends = dict.fromkeys(number(limit) for limit in (classical.min(), classical.max()))
-    facts = {"family": fit.distribution, "period": f"{period:g}", "own": number(own), "others": " – ".join(ends)}
+    facts = {
+        "family": fit.distribution,
+        "period": f"{period:g}",
+        "own": number(own),
+        "others": " – ".join(ends),
+    }
     beyond = (own - classical) * (1 if fit.model.tail == "upper" else -1)
     if np.all(np.abs(beyond) <= 0.1 * abs(own - estimate)):
         return say(

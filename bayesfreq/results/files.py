@@ -22,12 +22,33 @@ from bayesfreq.arrays import Floats, Frozen, read_only
 from bayesfreq.errors import InputError
 from bayesfreq.likelihood.model import Model
 from bayesfreq.records import record
-from bayesfreq.results import calibration, comparison, fit, joint, joint_fit, ranking, region, thresholds, uncertainty
+from bayesfreq.results import (
+    calibration,
+    comparison,
+    fit,
+    joint,
+    joint_fit,
+    ranking,
+    region,
+    thresholds,
+    uncertainty,
+)
 from bayesfreq.results.base import Result
 
 FORMAT_VERSION = 1
 _GROUP = "bayesfreq"
-_MODULES = (record, calibration, comparison, fit, joint, joint_fit, ranking, region, thresholds, uncertainty)
+_MODULES = (
+    record,
+    calibration,
+    comparison,
+    fit,
+    joint,
+    joint_fit,
+    ranking,
+    region,
+    thresholds,
+    uncertainty,
+)
 _TYPES: dict[str, Any] = {
     name: kind
     for module in _MODULES
@@ -48,12 +69,20 @@ def encode(value: Any) -> tuple[bytes, Floats]:
             # Fits share their record, and margins their sampler's statistics: each is stored once.
             key = item.shape, item.dtype.kind, hashlib.sha256(item.astype(float).tobytes()).digest()
             if key not in places:
-                places[key] = {"type": "array", "at": size, "shape": item.shape, "kind": item.dtype.kind}
+                places[key] = {
+                    "type": "array",
+                    "at": size,
+                    "shape": item.shape,
+                    "kind": item.dtype.kind,
+                }
                 arrays.append(item.ravel())
                 size += item.size
             return places[key]
         if is_dataclass(item):
-            return {"type": type(item).__name__, "fields": {f.name: plain(getattr(item, f.name)) for f in fields(item)}}
+            return {
+                "type": type(item).__name__,
+                "fields": {f.name: plain(getattr(item, f.name)) for f in fields(item)},
+            }
         if isinstance(item, Mapping):
             return {"type": "mapping", "fields": {key: plain(inner) for key, inner in item.items()}}
         if isinstance(item, tuple | list):
@@ -72,7 +101,9 @@ def _decode(item: Any, numbers: Floats) -> Any:
         return item
     if item["type"] == "array":
         flat = numbers[item["at"] : item["at"] + int(np.prod(item["shape"]))]
-        return read_only(flat.reshape(item["shape"]), {"f": float, "b": bool}.get(item["kind"], np.int64))
+        return read_only(
+            flat.reshape(item["shape"]), {"f": float, "b": bool}.get(item["kind"], np.int64)
+        )
     values = {name: _decode(inner, numbers) for name, inner in item["fields"].items()}
     return Frozen(values) if item["type"] == "mapping" else _TYPES[item["type"]](**values)
 
@@ -87,7 +118,9 @@ def write_atomically(path: Path, write: Callable[[Path], object]) -> None:
             os.fsync(file.fileno())
         scratch.replace(path)
     except OSError as error:
-        raise InputError(f"{path} cannot be written ({error.strerror or error}). Choose another place.") from None
+        raise InputError(
+            f"{path} cannot be written ({error.strerror or error}). Choose another place."
+        ) from None
     finally:
         if scratch.parent.is_dir():
             scratch.unlink(missing_ok=True)
@@ -108,10 +141,17 @@ def save(result: Result, path: str | PathLike[str], fingerprint: str = "", **tab
         libraries=json.dumps(dict(result.versions)),
         fingerprint=fingerprint,
     )
-    groups[_GROUP] = xr.Dataset({"manifest": ("byte", np.frombuffer(manifest, np.uint8)), "numbers": ("number", numbers)})
-    checksums = {f"/{_GROUP}": {name: {"fletcher32": True} for name, v in groups[_GROUP].items() if v.size}}
+    groups[_GROUP] = xr.Dataset(
+        {"manifest": ("byte", np.frombuffer(manifest, np.uint8)), "numbers": ("number", numbers)}
+    )
+    checksums = {
+        f"/{_GROUP}": {name: {"fletcher32": True} for name, v in groups[_GROUP].items() if v.size}
+    }
     tree = xr.DataTree.from_dict(groups)
-    write_atomically(Path(path).expanduser(), lambda scratch: tree.to_netcdf(scratch, engine="h5netcdf", encoding=checksums))
+    write_atomically(
+        Path(path).expanduser(),
+        lambda scratch: tree.to_netcdf(scratch, engine="h5netcdf", encoding=checksums),
+    )
 
 
 def load(path: str | PathLike[str]) -> Any:
@@ -138,4 +178,6 @@ def read_result(path: Path) -> tuple[Result, str]:
     except InputError:
         raise
     except (OSError, KeyError, TypeError, ValueError, RuntimeError) as error:
-        raise InputError(f"{path} is not a result saved by bayesfreq, or is damaged ({error}).") from None
+        raise InputError(
+            f"{path} is not a result saved by bayesfreq, or is damaged ({error})."
+        ) from None

@@ -165,7 +165,9 @@ class Fit(Result):
         found, extra = chance_limits(self, log_odds, checked_level(level)), {}
         if isinstance(self.uncertainty, Posterior):
             with np.errstate(all="ignore"):
-                extra["predictive"] = (1 / (1 + np.exp(-log_odds(self.uncertainty.samples)))).mean(0)
+                extra["predictive"] = (1 / (1 + np.exp(-log_odds(self.uncertainty.samples)))).mean(
+                    0
+                )
         result = self._dataset("value", values, found, level, None, extra).assign_attrs(life=life)
         return result if np.ndim(value) else result.isel(value=0)
 

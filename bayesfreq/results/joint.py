@@ -1,4 +1,4 @@
-"""A joint analysis: at-site, bivariate and joint estimates side by side, with the model's checks."""
+"""A joint analysis: at-site, bivariate and joint estimates, with the model's checks."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -116,23 +116,29 @@ class JointAnalysis(Result):
     def trace(self) -> "xr.DataTree":
         return self.main.trace
 
-    def exceedance(self, return_periods: Periods = RETURN_PERIODS, level: float = LEVEL) -> "xr.Dataset":
+    def exceedance(
+        self, return_periods: Periods = RETURN_PERIODS, level: float = LEVEL
+    ) -> "xr.Dataset":
         """See `JointFit.exceedance`."""
         return self.main.exceedance(return_periods, level)
 
-    def conditional(self, station: str, year: int, probabilities: Periods = (0.025, 0.5, 0.975)) -> "xr.DataArray":
+    def conditional(
+        self, station: str, year: int, probabilities: Periods = (0.025, 0.5, 0.975)
+    ) -> "xr.DataArray":
         """See `JointFit.conditional`."""
         return self.main.conditional(station, year, probabilities)
 
     def estimates(self) -> Iterator[tuple[str, Fit | Failure]]:
-        """Every station's every fit, with its model: at_site, bivariate, trivariate, multivariate."""
+        """Every fit, with its model: at_site, bivariate, trivariate or multivariate."""
         joint = size_name(len(self.main.margins))
         yield from (("at_site", fit) for fit in self.at_site)
         yield from (("bivariate", fit) for fit in self.bivariate)
         yield from ((joint, margin) for fit in self.fits for margin in fit.margins)
         yield from ((joint, failure) for failure in self.failures)
 
-    def to_frame(self, return_periods: Periods = RETURN_PERIODS, level: float = LEVEL) -> "pd.DataFrame":
+    def to_frame(
+        self, return_periods: Periods = RETURN_PERIODS, level: float = LEVEL
+    ) -> "pd.DataFrame":
         """With the `relative_information` over the at-site fit, and the `years_gained` by it."""
         import pandas as pd
 
@@ -146,10 +152,16 @@ class JointAnalysis(Result):
             frames.append(frame)
         return pd.concat(frames, ignore_index=True)
 
-    def quantiles(self, return_periods: Periods = RETURN_PERIODS, level: float = LEVEL) -> "xr.Dataset":
+    def quantiles(
+        self, return_periods: Periods = RETURN_PERIODS, level: float = LEVEL
+    ) -> "xr.Dataset":
         """By `station`, `model`, `method` and `return_period`."""
         index = ["station", "model", "method", "return_period"]
-        frame = self.to_frame(return_periods, level).dropna(subset="return_period").drop_duplicates(index)
+        frame = (
+            self.to_frame(return_periods, level)
+            .dropna(subset="return_period")
+            .drop_duplicates(index)
+        )
         columns = ["estimate", "lower", "upper", "relative_information", "years_gained"]
         return frame.set_index(index)[columns].to_xarray().assign_attrs(level=level)
 

@@ -14,7 +14,15 @@ from bayesfreq.families.dependence import DEPENDENCES
 from bayesfreq.families.ops import bisect
 from bayesfreq.likelihood.joint import JointLikelihood, join
 from bayesfreq.records.network import Network, align
-from bayesfreq.results.base import LEVEL, RETURN_PERIODS, Periods, Result, checked_level, checked_periods, number
+from bayesfreq.results.base import (
+    LEVEL,
+    RETURN_PERIODS,
+    Periods,
+    Result,
+    checked_level,
+    checked_periods,
+    number,
+)
 from bayesfreq.results.comparison import fits_frame
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.limits import Limits
@@ -77,39 +85,57 @@ class JointFit(Result):
 
         if not isinstance(self.uncertainty, Posterior):
             raise AttributeError('A fit by ml has no trace: use method="bayes".')
-        groups, years = posterior_groups(self.uncertainty, tuple(self.parameters)), self.network.years
+        groups, years = (
+            posterior_groups(self.uncertainty, tuple(self.parameters)),
+            self.network.years,
+        )
         terms = ("chain", "draw", "year"), self.likelihood.pointwise(self.uncertainty.draws)
-        groups["log_likelihood"] = xr.Dataset({"value": terms}, {**groups["posterior"].coords, "year": years})
+        groups["log_likelihood"] = xr.Dataset(
+            {"value": terms}, {**groups["posterior"].coords, "year": years}
+        )
         observed = ("year", "station"), self.network.values
-        groups["observed_data"] = xr.Dataset({"value": observed}, {"year": years, "station": list(self.stations)})
+        groups["observed_data"] = xr.Dataset(
+            {"value": observed}, {"year": years, "station": list(self.stations)}
+        )
         return xr.DataTree.from_dict(groups)
 
     def association_limits(self, level: float = LEVEL) -> dict[str, tuple[float, float]]:
         """Each association's limits, kept within its range; NaN for ML at a bound."""
         count, model = len(self.association), DEPENDENCES[self.dependence]
         if isinstance(self.uncertainty, Posterior):
-            lower, _, upper = percentiles(self.uncertainty.samples[:, -count:], checked_level(level))
+            lower, _, upper = percentiles(
+                self.uncertainty.samples[:, -count:], checked_level(level)
+            )
         else:
             error = np.sqrt(np.diag(self.uncertainty.covariance)[-count:])
             width = normal_deviate(checked_level(level)) * np.where(error > 0, error, np.nan)
             estimates = np.array(list(self.association.values()))
-            lower, upper = np.clip([estimates - width, estimates + width], model.independent, model.strongest)
+            lower, upper = np.clip(
+                [estimates - width, estimates + width], model.independent, model.strongest
+            )
         return {name: (float(lower[k]), float(upper[k])) for k, name in enumerate(self.association)}
 
-    def exceedance(self, return_periods: Periods = RETURN_PERIODS, level: float = LEVEL) -> "xr.Dataset":
-        """The chance that `all`, or `any`, of the stations pass their own T-year value in a year."""
+    def exceedance(
+        self, return_periods: Periods = RETURN_PERIODS, level: float = LEVEL
+    ) -> "xr.Dataset":
+        """The chance that `all`, or `any`, of the stations pass their T-year value in a year."""
         import xarray as xr
 
         periods = checked_periods(return_periods)
         chances = exceedance_limits(self, periods, level)
         names = ("estimate", "lower", "upper")
         return xr.Dataset(
-            {n: (("event", "return_period"), [getattr(c, n) for c in chances.values()]) for n in names},
+            {
+                n: (("event", "return_period"), [getattr(c, n) for c in chances.values()])
+                for n in names
+            },
             {"event": list(chances), "return_period": periods},
             {"level": level},
         )
 
-    def conditional(self, station: str, year: int, probabilities: Periods = (0.025, 0.5, 0.975)) -> "xr.DataArray":
+    def conditional(
+        self, station: str, year: int, probabilities: Periods = (0.025, 0.5, 0.975)
+    ) -> "xr.DataArray":
         """Quantiles of a station's value in a year that it missed, given its neighbours' then.
 
         They allow for the uncertainty of the parameters, by either method.
@@ -119,9 +145,15 @@ class JointFit(Result):
         levels = np.atleast_1d(np.array(probabilities, dtype=float))
         if not np.all((levels > 0) & (levels < 1)):
             raise InputError(f"Probabilities must lie between 0 and 1, not {probabilities!r}.")
-        return xr.DataArray(conditional_quantiles(self, station, year, levels), {"probability": levels}, name=station)
+        return xr.DataArray(
+            conditional_quantiles(self, station, year, levels),
+            {"probability": levels},
+            name=station,
+        )
 
-    def to_frame(self, return_periods: Periods = RETURN_PERIODS, level: float = LEVEL) -> "pd.DataFrame":
+    def to_frame(
+        self, return_periods: Periods = RETURN_PERIODS, level: float = LEVEL
+    ) -> "pd.DataFrame":
         return fits_frame(self.margins, return_periods, level)
 
     def _heading(self) -> str:
@@ -136,7 +168,9 @@ def exceedance_limits(fit: JointFit, periods: Floats, level: float) -> dict[str,
     association = np.array([estimate, *fit.association_limits(level)[name]])[:, None]
     t, count = -np.log1p(-1 / periods), len(fit.margins)
     exponent = DEPENDENCES[fit.dependence].exponent
-    some = [-np.expm1(-exponent([t] * k, association)) + 0 * association for k in range(1, count + 1)]
+    some = [
+        -np.expm1(-exponent([t] * k, association)) + 0 * association for k in range(1, count + 1)
+    ]
     every = sum((-1) ** k * comb(count, k + 1) * chance for k, chance in enumerate(some))
     every = np.maximum(every, periods**-count)  # independence, which rounding can undercut
     return {
@@ -174,14 +208,21 @@ def conditional_quantiles(fit: JointFit, station: str, year: int, probabilities:
 
     def variate(j: int, x: Floats) -> Floats:
         margin = fit.margins[j].model
-        return -np.log(-margin.family.logtails(x, *margin.theta(shares[j], None))[0 if upper else 1])
+        return -np.log(
+            -margin.family.logtails(x, *margin.theta(shares[j], None))[0 if upper else 1]
+        )
 
     given = [variate(j, value) for j, value in enumerate(row) if not np.isnan(value)]
     model, association = DEPENDENCES[fit.dependence], sample[:, edges[-1], None]
     centre, spread = fit.margins[own].vector[:2]
 
     def shortfall(t: Floats) -> Floats:
-        spared = np.nanmean(np.exp(model.conditional(variate(own, centre + spread * np.sinh(t)), given, association)), axis=0)
+        spared = np.nanmean(
+            np.exp(
+                model.conditional(variate(own, centre + spread * np.sinh(t)), given, association)
+            ),
+            axis=0,
+        )
         return (spared if upper else 1 - spared) - probabilities
 
     values = centre + spread * np.sinh(bisect(shortfall, np.full(len(probabilities), -25.0), 25.0))

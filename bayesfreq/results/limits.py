@@ -43,8 +43,8 @@ class Limits:
     @np.errstate(all="ignore")
     def through(self, function: Function) -> "Limits":
         """The same limits after an increasing `function`, whose standard error is left unknown."""
-        ends = map(function, (self.estimate, self.lower, self.upper))
-        return Limits(*ends, standard_error=np.full_like(self.estimate, np.nan))  # type: ignore[misc]
+        estimate, lower, upper = map(function, (self.estimate, self.lower, self.upper))
+        return Limits(estimate, lower, upper, np.full_like(estimate, np.nan))
 
 
 @np.errstate(all="ignore")
@@ -106,7 +106,9 @@ def design_values(
     delta = isinstance(fit.uncertainty, Asymptotic)
     if delta and model.family.logarithmic:
         logs = limits_of(fit, lambda parameters: np.log(quantile(parameters)), level)
-        found = replace(logs.through(np.exp), standard_error=np.exp(logs.estimate) * logs.standard_error)
+        found = replace(
+            logs.through(np.exp), standard_error=np.exp(logs.estimate) * logs.standard_error
+        )
     else:
         found = limits_of(fit, quantile, level)
     lower, upper = found.lower, found.upper
@@ -120,7 +122,9 @@ def design_values(
         dry = found.estimate == 0
         lower = np.where(dry | (least == 0), np.fmin(lower, 0.0), lower)
         upper = np.where(dry, most, upper)
-    estimate, lower, upper = (np.where(x == -np.inf, np.nan, x) for x in (found.estimate, lower, upper))
+    estimate, lower, upper = (
+        np.where(x == -np.inf, np.nan, x) for x in (found.estimate, lower, upper)
+    )
     cut = model.floored & ((lower < 0) | (estimate < 0))
     if model.floored:
         estimate, lower, upper = (np.maximum(x, 0.0) for x in (estimate, lower, upper))
@@ -128,7 +132,9 @@ def design_values(
 
 
 @np.errstate(all="ignore")
-def predictive(fit: "Fit", periods: Floats, covariates: Mapping[str, float] | None = None) -> Floats:
+def predictive(
+    fit: "Fit", periods: Floats, covariates: Mapping[str, float] | None = None
+) -> Floats:
     """The values whose chance of being passed, averaged over the posterior, is 1/T."""
     if not isinstance(fit.uncertainty, Posterior):
         return np.full(len(periods), np.nan)
@@ -155,7 +161,9 @@ def predictive(fit: "Fit", periods: Floats, covariates: Mapping[str, float] | No
     result = np.full(len(periods), 0.0 if model.floored else np.nan)
     if not settled.all():
         centre = np.maximum(centre, lowest)
-        ends = [np.clip(np.arcsinh((x - centre) / spread), -29, 200) + 30 for x in (lowest, highest)]
+        ends = [
+            np.clip(np.arcsinh((x - centre) / spread), -29, 200) + 30 for x in (lowest, highest)
+        ]
         known = [x[~settled] for x in (*ends, np.full(len(periods), 30.0), centre, spread, periods)]
         result[~settled] = known[3] + known[4] * np.sinh(NUMPY.solve(residual, *known) - 30)
     return result

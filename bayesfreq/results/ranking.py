@@ -9,7 +9,14 @@ import numpy as np
 from bayesfreq.arrays import Floats
 from bayesfreq.errors import InputError
 from bayesfreq.records.record import Record
-from bayesfreq.results.base import LEVEL, RETURN_PERIODS, Periods, Result, checked_level, checked_periods
+from bayesfreq.results.base import (
+    LEVEL,
+    RETURN_PERIODS,
+    Periods,
+    Result,
+    checked_level,
+    checked_periods,
+)
 from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.results.limits import Limits, conditions, design_values
 from bayesfreq.results.uncertainty import Posterior
@@ -68,7 +75,9 @@ class Ranking(Result):
 
         periods = checked_periods(return_periods)
         found = averaged(self, periods, checked_level(level), covariates)
-        columns = {name: ("return_period", getattr(found, name)) for name in ("estimate", "lower", "upper")}
+        columns = {
+            name: ("return_period", getattr(found, name)) for name in ("estimate", "lower", "upper")
+        }
         return xr.Dataset(columns, {"return_period": periods}, {"level": level})
 
     def to_frame(self, return_period: float = 100, level: float = LEVEL) -> "pd.DataFrame":
@@ -81,14 +90,27 @@ class Ranking(Result):
             design = {name: getattr(found, name)[0] for name in ("estimate", "lower", "upper")}
             names = {"rank": place, "distribution": fit.distribution, "method": fit.method}
             rows.append({**names, **asdict(score), "return_period": periods[0], **design})
-        rows += [{"distribution": f.distribution, "method": f.method, "reason": f.reason} for f in self.failures]
+        rows += [
+            {"distribution": f.distribution, "method": f.method, "reason": f.reason}
+            for f in self.failures
+        ]
         return pd.DataFrame(rows)
 
     def _heading(self) -> str:
-        return f"{self.record!r}, ranked by {self.criterion}; the 100-year value and its {LEVEL:.0%} limits"
+        return f"{self.record!r}, ranked by {self.criterion}; T = 100 with {LEVEL:.0%} limits"
 
     def _summary(self) -> "pd.DataFrame":
-        shown = ["distribution", "method", "sef", "aic", "elpd", "weight", "estimate", "lower", "upper"]
+        shown = [
+            "distribution",
+            "method",
+            "sef",
+            "aic",
+            "elpd",
+            "weight",
+            "estimate",
+            "lower",
+            "upper",
+        ]
         return self.to_frame().head(min(len(self.fits), 20))[shown]
 
 
@@ -106,6 +128,8 @@ def averaged(
     pooled = np.concatenate(values)
     shares = [(1 - level) / 2, 0.5, (1 + level) / 2]
     pooled = np.where(np.isnan(pooled), -np.inf, pooled)
-    ends = np.quantile(pooled, shares, axis=0, weights=np.concatenate(weights), method="inverted_cdf")
+    ends = np.quantile(
+        pooled, shares, axis=0, weights=np.concatenate(weights), method="inverted_cdf"
+    )
     lower, median, upper = np.where(ends == -np.inf, np.nan, ends)
     return Limits(median, lower, upper, median * np.nan)

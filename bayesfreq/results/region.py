@@ -10,7 +10,15 @@ from bayesfreq.arrays import Floats, Frozen
 from bayesfreq.errors import unknown
 from bayesfreq.families import get_family
 from bayesfreq.records.record import Record
-from bayesfreq.results.base import LEVEL, RETURN_PERIODS, Periods, Result, checked_level, checked_periods, number
+from bayesfreq.results.base import (
+    LEVEL,
+    RETURN_PERIODS,
+    Periods,
+    Result,
+    checked_level,
+    checked_periods,
+    number,
+)
 from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.results.limits import design_values
 
@@ -53,11 +61,13 @@ class HoskingWallis(Result):
     chosen: str
 
     def growth_curve(self, probabilities: Periods, distribution: str | None = None) -> Floats:
-        """The growth factors at these non-exceedance probabilities, by default of the chosen family."""
+        """Growth factors at non-exceedance probabilities, by default of the chosen family."""
         family = get_family(distribution or self.chosen)
         if family.name not in self.growth:
             raise unknown("growth curve", family.name, self.growth)
-        return family.quantile(np.asarray(probabilities, dtype=float), *self.growth[family.name].values())
+        return family.quantile(
+            np.asarray(probabilities, dtype=float), *self.growth[family.name].values()
+        )
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
@@ -96,13 +106,16 @@ class StationAnalysis(Result):
         assert isinstance(fit, Fit)
         return fit
 
-    def to_frame(self, return_periods: Periods = RETURN_PERIODS, level: float = LEVEL) -> "pd.DataFrame":
+    def to_frame(
+        self, return_periods: Periods = RETURN_PERIODS, level: float = LEVEL
+    ) -> "pd.DataFrame":
         import pandas as pd
 
         return pd.DataFrame(_rows(self, checked_periods(return_periods), checked_level(level)))
 
     def _heading(self) -> str:
-        return f"{self.record!r}: {self.recommended}. {self.reason}\nThe 100-year value and its {LEVEL:.0%} limits"
+        title = f"{self.record!r}: {self.recommended}. {self.reason}"
+        return f"{title}\nThe 100-year value and its {LEVEL:.0%} limits"
 
     def _summary(self) -> "pd.DataFrame":
         return self.to_frame(100)[["method", "estimate", "lower", "upper"]]
@@ -117,7 +130,9 @@ def _rows(station: StationAnalysis, periods: Floats, level: float) -> list[dict[
             "method": label,
             "distribution": fits[name].distribution,
             "return_period": period,
-            **{column: getattr(found[name], column)[i] for column in ("estimate", "lower", "upper")},
+            **{
+                column: getattr(found[name], column)[i] for column in ("estimate", "lower", "upper")
+            },
         }
         for label, name in [("recommended", station.recommended), *zip(fits, fits, strict=True)]
         for i, period in enumerate(periods)
@@ -140,14 +155,20 @@ class Region(Result):
     def __getitem__(self, station: str) -> StationAnalysis:
         return self.stations[station]
 
-    def to_frame(self, return_periods: Periods = RETURN_PERIODS, level: float = LEVEL) -> "pd.DataFrame":
+    def to_frame(
+        self, return_periods: Periods = RETURN_PERIODS, level: float = LEVEL
+    ) -> "pd.DataFrame":
         """One row for each station, method and return period; "recommended" repeats one method."""
         import pandas as pd
 
         periods, level = checked_periods(return_periods), checked_level(level)
-        return pd.DataFrame([row for own in self.stations.values() for row in _rows(own, periods, level)])
+        return pd.DataFrame(
+            [row for own in self.stations.values() for row in _rows(own, periods, level)]
+        )
 
-    def quantiles(self, return_periods: Periods = RETURN_PERIODS, level: float = LEVEL) -> "xr.Dataset":
+    def quantiles(
+        self, return_periods: Periods = RETURN_PERIODS, level: float = LEVEL
+    ) -> "xr.Dataset":
         """`estimate`, `lower` and `upper` by `station`, `method` and `return_period`."""
         index = ["station", "method", "return_period"]
         frame = self.to_frame(return_periods, level).drop_duplicates(index)

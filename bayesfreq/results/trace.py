@@ -14,7 +14,9 @@ def posterior_groups(posterior: Posterior, names: tuple[str, ...]) -> dict[str, 
     coords = {dim: np.arange(size) for dim, size in zip(dims, posterior.draws.shape, strict=False)}
     attrs = {"sampler": posterior.sampler, "seed": posterior.seed}
     # A slash, which a covariate's or a station's name may hold, would start a NetCDF group.
-    draws = {name.replace("/", "_"): (dims, posterior.draws[..., j]) for j, name in enumerate(names)}
+    draws = {
+        name.replace("/", "_"): (dims, posterior.draws[..., j]) for j, name in enumerate(names)
+    }
     groups = {"posterior": xr.Dataset(draws, coords, attrs)}
     if posterior.sample_stats:
         stats = {name: (dims, value) for name, value in posterior.sample_stats.items()}
@@ -23,7 +25,9 @@ def posterior_groups(posterior: Posterior, names: tuple[str, ...]) -> dict[str, 
     return groups
 
 
-def trace_groups(fit: Fit, posterior: Posterior | None, *, pointwise: bool) -> dict[str, xr.Dataset]:
+def trace_groups(
+    fit: Fit, posterior: Posterior | None, *, pointwise: bool
+) -> dict[str, xr.Dataset]:
     """With `pointwise`, add the log-likelihood of each exact value, zero and censored year."""
     record = fit.record
     years = {} if record.years is None else {"year": ("value_index", record.years)}

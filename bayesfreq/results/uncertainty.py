@@ -1,4 +1,4 @@
-"""The ways in which a fit knows how sure it is. Each gives limits on any function of its parameters."""
+"""The ways in which a fit knows how sure it is."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field

@@ -94,7 +94,9 @@ def coded_record(
     small = [period for period in periods if period.threshold < usual]
     periods = [period for period in periods if period not in small]
     if small:
-        spans = np.any([(years >= period.start) & (years <= period.end) for period in small], axis=0)
+        spans = np.any(
+            [(years >= period.start) & (years <= period.end) for period in small], axis=0
+        )
         told.append(
             say(
                 "Peaks marked historic count as gauged years ({count}): {years}. One is under the "

@@ -16,9 +16,21 @@ from bayesfreq.results.base import checked_level
 
 Drawer = Callable[[Any, Style], Figure]
 
-_AT_SITE: dict[str, Drawer] = {"qq": checks.quantile_quantile, "record": checks.series, "lmoments": checks.lmoment_diagram}
-_FITTED: dict[str, Drawer] = {"frequency": frequency.at_site, **_AT_SITE, "prior": checks.prior_and_posterior}
-_JOINT: dict[str, Drawer] = {"frequency": frequency.joint, "timeline": networks.timeline, "pickands": networks.pickands}
+_AT_SITE: dict[str, Drawer] = {
+    "qq": checks.quantile_quantile,
+    "record": checks.series,
+    "lmoments": checks.lmoment_diagram,
+}
+_FITTED: dict[str, Drawer] = {
+    "frequency": frequency.at_site,
+    **_AT_SITE,
+    "prior": checks.prior_and_posterior,
+}
+_JOINT: dict[str, Drawer] = {
+    "frequency": frequency.joint,
+    "timeline": networks.timeline,
+    "pickands": networks.pickands,
+}
 KINDS: dict[str, dict[str, Drawer]] = {
     "Fit": _FITTED,
     "Comparison": _FITTED,

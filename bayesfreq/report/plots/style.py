@@ -13,9 +13,25 @@ from bayesfreq.report.language import Words
 from bayesfreq.results.base import LEVEL
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#666666"
+BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+    "#666666",
+)
 COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY)
-BY_METHOD = {"bayes": BLUE, "ml": RED, "lmoments": GREEN, "pwm": GREEN, "moments": ORANGE, "mps": PURPLE, "ema": "black"}
+BY_METHOD = {
+    "bayes": BLUE,
+    "ml": RED,
+    "lmoments": GREEN,
+    "pwm": GREEN,
+    "moments": ORANGE,
+    "mps": PURPLE,
+    "ema": "black",
+}
 
 SETTINGS: Any = {
     "text.parse_math": False,  # a $ in a station's name is a dollar sign
@@ -54,7 +70,9 @@ class Style:
     def percent(self) -> str:
         return f"{100 * self.level:.6g}%"
 
-    def figure(self, panels: int = 1, height: float = 4.6, across: int = 3) -> tuple[Figure, list[Any]]:
+    def figure(
+        self, panels: int = 1, height: float = 4.6, across: int = 3
+    ) -> tuple[Figure, list[Any]]:
         columns = min(panels, across)
         rows = -(-panels // columns)
         size = (7.4 if columns == 1 else 9.0, height if rows == 1 else 0.75 * height * rows)
@@ -67,7 +85,11 @@ class Style:
         return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(panels)]
 
     def value_label(self, record: Record) -> str:
-        name = self.words("Value") if not record.days or record.days == 1 else self.words("{days}-day value", days=record.days)
+        name = (
+            self.words("Value")
+            if not record.days or record.days == 1
+            else self.words("{days}-day value", days=record.days)
+        )
         return f"{name} ({short(record.units)})" if record.units else name
 
 
@@ -79,7 +101,13 @@ def short(name: str | None) -> str:
 def plain_log(axis: Any) -> None:
     """Label a logarithmic axis with ordinary numbers."""
     low, high = axis.get_view_interval()
-    steps = (1.0,) if high > 3e3 * low else (1.0, 2.0, 5.0) if high > 8 * low else tuple(np.arange(1, 10, 0.5))
+    steps = (
+        (1.0,)
+        if high > 3e3 * low
+        else (1.0, 2.0, 5.0)
+        if high > 8 * low
+        else tuple(np.arange(1, 10, 0.5))
+    )
     axis.set_major_locator(LogLocator(subs=steps))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())

@@ -27,10 +27,18 @@ def grouped(entries: Sequence[Json], key: str) -> dict[str, list[Json]]:
 
 def named(entries: Sequence[Json], view: View) -> list[tuple[str, Json]]:
     """Each fit under its method's name. PWM and L-moments, being one estimator, share a name."""
-    both = [{e["distribution"] for e in entries if e["method"] == method} for method in ("pwm", "lmoments")]
+    both = [
+        {e["distribution"] for e in entries if e["method"] == method}
+        for method in ("pwm", "lmoments")
+    ]
     twins, method = both[0] & both[1], view.words.method
     return [
-        (f"{method('pwm')}/{method('lmoments')}" if e["method"] == "pwm" and e["distribution"] in twins else method(e["method"]), e)
+        (
+            f"{method('pwm')}/{method('lmoments')}"
+            if e["method"] == "pwm" and e["distribution"] in twins
+            else method(e["method"]),
+            e,
+        )
         for e in entries
         if not (e["method"] == "lmoments" and e["distribution"] in twins)
     ]
@@ -47,8 +55,14 @@ def record_line(label: str, record: Record, tail: str, view: View) -> str:
 
 def design_tables(entries: Sequence[Json], view: View) -> list[Block]:
     tables: list[Block] = []
-    for distribution, own in grouped([e for e in entries if e["status"] == "ok"], "distribution").items():
-        title = view.words("{family}: estimates and {level} limits", family=title_of(distribution), level=view.percent)
+    for distribution, own in grouped(
+        [e for e in entries if e["status"] == "ok"], "distribution"
+    ).items():
+        title = view.words(
+            "{family}: estimates and {level} limits",
+            family=title_of(distribution),
+            level=view.percent,
+        )
         if at := own[0].get("covariates"):
             title += " (" + ", ".join(f"{name} = {value:g}" for name, value in at.items()) + ")"
         tables.append(side_by_side(title, named(own, view), view))
@@ -56,13 +70,23 @@ def design_tables(entries: Sequence[Json], view: View) -> list[Block]:
 
 
 def parameter_table(columns: Sequence[tuple[str, Json]], view: View, title: str = "") -> Table:
-    words, columns = view.words, [(name, entry) for name, entry in columns if entry["status"] == "ok"]
+    words, columns = (
+        view.words,
+        [(name, entry) for name, entry in columns if entry["status"] == "ok"],
+    )
     several = len({entry["distribution"] for _, entry in columns}) > 1
     rows = [
-        [f"{title_of(e['distribution'])}, {name}" if several else name, parameter_text(e), words.interval(e["interval"]), fixed(e["log_likelihood"], 3)]
+        [
+            f"{title_of(e['distribution'])}, {name}" if several else name,
+            parameter_text(e),
+            words.interval(e["interval"]),
+            fixed(e["log_likelihood"], 3),
+        ]
         for name, e in columns
     ]
-    centres = next((e["covariate_centres"] for _, e in columns if "covariate_centres" in e), {})
+    centres: Json = next(
+        (e["covariate_centres"] for _, e in columns if "covariate_centres" in e), {}
+    )
     at = ", ".join(f"{name} = {value:.6g}" for name, value in centres.items())
     note = words("The parameters hold at {covariates}.", covariates=at) if at else ""
     headers = [words("Method"), words("Parameters"), words("Limits"), words("Log-lik.")]
@@ -71,12 +95,19 @@ def parameter_table(columns: Sequence[tuple[str, Json]], view: View, title: str 
 
 def value_table(entries: Sequence[Json], view: View) -> list[Block]:
     def interval(found: Json, factor: float = 1.0) -> str:
-        estimate, lower, upper = ("∞" if found[k] is None else figure(factor * found[k], 3) for k in ("estimate", "lower", "upper"))
+        estimate, lower, upper = (
+            "∞" if found[k] is None else figure(factor * found[k], 3)
+            for k in ("estimate", "lower", "upper")
+        )
         return estimate if found["lower"] is None else f"{estimate} ({lower}–{upper})"
 
     words = view.words
     rows = [
-        [f"{row['value']:g}", f"{title_of(e['distribution'])}, {name}", interval(row["return_period"])]
+        [
+            f"{row['value']:g}",
+            f"{title_of(e['distribution'])}, {name}",
+            interval(row["return_period"]),
+        ]
         + ([interval(row["risk"], 100)] if "risk" in row else [])
         for name, e in named(entries, view)
         for row in e.get("values", ())
@@ -84,16 +115,40 @@ def value_table(entries: Sequence[Json], view: View) -> list[Block]:
     headers = [words("Value"), words("Method"), words("T (years)")]
     headers += [words("Risk in {life} years, %", life=view.study.life)] * bool(view.study.life)
     note = words("∞ marks a value that the fitted curve never reaches, or that it cannot place.")
-    return [Table(words("Return periods of given values"), headers, rows, note * any("∞" in "".join(r) for r in rows), 2)] if rows else []
+    return (
+        [
+            Table(
+                words("Return periods of given values"),
+                headers,
+                rows,
+                note * any("∞" in "".join(r) for r in rows),
+                2,
+            )
+        ]
+        if rows
+        else []
+    )
 
 
 def sampler_lines(entries: Sequence[Json], view: View) -> list[Block]:
-    return [f"{title_of(e['distribution'])}. {health(e['diagnostics'], view)}" for e in entries if e["diagnostics"]]
+    return [
+        f"{title_of(e['distribution'])}. {health(e['diagnostics'], view)}"
+        for e in entries
+        if e["diagnostics"]
+    ]
 
 
 def stationarity_table(tests: Sequence[Json], view: View) -> list[Block]:
     words = view.words
-    rows = [[title_of(t["distribution"]), fixed(t["deviance"], 2), figure(t["p_value"], 2), f"{fixed(t['elpd_gain'], 1)} ± {fixed(t['elpd_se'], 1)}"] for t in tests]
+    rows = [
+        [
+            title_of(t["distribution"]),
+            fixed(t["deviance"], 2),
+            figure(t["p_value"], 2),
+            f"{fixed(t['elpd_gain'], 1)} ± {fixed(t['elpd_se'], 1)}",
+        ]
+        for t in tests
+    ]
     headers = [words("Distribution"), words("Likelihood ratio"), "p", words("LOO gain")]
     note = words("A small p, or a gain of over twice its error, favours the covariates.")
     return [Table(words("Against the stationary fit"), headers, rows, note)] if rows else []
@@ -117,9 +172,22 @@ def station_summary(whole: Json, view: View) -> Table:
         else:
             value = main["quantiles"][view.design]
             fit = f"{title_of(main['distribution'])}, {words.method(main['method'])}"
-            rows.append([label, fit, str(main["n"]), Precision.of([value]).interval(value), str(len(main["warnings"]) or "")])
+            rows.append(
+                [
+                    label,
+                    fit,
+                    str(main["n"]),
+                    Precision.of([value]).interval(value),
+                    str(len(main["warnings"]) or ""),
+                ]
+            )
     period = f"T = {view.periods[view.design]:g}"
-    return Table(words("Estimates and {level} limits", level=view.percent), [words("Station"), words("Method"), "n", period, words("Warnings")], rows, labels=2)
+    return Table(
+        words("Estimates and {level} limits", level=view.percent),
+        [words("Station"), words("Method"), "n", period, words("Warnings")],
+        rows,
+        labels=2,
+    )
 
 
 def duration_tables(whole: Json, view: View) -> list[Block]:
@@ -128,12 +196,18 @@ def duration_tables(whole: Json, view: View) -> list[Block]:
         mains = [main for own in grouped(entries, "label").values() if (main := _main(own))]
         if len(mains) > 1:
             columns = [(f"{e['days']} d, {view.words.method(e['method'])}", e) for e in mains]
-            title = view.words("{station} by duration: estimates and {level} limits", station=station, level=view.percent)
+            title = view.words(
+                "{station} by duration: estimates and {level} limits",
+                station=station,
+                level=view.percent,
+            )
             tables.append(side_by_side(title, columns, view, predictive=False))
     return tables
 
 
-def ranking_tables(entries: Sequence[Json], summary: Json, view: View, most: int = 1000) -> list[Block]:
+def ranking_tables(
+    entries: Sequence[Json], summary: Json, view: View, most: int = 1000
+) -> list[Block]:
     words, ranked = view.words, named([e for e in entries if e["status"] == "ok"], view)
     precision = Precision.of([e["quantiles"][view.design] for _, e in ranked])
     rows = [
@@ -149,20 +223,46 @@ def ranking_tables(entries: Sequence[Json], summary: Json, view: View, most: int
         ]
         for place, (name, e) in enumerate(ranked[:most], 1)
     ]
-    headers = ["", words("Distribution"), words("Method"), words("SEF"), "AIC", "BIC", "A²", "LOO", f"T = {view.periods[view.design]:g}"]
+    headers = [
+        "",
+        words("Distribution"),
+        words("Method"),
+        words("SEF"),
+        "AIC",
+        "BIC",
+        "A²",
+        "LOO",
+        f"T = {view.periods[view.design]:g}",
+    ]
     note = words(
-        "SEF is the standard error of fit and A² Anderson-Darling's statistic. Lower is better, but "
-        "for LOO. ! marks a fit with a warning. {shown} of {count} fits are shown, and {failed} could not be made.",
+        "SEF is the standard error of fit and A² Anderson-Darling's statistic. Lower is better, "
+        "but for LOO. ! marks a fit with a warning. {shown} of {count} fits are shown, and "
+        "{failed} "
+        "could not be made.",
         shown=len(rows),
         count=len(ranked),
         failed=sum(e["status"] != "ok" for e in entries),
     )
-    tables: list[Block] = [Table(words("Ranked by {criterion}", criterion=summary["criterion"].upper()), headers, rows, note, 3)]
+    tables: list[Block] = [
+        Table(
+            words("Ranked by {criterion}", criterion=summary["criterion"].upper()),
+            headers,
+            rows,
+            note,
+            3,
+        )
+    ]
     if summary["averaged"]:
         posteriors = {e["distribution"]: e for e in entries if e["method"] == "bayes"}
-        weighted = sorted(((w, name) for name, w in summary["weights"].items() if w > 0), reverse=True)
+        weighted = sorted(
+            ((w, name) for name, w in summary["weights"].items() if w > 0), reverse=True
+        )
         columns = [(words("Stacked"), {"quantiles": summary["averaged"]})]
-        columns += [(f"{title_of(name)} ({weight:.0%})", posteriors[name]) for weight, name in weighted[:4]]
-        title = words("Averaged over families by stacking: estimates and {level} limits", level=view.percent)
+        columns += [
+            (f"{title_of(name)} ({weight:.0%})", posteriors[name]) for weight, name in weighted[:4]
+        ]
+        title = words(
+            "Averaged over families by stacking: estimates and {level} limits", level=view.percent
+        )
         tables.insert(0, side_by_side(title, columns, view, predictive=False))
     return tables

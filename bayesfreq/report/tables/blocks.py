@@ -42,7 +42,7 @@ def title_of(distribution: str | None) -> str:
 
 @dataclass(frozen=True)
 class Precision:
-    """Enough decimals to show the narrowest interval to two figures; None for scientific notation."""
+    """Enough decimals to show the narrowest interval to two figures; None for exponents."""
 
     decimals: int | None
 
@@ -50,7 +50,9 @@ class Precision:
     def of(cls, rows: Iterable[Json]) -> "Precision":
         rows = [row for row in rows if row["estimate"] is not None]
         widths = [r["upper"] - r["lower"] for r in rows if None not in (r["upper"], r["lower"])]
-        sizes = [width / 2 for width in widths if width > 0] or [abs(r["estimate"]) / 20 for r in rows if r["estimate"]]
+        sizes = [width / 2 for width in widths if width > 0] or [
+            abs(r["estimate"]) / 20 for r in rows if r["estimate"]
+        ]
         decimals = 1 - int(np.floor(np.log10(min(sizes, default=1.0))))
         return cls(max(decimals, 0) if -6 < decimals < 7 else None)
 
@@ -64,11 +66,15 @@ class Precision:
         mark = CUT_MARK if row.get("cut_at_zero") else ""
         if row["lower"] is None and row["upper"] is None:
             return estimate + mark
-        dash = "–" if "-" not in lower + upper and None not in (row["lower"], row["upper"]) else " … "
+        dash = (
+            "–" if "-" not in lower + upper and None not in (row["lower"], row["upper"]) else " … "
+        )
         return f"{estimate} ({lower.replace('–', '?')}{mark}{dash}{upper.replace('–', '?')})"
 
 
-def side_by_side(title: str, columns: Sequence[tuple[str, Json]], view: View, predictive: bool = True) -> Table:
+def side_by_side(
+    title: str, columns: Sequence[tuple[str, Json]], view: View, predictive: bool = True
+) -> Table:
     """Return periods down, and the fits that succeeded across."""
     words, columns = view.words, [(name, entry) for name, entry in columns if entry["quantiles"]]
     rows = [row for _, entry in columns for row in entry["quantiles"]]
@@ -80,16 +86,31 @@ def side_by_side(title: str, columns: Sequence[tuple[str, Json]], view: View, pr
         cells.append([precision(row["predictive"]) for row in last])
     if any(row.get("cut_at_zero") for row in rows):
         notes.append(CUT_MARK + " " + words("Cut off at zero."))
-    if any(row["lower"] is not None and row["lower"] < 0 < row["estimate"] for row in rows if row["estimate"]):
-        notes.append(words("A negative limit on a positive quantity shows that the normal approximation has failed."))
+    if any(
+        row["lower"] is not None and row["lower"] < 0 < row["estimate"]
+        for row in rows
+        if row["estimate"]
+    ):
+        notes.append(
+            words(
+                "A negative limit on a positive quantity shows that the normal approximation has "
+                "failed."
+            )
+        )
     periods = [f"{period:g}" for period in view.periods]
-    return Table(title, [words("T (years)"), *headers], list(zip(periods, *cells, strict=True)), " ".join(notes))
+    return Table(
+        title,
+        [words("T (years)"), *headers],
+        list(zip(periods, *cells, strict=True)),
+        " ".join(notes),
+    )
 
 
 def parameter_text(entry: Json) -> str:
     """Hosking's k stands beside xi."""
     parts = [
-        f"{name} {figure(value, 5 if name.startswith(('loc', 'mean', 'mu')) else 4)}" + (f" (k {figure(-value)})" if name == "xi" else "")
+        f"{name} {figure(value, 5 if name.startswith(('loc', 'mean', 'mu')) else 4)}"
+        + (f" (k {figure(-value)})" if name == "xi" else "")
         for name, value in entry["parameters"].items()
     ]
     return ", ".join(parts)
@@ -98,7 +119,9 @@ def parameter_text(entry: Json) -> str:
 def health(diagnostics: Json, view: View) -> str:
     if "pareto_k" in diagnostics:
         return view.words(
-            "Importance sampling: Pareto k {k}, {ess} effective draws.", k=fixed(diagnostics["pareto_k"], 2), ess=fixed(diagnostics["ess"], 0)
+            "Importance sampling: Pareto k {k}, {ess} effective draws.",
+            k=fixed(diagnostics["pareto_k"], 2),
+            ess=fixed(diagnostics["ess"], 0),
         )
     return view.words(
         "NUTS: {divergences} divergences, R-hat {rhat}, {ess} effective draws.",

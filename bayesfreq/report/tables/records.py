@@ -21,18 +21,52 @@ def values_table(record: Record, view: View, across: int = 1) -> Table:
     height = max(-(-len(pairs) // across), 1)
     pairs += [("", "")] * (height * across - len(pairs))
     rows = [[cell for pair in pairs[i::height] for cell in pair] for i in range(height)]
-    note = view.words("Only the first {count} are shown.", count=_MOST_SHOWN) if across > 1 and len(record) > _MOST_SHOWN else ""
-    return Table(view.words("Values"), [view.words("Year") if record.years is not None else "#", view.words("Value")] * across, rows, note, 0)
+    note = (
+        view.words("Only the first {count} are shown.", count=_MOST_SHOWN)
+        if across > 1 and len(record) > _MOST_SHOWN
+        else ""
+    )
+    return Table(
+        view.words("Values"),
+        [view.words("Year") if record.years is not None else "#", view.words("Value")] * across,
+        rows,
+        note,
+        0,
+    )
 
 
 def history_table(record: Record, view: View) -> list[Block]:
     words = view.words
-    rows = [[str(i.year or ""), words("between {lower} and {upper}", lower=figure(i.lower), upper=figure(i.upper))] for i in record.intervals]
+    rows = [
+        [
+            str(i.year or ""),
+            words("between {lower} and {upper}", lower=figure(i.lower), upper=figure(i.upper)),
+        ]
+        for i in record.intervals
+    ]
     rows += [
-        [f"{p.start}-{p.end}", words("threshold {threshold:g}, passed in {count} unlisted years", threshold=p.threshold, count=p.exceedances)]
+        [
+            f"{p.start}-{p.end}",
+            words(
+                "threshold {threshold:g}, passed in {count} unlisted years",
+                threshold=p.threshold,
+                count=p.exceedances,
+            ),
+        ]
         for p in record.periods
     ]
-    return [Table(words("Intervals and perception thresholds"), [words("Years"), words("What is known")], rows, labels=2)] if rows else []
+    return (
+        [
+            Table(
+                words("Intervals and perception thresholds"),
+                [words("Years"), words("What is known")],
+                rows,
+                labels=2,
+            )
+        ]
+        if rows
+        else []
+    )
 
 
 def screening_tables(record: Record, view: View) -> list[Block]:
@@ -40,22 +74,78 @@ def screening_tables(record: Record, view: View) -> list[Block]:
     if len(record) >= 5 and np.ptp(record.values) > 0:
         sample, names = describe(record), ("mean", "sd", "skew", "t", "t_3", "t_4")
         headers = ["n", words("Mean"), words("Sd"), words("Skew"), "L-CV", "t₃", "t₄"]
-        tables.append(Table(words("Sample statistics"), headers, [[str(sample["n"]), *(figure(sample[k]) for k in names)]], labels=0))
-    tests = {"trend": words("Trend (Mann-Kendall)"), "change_point": words("Change point (Pettitt)"), "serial_dependence": words("Serial dependence (lag one)")}
-    rows = [[tests[c.name], words("suspect") if c.message else words("none found"), figure(c.statistic, 3), figure(c.p_value, 2)] for c in screen(record)]
-    return tables + [Table(words("Screening"), [words("Test"), words("Finding"), words("Statistic"), "p"], rows, labels=2)] * bool(rows)
+        tables.append(
+            Table(
+                words("Sample statistics"),
+                headers,
+                [[str(sample["n"]), *(figure(sample[k]) for k in names)]],
+                labels=0,
+            )
+        )
+    tests = {
+        "trend": words("Trend (Mann-Kendall)"),
+        "change_point": words("Change point (Pettitt)"),
+        "serial_dependence": words("Serial dependence (lag one)"),
+    }
+    rows = [
+        [
+            tests[c.name],
+            words("suspect") if c.message else words("none found"),
+            figure(c.statistic, 3),
+            figure(c.p_value, 2),
+        ]
+        for c in screen(record)
+    ]
+    return tables + [
+        Table(
+            words("Screening"),
+            [words("Test"), words("Finding"), words("Statistic"), "p"],
+            rows,
+            labels=2,
+        )
+    ] * bool(rows)
 
 
 def prior_table(entries: list[Json], view: View) -> list[Block]:
     words, rows = view.words, []
     for entry in (entry for entry in entries if "prior" in entry):
         prior = entry["prior"]
-        beliefs = [*((f"T = {q['return_period']:g}", q) for q in prior["quantiles"]), *prior["parameters"].items(), *prior["shapes"].items()]
-        stated = [f"{name} ~ {Belief(**{k: v for k, v in b.items() if k != 'return_period'})}" for name, b in beliefs]
-        rest = words("otherwise flat") if prior["base"] == "flat" else words("otherwise nearly flat")
-        rows.append([title_of(entry["distribution"]), "; ".join([*stated, rest]), fixed(entry["diagnostics"].get("prior_sensitivity"), 3)])
-    note = words("Sensitivity is measured for stated priors. Above 0.05, the prior drives the 100-year value.")
-    return [Table(words("Priors"), [words("Distribution"), words("Prior"), words("Sensitivity")], rows, note, 2)] if rows else []
+        beliefs = [
+            *((f"T = {q['return_period']:g}", q) for q in prior["quantiles"]),
+            *prior["parameters"].items(),
+            *prior["shapes"].items(),
+        ]
+        stated = [
+            f"{name} ~ {Belief(**{k: v for k, v in b.items() if k != 'return_period'})}"
+            for name, b in beliefs
+        ]
+        rest = (
+            words("otherwise flat") if prior["base"] == "flat" else words("otherwise nearly flat")
+        )
+        rows.append(
+            [
+                title_of(entry["distribution"]),
+                "; ".join([*stated, rest]),
+                fixed(entry["diagnostics"].get("prior_sensitivity"), 3),
+            ]
+        )
+    note = words(
+        "Sensitivity is measured for stated priors. Above 0.05, the prior drives the 100-year "
+        "value."
+    )
+    return (
+        [
+            Table(
+                words("Priors"),
+                [words("Distribution"), words("Prior"), words("Sensitivity")],
+                rows,
+                note,
+                2,
+            )
+        ]
+        if rows
+        else []
+    )
 
 
 def calibration_table(found: Json, view: View) -> Table:
@@ -70,7 +160,15 @@ def calibration_table(found: Json, view: View) -> Table:
         ]
         for row in found["intervals"]
     ]
-    headers = [words("Method"), words("Limits"), words("Covered, %"), words("Truth above, %"), words("Truth below, %"), words("Failed, %"), words("Median width")]
+    headers = [
+        words("Method"),
+        words("Limits"),
+        words("Covered, %"),
+        words("Truth above, %"),
+        words("Truth below, %"),
+        words("Failed, %"),
+        words("Median width"),
+    ]
     title = words(
         "{level} limits at T = {period:g} in {samples} simulated records of {n} years",
         level=view.percent,
@@ -79,8 +177,8 @@ def calibration_table(found: Json, view: View) -> Table:
         n=found["n"],
     )
     note = words(
-        "Simulated from {family} ({parameters}), whose true value is {truth}. Each side should miss "
-        "{share:.3g}%. A failed fit counts as not covered.",
+        "Simulated from {family} ({parameters}), whose true value is {truth}. Each side should "
+        "miss {share:.3g}%. A failed fit counts as not covered.",
         family=title_of(found["distribution"]),
         parameters=", ".join(f"{name} {value:.4g}" for name, value in found["parameters"].items()),
         truth=figure(found["truth"]),

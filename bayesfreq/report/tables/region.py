@@ -3,7 +3,16 @@
 from bayesfreq.families import get_family
 from bayesfreq.report.document import Json
 from bayesfreq.report.flat import statistics_rows
-from bayesfreq.report.tables.blocks import Block, Precision, Table, figure, fixed, parameter_text, side_by_side, title_of
+from bayesfreq.report.tables.blocks import (
+    Block,
+    Precision,
+    Table,
+    figure,
+    fixed,
+    parameter_text,
+    side_by_side,
+    title_of,
+)
 from bayesfreq.report.view import View
 
 
@@ -12,17 +21,37 @@ def recommended_table(whole: Json, view: View) -> Table:
     for own, main in zip(whole["region"]["stations"], whole["fits"], strict=False):
         value, plain = main["quantiles"][view.design], own["estimates"][0]["quantiles"]
         precision = Precision.of([value])
-        rows.append([own["station"], words.method(own["recommended"]), str(main["n"]), precision.interval(value), precision.interval(plain[view.design]) if plain else "–"])
+        rows.append(
+            [
+                own["station"],
+                words.method(own["recommended"]),
+                str(main["n"]),
+                precision.interval(value),
+                precision.interval(plain[view.design]) if plain else "–",
+            ]
+        )
     rows += [[name, words("failed"), "", "", ""] for name in whole["failed"]]
     first = words.method(whole["region"]["stations"][0]["estimates"][0]["model"])
-    title = words("Recommended values at T = {period:g}, with {level} limits", period=view.periods[view.design], level=view.percent)
-    return Table(title, [words("Station"), words("Method"), "n", words("Recommended"), first], rows, labels=2)
+    title = words(
+        "Recommended values at T = {period:g}, with {level} limits",
+        period=view.periods[view.design],
+        level=view.percent,
+    )
+    return Table(
+        title, [words("Station"), words("Method"), "n", words("Recommended"), first], rows, labels=2
+    )
 
 
 def triples_table(whole: Json, view: View) -> list[Block]:
     words = view.words
     rows = [
-        [own["station"], " + ".join(own["neighbours"]), fixed(own["correlation"], 3), *map(str, own["blocks"].values()), fixed([None, *own["association"].values()][-1], 2)]
+        [
+            own["station"],
+            " + ".join(own["neighbours"]),
+            fixed(own["correlation"], 3),
+            *map(str, own["blocks"].values()),
+            fixed([None, *own["association"].values()][-1], 2),
+        ]
         for own in whole["region"]["stations"]
         if own["blocks"]
     ]
@@ -35,10 +64,10 @@ def pooling_lines(whole: Json, view: View) -> list[Block]:
         return []
     return [
         view.words(
-            "The pooled shape is {shape:.3f} ± {shape_se:.3f}, and varies between stations with an sd "
-            "of {shape_between:.3f}. The log of scale over location is {dispersion:.2f} ± "
-            "{dispersion_se:.2f}, with an sd of {dispersion_between:.2f}. The {stations:.0f} stations "
-            "are worth {effective_stations:.0f} independent ones for those spreads.",
+            "The pooled shape is {shape:.3f} ± {shape_se:.3f}, and varies between stations with "
+            "an sd of {shape_between:.3f}. The log of scale over location is {dispersion:.2f} ± "
+            "{dispersion_se:.2f}, with an sd of {dispersion_between:.2f}. The {stations:.0f} "
+            "stations are worth {effective_stations:.0f} independent ones for those spreads.",
             **pooling,
         )
     ]
@@ -55,14 +84,41 @@ def statistics_tables(whole: Json, view: View, stations: bool = True) -> list[Bl
         for name, theta in found["growth"].items()
     ]
     note = words(
-        "Heterogeneity H = {h}: the first is under 1 for a homogeneous region. A family fits if |Z| ≤ 1.64.",
+        "Heterogeneity H = {h}: the first is under 1 for a homogeneous region. A family fits if "
+        "|Z| ≤ 1.64.",
         h=", ".join(fixed(h, 2) for h in found["h"]),
     )
-    tables: list[Block] = [Table(words("Hosking-Wallis growth curves, by T"), [words("Distribution"), "Z", *(f"{t:g}" for t in view.periods)], rows, note)]
+    tables: list[Block] = [
+        Table(
+            words("Hosking-Wallis growth curves, by T"),
+            [words("Distribution"), "Z", *(f"{t:g}" for t in view.periods)],
+            rows,
+            note,
+        )
+    ]
     if stations:
-        rows = [[r["station"], str(r["n"]), figure(r["mean"]), *(fixed(r[k], 3) for k in ("t", "t_3", "t_4")), fixed(r["discordancy"], 2)] for r in statistics_rows(found)]
-        note = words("A station is discordant above D = {critical}.", critical=fixed(found["critical_discordancy"], 2))
-        tables.append(Table(words("L-moment ratios and discordancy"), [words("Station"), "n", words("Mean"), "t", "t₃", "t₄", "D"], rows, note))
+        rows = [
+            [
+                r["station"],
+                str(r["n"]),
+                figure(r["mean"]),
+                *(fixed(r[k], 3) for k in ("t", "t_3", "t_4")),
+                fixed(r["discordancy"], 2),
+            ]
+            for r in statistics_rows(found)
+        ]
+        note = words(
+            "A station is discordant above D = {critical}.",
+            critical=fixed(found["critical_discordancy"], 2),
+        )
+        tables.append(
+            Table(
+                words("L-moment ratios and discordancy"),
+                [words("Station"), "n", words("Mean"), "t", "t₃", "t₄", "D"],
+                rows,
+                note,
+            )
+        )
     return tables
 
 
@@ -72,7 +128,34 @@ def station_tables(own: Json, view: View) -> list[Block]:
     for bayes in (True, False):
         columns = [(words.method(e["model"]), e) for e in good if (e["method"] == "bayes") == bayes]
         if columns:
-            tables.append(side_by_side(words("Estimates and {level} limits", level=view.percent), columns, view, predictive=False))
-    rows = [[words.method(e["model"]), f"{title_of(e['distribution'])}: {parameter_text(e)}", figure(e["sef"], 3)] for e in good]
-    failures = [f"{words.method(e['model'])}: {words.sentence(e['reason'])}" for e in own["estimates"] if not e["quantiles"]]
-    return [*tables, Table(words("Parameters"), [words("Method"), words("Parameters"), words("SEF")], rows, " ".join(failures), 2)]
+            tables.append(
+                side_by_side(
+                    words("Estimates and {level} limits", level=view.percent),
+                    columns,
+                    view,
+                    predictive=False,
+                )
+            )
+    rows = [
+        [
+            words.method(e["model"]),
+            f"{title_of(e['distribution'])}: {parameter_text(e)}",
+            figure(e["sef"], 3),
+        ]
+        for e in good
+    ]
+    failures = [
+        f"{words.method(e['model'])}: {words.sentence(e['reason'])}"
+        for e in own["estimates"]
+        if not e["quantiles"]
+    ]
+    return [
+        *tables,
+        Table(
+            words("Parameters"),
+            [words("Method"), words("Parameters"), words("SEF")],
+            rows,
+            " ".join(failures),
+            2,
+        ),
+    ]
