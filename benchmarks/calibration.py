@@ -1,6 +1,6 @@
 """The coverage of 90% limits on the 100-year value, on simulated records.
 
-    python benchmarks/calibration.py [--samples 1000] [--seed 2026] [--only gev_min] [--posterior-only]
+    python benchmarks/calibration.py [--samples 1000] [--seed 2026] [--only gev_min]
 
 Prints the table of docs/validation.md. The posteriors are drawn by importance sampling.
 """

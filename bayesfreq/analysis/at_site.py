@@ -50,7 +50,7 @@ def fit(
     result = fit_one(
         record, families_for(record, distribution, [method], settings)[0], method, settings
     )
-    result = replace(result, warnings=(*record_warnings(record), *result.warnings))
+    result = replace(result, warnings=(*record_warnings(record, settings), *result.warnings))
     warn(result.warnings)
     return result
 
@@ -129,8 +129,10 @@ def families_for(
     ]
 
 
-def record_warnings(record: Record) -> tuple[str, ...]:
-    warnings = [*record.notes, *(check.message for check in screen(record) if check.message)]
+def record_warnings(record: Record, settings: Settings) -> tuple[str, ...]:
+    # A model of the trend has already answered what screening would find.
+    checks = () if "year" in settings.location else screen(record)
+    warnings = [*record.notes, *(check.message for check in checks if check.message)]
     if len(record) < SHORT_RECORD:
         warnings.append(
             say(
@@ -244,7 +246,7 @@ def comparison(
     families = families_for(record, distributions, methods, settings)
     fits = [attempt(record, family, method, settings) for family in families for method in methods]
     warnings = [
-        *record_warnings(record),
+        *record_warnings(record, settings),
         *(warning for fit in fits for warning in fit_warnings(fit)),
     ]
     tests = [_stationarity(record, family, fits, settings) for family in families if trending]

@@ -206,7 +206,7 @@ def _prepared(records: Sequence[Record], settings: Settings) -> tuple[list[Recor
             usable_values(kept[-1], specify(kept[-1], get_family(MARGINS[tail][1]), tail=tail))
         except FitError as error:
             raise FitError(f"{record.station}: {error}") from None
-        own = list(record_warnings(kept[-1]))
+        own = list(record_warnings(kept[-1], settings))
         if kept[-1] is not record:
             own.append(
                 say(

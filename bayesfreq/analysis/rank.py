@@ -9,7 +9,7 @@ import numpy as np
 from bayesfreq.analysis.at_site import attempt, record_warnings, single
 from bayesfreq.analysis.settings import Names, Options, Settings, method_names, names, settings_from
 from bayesfreq.bayes.diagnostics import MAX_PARETO_K, health_warnings
-from bayesfreq.bayes.loo import loo_of, stacking_weights
+from bayesfreq.bayes.loo import loo_with_refits, stacking_weights
 from bayesfreq.classical.goodness import anderson_darling, parameter_count, standard_error_of_fit
 from bayesfreq.errors import FitError, InputError, say, unknown, warn
 from bayesfreq.families import FAMILIES, Family, get_family
@@ -115,9 +115,13 @@ def _score(fit: Fit, record: Record, positions: str) -> Score:
     )
 
 
-def _stacked(fits: Sequence[Fit], scores: list[Score]) -> list[str]:
+def _stacked(fits: Sequence[Fit], scores: list[Score], settings: Settings) -> list[str]:
     """Fill in the posteriors' scores. One that cannot be trusted is scored but given no weight."""
-    loos = {i: loo_of(fit) for i, fit in enumerate(fits) if fit.method == "bayes"}
+    loos = {
+        i: loo_with_refits(fit, settings.prior)
+        for i, fit in enumerate(fits)
+        if fit.method == "bayes"
+    }
     trusted = [i for i in loos if not health_warnings("", fits[i].diagnostics)] or list(loos)
     if not loos:
         return []
@@ -189,7 +193,7 @@ def ranking(
         default=fits[0].record,
     )
     scores = [_score(fit, fullest, positions) for fit in fits]
-    warnings = [*record_warnings(record), *_stacked(fits, scores)]
+    warnings = [*record_warnings(record, settings), *_stacked(fits, scores, settings)]
     keys = np.array(
         [-score.elpd if criterion == "loo" else getattr(score, criterion) for score in scores]
     )

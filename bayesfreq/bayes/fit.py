@@ -37,6 +37,10 @@ class Problem:
         return self.formula.working(NUMPY, filled(self.likelihood.free, points), self.data)[0]
 
     @np.errstate(all="ignore")
+    def parameters(self, points: Floats) -> Floats:
+        return stacked(self.formula.structure.parameters(NUMPY, self.working(points), self.data))
+
+    @np.errstate(all="ignore")
     def starts(self) -> Floats:
         """The classical starts, and the same moved to the centres of the beliefs."""
         likelihood = self.likelihood

@@ -1,13 +1,18 @@
 """Leave-one-out predictive scores by Pareto-smoothed importance sampling, and stacking."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import logsumexp
 
 from bayesfreq.arrays import Floats
 from bayesfreq.bayes.compat import array_stats
-from bayesfreq.likelihood.standardised import standardise
+from bayesfreq.bayes.fit import pose
+from bayesfreq.bayes.importance import sample_importance
+from bayesfreq.bayes.priors import Prior
+from bayesfreq.errors import FitError
+from bayesfreq.likelihood.standardised import standardise, usable_values
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.uncertainty import Posterior
 
@@ -50,6 +55,32 @@ def loo_of(fit: Fit) -> Loo:
     assert isinstance(fit.uncertainty, Posterior)
     likelihood = standardise(fit.record, fit.model, ties="extreme")
     return leave_one_out(*likelihood.pointwise(fit.uncertainty.samples))
+
+
+def loo_with_refits(fit: Fit, prior: Prior) -> Loo:
+    """PSIS-LOO, but with the lowest and highest value really left out if the family has a bound.
+
+    Every draw of the full posterior holds those values inside its support. Reweighting the draws
+    cannot show how often a fit without them would rule them out, and so flatters bounded families.
+    """
+    loo, record, model = loo_of(fit), fit.record, fit.model
+    if not model.family.bounded or model.centres or record.is_censored or record.periods:
+        return loo
+    rows = np.flatnonzero(usable_values(record, model))
+    values, scores, pareto_k = record.values[rows], loo.scores.copy(), loo.pareto_k.copy()
+    for i in (values.argmin(), values.argmax()):
+        if np.sum(values == values[i]) > 1:  # its twin still holds the support
+            continue
+        with suppress(FitError):
+            problem = pose(record.select(np.arange(len(record)) != rows[i]), model, prior)
+            points = sample_importance(problem.target(), 250, fit.settings["seed"]).points
+            draws = problem.parameters(points).reshape(-1, len(model.names))
+            densities = np.exp(model.family.logpdf(values[i], *model.theta(draws, None)))
+            densities *= 1 - draws[:, -1:] if model.occurrence == "p_zero" else 1
+            # If no draw allows the value at all, its chance is under one in their number.
+            least = np.exp(scores[i]) / len(draws)
+            scores[i], pareto_k[i] = np.log(max(densities.mean(), least)), 0.0
+    return replace(loo, scores=scores, pareto_k=pareto_k)
 
 
 def stacking_weights(loos: list[Loo]) -> Floats:

@@ -109,7 +109,7 @@ LOGPEARSON3 = LogLocationScale(
     name="logpearson3",
     title="Log-Pearson III",
     parameters=("mean", "sd", "skew"),
-    shapes=(Shape("skew", mean=0.0, sd=1.0, low=-16.0, high=16.0),),
+    shapes=(Shape("skew", mean=0.0, sd=1.5, low=-16.0, high=16.0),),
     aliases=("lp3", "lpiii", "logpearson", "logpearsoniii"),
     logarithmic=True,
     bounded=True,

@@ -144,10 +144,11 @@ class Structure:
         return xp.where(data["lower"] > -np.inf, terms, either)
 
     def occurrence_term(self, xp: Ops, working: Vector, data: Data) -> Array:
-        """The binomial term of the zeros, or the Poisson term of the peaks, less its constant."""
+        """The binomial term of the zeros, or the Poisson term of the peaks less its maximum."""
         last = working[-1]
         if self.occurrence == "rate":
-            return data["positives"] * last - xp.exp(last) * data["duration"]
+            excess = last - xp.log(data["positives"] / data["duration"])
+            return data["positives"] * (1 + excess - xp.exp(excess))
         return -data["zeros"] * xp.softplus(-last) - data["positives"] * xp.softplus(last)
 
     def other_terms(self, xp: Ops, working: Vector, data: Data) -> Array:

@@ -124,7 +124,7 @@ class Page:
         heading = at_site.record_line(label, result.record, good[0]["tail"], view)
         alerts = [
             words(
-                "Read the {count} warnings below before using these values.",
+                "Read the warnings below ({count}) before using these values.",
                 count=len(result.warnings),
             )
         ] * (len(result.warnings) > 0 and not brief)
@@ -258,7 +258,7 @@ class Page:
         )
         alerts = [
             words(
-                "Read the {count} warnings below before using these values.",
+                "Read the warnings below ({count}) before using these values.",
                 count=len(result.warnings),
             )
         ] * bool(result.warnings)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Any, Unpack
 
-from bayesfreq.errors import InputError, unknown, warn
+from bayesfreq.errors import InputError, say, unknown, warn
 from bayesfreq.records.daily import DailySeries
 from bayesfreq.records.extraction import apply
 from bayesfreq.records.readers.files import read_sources
@@ -44,7 +44,7 @@ def read_all(
 
 def left_out(station: str, error: InputError | str) -> str:
     """The warning for a station that the others go on without."""
-    return f"Station {station} was left out. {error}"
+    return say("Station {station} was left out. {reason}", station=station, reason=error)
 
 
 def read_daily(

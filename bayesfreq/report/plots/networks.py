@@ -156,7 +156,12 @@ def coverage(result: Calibration, style: Style) -> Figure:
         left = left + widths
     axes.axvline(100 * result.level, color="black", ls="--", lw=1)
     axes.set_yticks(
-        y, [f"{words.method(row['method'])}, {words.interval(row['interval'])}" for row in rows]
+        y,
+        [
+            words.method(row["method"])
+            + f", {words.interval(row['interval'])}" * (row["method"] != "bayes")
+            for row in rows
+        ],
     )
     start = max(0, 100 * min(result.level, *(row["coverage"] for row in rows)) - 12)
     axes.set(

@@ -109,5 +109,5 @@ def plain_log(axis: Any) -> None:
         else tuple(np.arange(1, 10, 0.5))
     )
     axis.set_major_locator(LogLocator(subs=steps))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.10g}"))
     axis.set_minor_formatter(NullFormatter())

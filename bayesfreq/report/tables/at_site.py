@@ -65,6 +65,7 @@ def design_tables(entries: Sequence[Json], view: View) -> list[Block]:
         )
         if at := own[0].get("covariates"):
             title += " (" + ", ".join(f"{name} = {value:g}" for name, value in at.items()) + ")"
+        own.sort(key=lambda entry: entry["method"] == "bayes")
         tables.append(side_by_side(title, named(own, view), view))
     return tables
 

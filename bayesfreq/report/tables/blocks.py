@@ -62,7 +62,7 @@ class Precision:
 
     def interval(self, row: Json) -> str:
         """Such as 99.6 (54.5–144.8)."""
-        estimate, lower, upper = (self(row[end]) for end in ENDS)
+        estimate, lower, upper = map(self, (row[end] for end in ENDS))
         mark = CUT_MARK if row.get("cut_at_zero") else ""
         if row["lower"] is None and row["upper"] is None:
             return estimate + mark
