@@ -9,7 +9,7 @@ module imports PyMC.
 
 from typing import Any
 
-from bayesfreq.bayes.compat import quiet
+from bayesfreq.compat import quiet
 
 with quiet():
     from bayesfreq.bayes.distributions import BY_FAMILY

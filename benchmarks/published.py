@@ -47,9 +47,9 @@ def limits_row(case, theirs, record, family, sampler, **options):
     )
 
 
-def kamp(sampler="nuts"):
+def kamp(sampler="nuts", cases=range(1, 9)):
     book, whole = expected("kamp"), bf.read(DATA / "kamp" / "kamp_zwettl.csv")
-    for case in book["cases"]:
+    for case in (case for case in book["cases"] if case["case"] in cases):
         record = whole.select(whole.years <= case["last_year"])
         if case["history"]:
             intervals = [bf.Interval(*entry) for entry in book["history"]["intervals"]]

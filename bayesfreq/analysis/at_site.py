@@ -8,11 +8,11 @@ import numpy as np
 from scipy.special import chdtrc
 
 from bayesfreq.analysis.settings import Names, Options, Settings, method_names, names, settings_from
-from bayesfreq.bayes.compat import quiet
 from bayesfreq.bayes.fit import fit_bayes, pose
 from bayesfreq.bayes.loo import loo_of
 from bayesfreq.bayes.posterior import Regional
 from bayesfreq.classical.fit import fit_classical
+from bayesfreq.compat import quiet
 from bayesfreq.errors import FitError, InputError, say, unknown, warn
 from bayesfreq.families import Family, get_family
 from bayesfreq.likelihood.model import Model, specify

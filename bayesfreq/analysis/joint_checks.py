@@ -12,6 +12,7 @@ from bayesfreq.classical.joint_information import at_site_information, inverse
 from bayesfreq.errors import say
 from bayesfreq.families.dependence import DEPENDENCES, LOGISTIC
 from bayesfreq.families.ops import NUMPY
+from bayesfreq.families.standard import NORMAL
 from bayesfreq.records.correlation import average_ranks, kendall_tau
 from bayesfreq.results.base import number
 from bayesfreq.results.fit import Failure, Fit
@@ -22,7 +23,9 @@ from bayesfreq.results.uncertainty import Posterior
 MIN_YEARS = 8
 _REPLICATES = 400
 # Each kind of check is held to this rate of false alarms, however many stations or pairs there are.
-_MARGIN_ALARM, _SHAPE_ALARM, _PAIR_ALARM = 0.05, 0.02, 0.02
+_MARGIN_ALARM, _SHAPE_ALARM, _PAIR_ALARM = 0.05, 0.01, 0.01
+# Gains that simulated logistic records pass about 3% of the time: for a pair, and for more.
+_GAUSSIAN_GAINS = 2.0, 1.0
 
 
 def expected_covariances(
@@ -77,6 +80,27 @@ def _pair_statistics(ranks: Floats) -> tuple[Floats, Floats]:
         y + np.exp(-y)
     ).sum(axis=-1)
     return correlation, gaussian - logistic.sum(axis=-1)
+
+
+def _gaussian_gain(joint: JointFit, at_site: Sequence[Fit | Failure]) -> float:
+    """The log-likelihood by which at-site ML margins under a Gaussian copula beat the model."""
+    fits = [fit for fit in at_site if isinstance(fit, Fit) and fit.method == "ml"]
+    if joint.method != "ml" or len(fits) < len(at_site):
+        return np.nan
+    measured = joint.network.measured
+    z, count, r = (
+        np.zeros(measured.shape),
+        measured.sum(axis=1),
+        np.linspace(0, 0.998, 500)[:, None],
+    )
+    for j, fit in enumerate(fits):
+        z[measured[:, j], j] = NORMAL.invert(
+            NUMPY, *fit.model.logtails(fit.vector, fit.record.values)
+        )
+    squares, common = (z**2).sum(axis=1), 1 + (count - 1) * r
+    form = (squares - r * z.sum(axis=1) ** 2 / common) / (1 - r) - squares
+    copula = -((count - 1) * np.log1p(-r) + np.log(common) + form).sum(axis=1) / 2
+    return float(copula.max() + sum(fit.log_likelihood for fit in fits) - joint.log_likelihood)
 
 
 def _replicates(fit: JointFit, seed: int) -> Floats:
@@ -144,14 +168,16 @@ def check(
         )
         warnings += _pair_warnings(pairs[-1], len(couples))
     shape_p_value = _tail(simulated_shape, observed_shape) if observed_shape else np.nan
-    if shape_p_value < _SHAPE_ALARM:
+    gain = _gaussian_gain(estimate, at_site)
+    if shape_p_value < _SHAPE_ALARM or gain > _GAUSSIAN_GAINS[len(names) > 2]:
         warnings.append(
             say(
-                "The dependence is not of the model's kind (predictive check, p = {p:.3f}): "
-                "ordinary years go together as closely as extreme ones. The joint margins may be "
-                "distorted, "
-                "and joint exceedances overstated. Prefer the at-site or regional estimates.",
+                "The dependence is not of the model's kind (predictive check, p = {p:.3f}; a "
+                "Gaussian dependence gains {gain:.1f} in log-likelihood): ordinary years go "
+                "together as closely as extreme ones. The joint margins may be distorted, and "
+                "joint exceedances overstated. Prefer the at-site or regional estimates.",
                 p=shape_p_value,
+                gain=gain,
             )
         )
     margins = {}
@@ -162,7 +188,7 @@ def check(
             )
             if margins[names[j]] < _MARGIN_ALARM / len(names):
                 warnings.append(_conflict(joint, own, margins[names[j]]))
-    return Checks(tuple(pairs), shape_p_value, margins), warnings
+    return Checks(tuple(pairs), shape_p_value, gain, margins), warnings
 
 
 def _pair_warnings(pair: PairCheck, count: int) -> list[str]:

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesfreq.arrays import Floats
-from bayesfreq.bayes.compat import array_stats
 from bayesfreq.bayes.diagnostics import MAX_PARETO_K, MIN_ESS
 from bayesfreq.bayes.target import CHAINS, Sample, Target, laplace
+from bayesfreq.compat import array_stats
 
 _FREEDOM, _COMPONENTS, _ROUNDS = 4.0, 5, 8
 _FINAL_ROUNDS = 4
-_GOOD_EFFICIENCY = 0.5
+_GOOD_EFFICIENCY = 0.45
 
 
 @dataclass(frozen=True)
@@ -98,12 +98,11 @@ def sample_importance(target: Target, draws: int, seed: int) -> Sample:
         points, log_weights = weighed(
             500 * max(len(centre), 3) if stage < 2 else 1000 * max(len(centre), 3)
         )
-        before, efficiency = efficiency, 1 / (_normalised(log_weights) ** 2).sum() / len(points)
-        if stage and efficiency > _GOOD_EFFICIENCY:
+        efficiency = 1 / (_normalised(log_weights) ** 2).sum() / len(points)
+        # Each round lowers the bar: past a point, more draws are cheaper than more adapting.
+        if stage and efficiency > _GOOD_EFFICIENCY / stage:
             break
         mixture = _refitted(points, log_weights, 1 if stage < 1 else _COMPONENTS, rng)
-        if stage > 2 and 0.25 < efficiency < 1.15 * before:
-            break
     for _ in range(_FINAL_ROUNDS):
         points, log_weights = weighed(int(wanted * np.clip(1.5 / efficiency, 2, 5)))
         possible = np.isfinite(log_weights)

@@ -22,8 +22,8 @@ from numba import types
 from numba.extending import overload
 
 from bayesfreq.arrays import Floats
-from bayesfreq.bayes.compat import numba_mode, quiet
 from bayesfreq.bayes.target import Formula, Target
+from bayesfreq.compat import numba_mode, quiet
 from bayesfreq.likelihood.structure import Data
 from bayesfreq.results.base import library_versions
 
@@ -106,6 +106,7 @@ def _fingerprint() -> bytes:
     sources = sorted(
         p for part in ("families", "likelihood", "bayes") for p in (package / part).glob("*.py")
     )
+    sources.append(package / "compat.py")
     versions = repr(library_versions()) + numba.__version__
     return hashlib.sha256(
         versions.encode() + b"".join(path.read_bytes() for path in sources)
@@ -126,7 +127,7 @@ def _progress(label: str) -> Iterator[Callable[[], None]]:
     from rich.console import Console
 
     console = Console(stderr=True, markup=False, highlight=False)
-    message = f"Compiling the {label} sampler. This is done once, and takes 10 to 60 seconds."
+    message = f"Compiling the {label} sampler. This is done once, in 10 to 60 seconds."
     status = console.status(message)
     try:
         yield (

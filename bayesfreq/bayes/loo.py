@@ -7,10 +7,10 @@ import numpy as np
 from scipy.special import logsumexp
 
 from bayesfreq.arrays import Floats
-from bayesfreq.bayes.compat import array_stats
 from bayesfreq.bayes.fit import pose
 from bayesfreq.bayes.importance import sample_importance
 from bayesfreq.bayes.priors import Prior
+from bayesfreq.compat import array_stats
 from bayesfreq.errors import FitError
 from bayesfreq.likelihood.standardised import standardise, usable_values
 from bayesfreq.results.fit import Fit

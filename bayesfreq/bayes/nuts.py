@@ -7,9 +7,9 @@ import numpy as np
 
 from bayesfreq.arrays import Floats
 from bayesfreq.bayes import kernel
-from bayesfreq.bayes.compat import nutpie_model, nutpie_module
 from bayesfreq.bayes.diagnostics import chain_health, is_healthy
 from bayesfreq.bayes.target import CHAINS, Sample, Target, laplace
+from bayesfreq.compat import nutpie_model, nutpie_module
 from bayesfreq.errors import FitError, say
 
 # (target acceptance, tuning steps, thinning). A run that is not healthy is repeated with smaller

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bayesfreq.arrays import Floats
-from bayesfreq.bayes.compat import array_stats
+from bayesfreq.compat import array_stats
 from bayesfreq.errors import say
 
 THRESHOLD = 0.05

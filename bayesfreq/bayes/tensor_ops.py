@@ -50,11 +50,10 @@ def _linked(value: Array, *slopes: tuple[Array, Array]) -> Array:
     """`value`, with the given (variable, derivative) pairs in place of PyTensor's own gradient."""
     total = disconnected_grad(value)
     for variable, slope in slopes:
+        slope = disconnected_grad(slope)
         finite = (abs(slope) < np.inf) & (abs(variable) < np.inf)
         variable = pt.switch(finite, variable, 0.0)
-        total += (variable - disconnected_grad(variable)) * disconnected_grad(
-            pt.switch(finite, slope, 0.0)
-        )
+        total += (variable - disconnected_grad(variable)) * pt.switch(finite, slope, 0.0)
     return total
 
 
@@ -121,7 +120,11 @@ TENSOR = Ops(
     log=_doubled(pt.log),
     log1p=_doubled(pt.log1p),
     sqrt=_doubled(pt.sqrt),
-    where=lambda condition, first, second: pt.switch(condition, double(first), double(second)),
+    where=lambda condition, first, second: pt.switch(
+        np.bool_(condition) if isinstance(condition, bool) else condition,
+        double(first),
+        double(second),
+    ),
     maximum=_doubled(pt.maximum),
     minimum=_doubled(pt.minimum),
     sum=lambda x: pt.sum(x, axis=-1),

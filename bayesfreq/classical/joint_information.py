@@ -23,14 +23,14 @@ def _simplex(size: int) -> tuple[Floats, Floats]:
     else:
         from scipy.stats import qmc
 
-        cube, weights = np.log(qmc.Sobol(size - 1, rng=0).random(2048)), np.ones(2048)
+        cube, weights = np.log(qmc.Sobol(size - 1, rng=0).random(512)), np.ones(512)
     left = cube / np.arange(size - 1, 0, -1)  # each break leaves this share of the stick
     return np.pad(np.cumsum(left, axis=1), ((0, 0), (1, 0))) + np.pad(
         NUMPY.log1mexp(left), ((0, 0), (0, 1))
     ), weights
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=32)
 def _nodes(name: str, size: int, association: float) -> tuple[Floats, Floats, Floats]:
     """Variates y (station, node), weights, and the log-density's slopes in y and the association.
 

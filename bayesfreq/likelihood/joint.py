@@ -88,7 +88,7 @@ class JointLikelihood:
 
     @property
     def rows(self) -> int:
-        return self.network.values.size
+        return len(self.network.years)
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -13,7 +13,7 @@ from bayesfreq.likelihood.structure import Data, Structure, Vector
 from bayesfreq.records.censoring import Censoring, censoring
 from bayesfreq.records.record import Record
 
-_CHUNK = 60_000  # points times observations evaluated at once, so that the work stays in cache
+_CHUNK = 15_000  # points times observations evaluated at once, so that the work stays in cache
 
 
 @np.errstate(all="ignore")
@@ -174,6 +174,7 @@ def _covariates(record: Record, model: Model, table: Censoring, used: Bools) -> 
         spread = values.std()
         for rows, raw in (("exact", values[used]), ("censored", np.append(low_outliers, others))):
             data[f"{rows}_{j}"] = (raw - model.centres[name]) / spread
+        data[f"limits_{j}"] = np.repeat(data[f"censored_{j}"], 2)
         data[f"slope_{j}"] = 1 / spread
     return data
 
@@ -228,6 +229,7 @@ def standardise(
     if len(table.count):
         lower = np.where((table.lower <= 0) & (model.occurrence == "p_zero"), -np.inf, table.lower)
         data.update(lower=scaled(lower), upper=scaled(table.upper), count=table.count)
+        data["limits"] = np.column_stack([data["lower"], data["upper"]]).ravel()
     if model.occurrence:
         data.update(positives=float(len(values)), zeros=float(table.exact.sum() - len(values)))
     if record.peaks is not None:

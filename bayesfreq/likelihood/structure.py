@@ -59,7 +59,7 @@ class Structure:
         return sum(working[offset + j] * data[f"{rows}_{j}"] for j in range(first, first + count))
 
     def moved(self, working: Vector, data: Data, rows: str) -> Vector:
-        """The family's working coordinates in each of the `rows`: "exact" or "censored"."""
+        """The family's working coordinates in each of the `rows`: "exact" or "limits"."""
         own = list(working[: len(self.family.parameters)])
         for target, count in enumerate((self.locations, self.scales)):
             if count:
@@ -132,10 +132,10 @@ class Structure:
 
     def censored_terms(self, xp: Ops, working: Vector, data: Data) -> Array:
         """The log-probability of one year of each censored row."""
-        theta = self.theta(xp, working, data, "censored")
-        lower, upper = (
-            self.family.logtails(data[end], *theta, xp=xp) for end in ("lower", "upper")
-        )
+        # Lower and upper limits alternate in one array, which halves the graph to compile.
+        theta = self.theta(xp, working, data, "limits")
+        tails = self.family.logtails(data["limits"], *theta, xp=xp)
+        lower, upper = ((tails[0][..., end::2], tails[1][..., end::2]) for end in (0, 1))
         terms = log_between(xp, lower, upper)
         if self.occurrence != "p_zero":
             return terms

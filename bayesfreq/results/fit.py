@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from bayesfreq.arrays import Floats, Frozen
+from bayesfreq.compat import trace_from
 from bayesfreq.errors import InputError
 from bayesfreq.families import quadrature
 from bayesfreq.families.ops import NUMPY
@@ -92,13 +93,11 @@ class Fit(Result):
     @cached_property
     def trace(self) -> "xr.DataTree":
         """The posterior draws, sampler statistics and pointwise log-likelihood, for ArviZ."""
-        import xarray as xr
-
         from bayesfreq.results.trace import trace_groups
 
         if not isinstance(self.uncertainty, Posterior):
             raise AttributeError(f'A fit by {self.method} has no trace: use method="bayes".')
-        return xr.DataTree.from_dict(trace_groups(self, self.uncertainty, pointwise=True))
+        return trace_from(trace_groups(self, self.uncertainty, pointwise=True))
 
     def quantiles(
         self,

@@ -40,11 +40,13 @@ class PairCheck:
 class Checks:
     """`shape_p_value` is small when dependence looks Gaussian and not logistic.
 
+    `gaussian_gain` is the log-likelihood that a Gaussian copula gains over the model.
     `margin_p_values` are small where a station's joint margin conflicts with its own record.
     """
 
     pairs: tuple[PairCheck, ...]
     shape_p_value: float
+    gaussian_gain: float
     margin_p_values: Mapping[str, float]
 
 

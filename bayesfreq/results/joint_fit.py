@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from bayesfreq.arrays import Floats
+from bayesfreq.compat import trace_from
 from bayesfreq.errors import InputError, unknown
 from bayesfreq.families.dependence import DEPENDENCES
 from bayesfreq.families.ops import bisect
@@ -97,7 +98,7 @@ class JointFit(Result):
         groups["observed_data"] = xr.Dataset(
             {"value": observed}, {"year": years, "station": list(self.stations)}
         )
-        return xr.DataTree.from_dict(groups)
+        return trace_from(groups)
 
     def association_limits(self, level: float = LEVEL) -> dict[str, tuple[float, float]]:
         """Each association's limits, kept within its range; NaN for ML at a bound."""

@@ -62,7 +62,11 @@ def test_watstore_agrees_with_the_same_peaks_as_csv(data):
         for row in csv.DictReader(file):
             periods = cards[row["station"]].periods
             inside = any(period.start <= int(row["year"]) <= period.end for period in periods)
-            assert inside == ("7" in row["peak_cd"])
+            told = " ".join(n for n in cards[row["station"]].notes if "count as gauged years" in n)
+            assert ("7" in row["peak_cd"]) == (inside or ("7" in row["peak_cd"] and bool(told)))
+    # Its "historic" peak of 1953 is far under the gauged median, so it was not noted for its size.
+    assert cards["04097500"].periods == ()
+    assert any("gauged years (3): 1950, 1952-1953" in note for note in cards["04097500"].notes)
 
 
 def test_annual_tables_agree_with_pandas(data):

@@ -3,9 +3,10 @@
 import dataclasses
 import logging
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
+from importlib.metadata import version
 from typing import Any
 
 from bayesfreq.arrays import Floats
@@ -31,6 +32,59 @@ def array_stats() -> Any:
     with quiet():
         from arviz_stats.base import array_stats as statistics
     return statistics
+
+
+@cache
+def _tree_class() -> Any:
+    """ArviZ 1 takes a DataTree. ArviZ 0.23 takes one that also behaves as its InferenceData."""
+    import xarray as xr
+
+    if not version("arviz").startswith("0."):
+        return xr.DataTree
+    with quiet():
+        import arviz
+
+    class Group(xr.Dataset):
+        __slots__ = ()
+        ds = dataset = property(lambda self: self)
+
+        def to_dataset(self, inherit: bool = True) -> xr.Dataset:
+            return xr.Dataset(self.data_vars, self.coords, self.attrs)
+
+    class Names(tuple[str, ...]):
+        def __call__(self) -> list[str]:
+            return [name[1:] for name in self if name != "/"]
+
+    class Trace(xr.DataTree):
+        __slots__ = ()
+        _groups = _groups_all = property(lambda self: list(self.children))
+        _groups_warmup = ()
+
+        @property
+        def groups(self) -> Names:
+            return Names(super().groups)
+
+        def __getitem__(self, key: str) -> Any:
+            node = self.children.get(key) if isinstance(key, str) else None
+            return (
+                super().__getitem__(key)
+                if node is None
+                else Group(node.data_vars, node.coords, node.attrs)
+            )
+
+        def __getattr__(self, name: str) -> Any:
+            found = super().__getattr__(name)
+            return self[name] if isinstance(found, xr.DataTree) else found
+
+        def __reduce__(self) -> Any:
+            return trace_from, ({name: node.to_dataset() for name, node in self.children.items()},)
+
+    return arviz.InferenceData.register(Trace)
+
+
+def trace_from(groups: Mapping[str, Any]) -> Any:
+    """A DataTree of these Datasets that the installed ArviZ accepts."""
+    return _tree_class().from_dict(groups)
 
 
 @cache
