@@ -35,3 +35,20 @@ def reference(data):
 def examples():
     """The records that the project ships."""
     return ROOT / "examples" / "data"
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Runs the command line in this process, in an empty folder."""
+    from typer.testing import CliRunner
+
+    from bayesfreq.cli import app
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words, status=0):
+        result = CliRunner().invoke(app, [str(word) for word in words], catch_exceptions=False)
+        assert result.exit_code == status, result.stderr
+        return result
+
+    return run

@@ -165,7 +165,7 @@ def _on_cluster(client: Any, function: Callable[..., Any], jobs: Jobs) -> Iterat
         client.submit(partial(guarded, function, job), pure=False): name
         for name, job in jobs.items()
     }
-    for future in as_completed(futures):
+    for future in as_completed(futures, loop=client.loop):
         try:
             result = future.result()
         except KilledWorker as error:

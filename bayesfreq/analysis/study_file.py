@@ -103,7 +103,7 @@ def make_study(content: Mapping[str, Any], source: object) -> Study:
     for key in sorted(
         set(content) - {"format_version", "command", "title", "files", *SETTINGS[study.command]}
     ):
-        users = " and ".join(command for command, keys in SETTINGS.items() if key in keys)
+        users = ", ".join(command for command, keys in SETTINGS.items() if key in keys)
         raise InputError(
             f'{source}: "{key}" is a setting of {users}, not of {study.command}. Leave it out.'
         )
@@ -130,4 +130,8 @@ def read_study(path: Path, overrides: Mapping[str, Any]) -> Study:
     for key in ("out", "history", "prior"):
         if isinstance(name := content.get(key), str) and (key != "prior" or Path(name).suffix):
             content[key] = placed(name)
+    # A command that runs in one process already keeps to any number of workers.
+    overrides = {
+        k: v for k, v in overrides.items() if k != "workers" or k in SETTINGS[study.command]
+    }
     return make_study({"out": str(Path("results", path.stem)), **content, **overrides}, path)

@@ -32,6 +32,8 @@ class Anchored(Transform):
 
     def working(self, value: Array) -> Vector:
         """All the working values, from the free ones."""
+        if not self.pinned:
+            return self._split(value)
         plain = replace(self.formula.structure, anchored=False)
         return plain.working(TENSOR, self._split(value), self.data)[0]
 

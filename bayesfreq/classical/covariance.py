@@ -102,7 +102,7 @@ def expected_covariance(family: Family, theta: Floats, bound: float | None = Non
     """
     nodes, working = quadrature.rule(0.04, 3.4), np.array(family.working(*theta))
     free = len(working) - (bound is not None)
-    unit = 1.0 if family.positive else float(np.exp(working[1]))
+    unit = float(np.exp(min(working[1], 0) if family.positive else working[1]))
 
     def parameters(change: Floats) -> Floats:
         parts = columns(change)

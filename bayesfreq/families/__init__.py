@@ -62,6 +62,6 @@ def get_family(name: str) -> Family:
     'logpearson3'
     """
     try:
-        return _BY_ALIAS[_plain(name)]
+        return FAMILIES.get(str(name)) or _BY_ALIAS[_plain(name)]
     except KeyError:
         raise unknown("distribution", name, FAMILIES) from None

@@ -226,6 +226,8 @@ def standardise(
     for j in range(len(model.location)):
         data[f"slope_{j}"] *= 1.0 if family.positive else factor
     data.update(exact=scaled(values), shift=shift, factor=factor)
+    if family.positive:
+        data["log_spread"] = float(np.log(data["exact"]).std())
     if len(table.count):
         lower = np.where((table.lower <= 0) & (model.occurrence == "p_zero"), -np.inf, table.lower)
         data.update(lower=scaled(lower), upper=scaled(table.upper), count=table.count)

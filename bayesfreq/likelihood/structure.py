@@ -77,8 +77,16 @@ class Structure:
         low = -xp.max(self._shift(vector, data, "low", 0) - data["low"])
         return low, xp.max(data["high"] - self._shift(vector, data, "high", 0))
 
+    def _stretched(self, vector: Vector, unit: Array) -> Vector:
+        """A positive family's location and its slopes move in steps of the spread of ln x."""
+        first = len(self.family.parameters)
+        moved = {*range(first, first + self.locations), *([] if self.anchored else [0])}
+        return [value * unit if j in moved else value for j, value in enumerate(vector)]
+
     def working(self, xp: Ops, coordinates: Vector, data: Data) -> tuple[Vector, Array]:
-        """The working values, and the log-Jacobian of the map to them."""
+        """The working values, and the log-Jacobian of the map to them, less a constant."""
+        if self.family.positive:
+            coordinates = self._stretched(coordinates, data["log_spread"])
         family, (first, second, *rest) = self.family, coordinates
         shapes = rest[: len(family.shapes)]
         if self.pinned:
@@ -101,6 +109,10 @@ class Structure:
 
     def coordinates(self, xp: Ops, working: Vector, data: Data) -> Vector:
         """The inverse of `working`; not finite where an observation is outside the support."""
+        free = self._released(xp, working, data)
+        return self._stretched(free, 1 / data["log_spread"]) if self.family.positive else free
+
+    def _released(self, xp: Ops, working: Vector, data: Data) -> Vector:
         if not self.anchored:
             return working
         family, (loc, log_scale, *rest) = self.family, working

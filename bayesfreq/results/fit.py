@@ -9,7 +9,7 @@ import numpy as np
 
 from bayesfreq.arrays import Floats, Frozen
 from bayesfreq.compat import trace_from
-from bayesfreq.errors import InputError
+from bayesfreq.errors import InputError, say, warn
 from bayesfreq.families import quadrature
 from bayesfreq.families.ops import NUMPY
 from bayesfreq.likelihood.model import Model
@@ -24,7 +24,7 @@ from bayesfreq.results.base import (
     number,
 )
 from bayesfreq.results.limits import Limits, chance_limits, conditions, design_values, predictive
-from bayesfreq.results.uncertainty import Asymptotic, Bootstrap, Posterior, Uncertainty
+from bayesfreq.results.uncertainty import Asymptotic, Bootstrap, Posterior, Profile, Uncertainty
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -112,6 +112,8 @@ class Fit(Result):
         """
         periods, level = checked_periods(return_periods), checked_level(level)
         found = design_values(self, periods, level, covariates)
+        if isinstance(self.uncertainty, Profile) and np.isnan([found.lower, found.upper]).any():
+            warn([say("A limit is missing where the profile likelihood does not fall far enough.")])
         extra: dict[str, Any] = {"cut_at_zero": found.cut} if self.model.floored else {}
         if isinstance(self.uncertainty, Posterior):
             extra["predictive"] = predictive(self, periods, covariates)

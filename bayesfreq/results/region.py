@@ -174,7 +174,9 @@ class Region(Result):
         frame = self.to_frame(return_periods, level).drop_duplicates(index)
         methods = [name for name in ("recommended", *ESTIMATES) if name in set(frame["method"])]
         table = frame.set_index(index)[["estimate", "lower", "upper"]].to_xarray()
-        table = table.reindex(station=np.array(list(self.stations)), method=np.array(methods))
+        table = table.reindex(
+            {"station": np.array(list(self.stations)), "method": np.array(methods)}
+        )
         for name in ("recommended", "reason"):
             table[name] = "station", [getattr(own, name) for own in self.stations.values()]
         return table.assign_attrs(level=level)

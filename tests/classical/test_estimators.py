@@ -238,3 +238,13 @@ def test_moments_of_a_heavy_tail_have_no_asymptotic_limits():
 def test_a_wrong_variant_is_refused():
     with pytest.raises(bf.InputError, match='Did you mean "hazen"'):
         Variants(skew="hasen")
+
+
+@pytest.mark.parametrize("information", ["observed", "expected"])
+def test_a_high_datum_does_not_blur_a_positive_family(information):
+    levels = 3800 + np.random.default_rng(0).normal(0, 0.05, 40)  # a lake, in metres
+    fit, logs = bf.fit(levels, "lognormal", "ml", information=information), np.log(levels)
+    np.testing.assert_allclose(
+        fit.vector - [logs.mean(), 0], [0, logs.std()], atol=1e-5 * logs.std()
+    )
+    np.testing.assert_allclose(np.diag(fit.covariance), logs.var() / np.array([40, 80]), rtol=1e-3)

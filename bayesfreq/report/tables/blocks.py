@@ -97,6 +97,11 @@ def side_by_side(
                 "failed."
             )
         )
+    profiles = [row for _, e in columns if e.get("interval") == "profile" for row in e["quantiles"]]
+    if any(None in (row["lower"], row["upper"]) for row in profiles):
+        notes.append(
+            words("A limit is missing where the profile likelihood does not fall far enough.")
+        )
     periods = [f"{period:g}" for period in view.periods]
     return Table(
         title,
