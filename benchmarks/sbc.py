@@ -15,8 +15,8 @@ import numpy as np
 from scipy import stats
 
 import bayesfreq as bf
+from bayesfreq.analysis.group import Group
 from bayesfreq.analysis.information import block_patterns
-from bayesfreq.analysis.joint import Group
 from bayesfreq.analysis.runner import Runner, available_cores
 from bayesfreq.analysis.settings import settings_from
 from bayesfreq.families.dependence import LOGISTIC

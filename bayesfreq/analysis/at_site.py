@@ -9,7 +9,7 @@ from scipy.special import chdtrc
 
 from bayesfreq.analysis.settings import Names, Options, Settings, method_names, names, settings_from
 from bayesfreq.bayes.fit import fit_bayes, pose
-from bayesfreq.bayes.loo import loo_of
+from bayesfreq.bayes.loo import MAX_LOO, loo_of
 from bayesfreq.bayes.posterior import Regional
 from bayesfreq.classical.fit import fit_classical
 from bayesfreq.compat import quiet
@@ -89,25 +89,29 @@ def build_model(record: Any, distribution: str | None = None, **options: Unpack[
     with quiet():
         from bayesfreq.bayes.model import pymc_model
 
-    used = usable_values(record, model, record.values >= (record.censored_below or -np.inf))
+    used = usable_values(record, model, ~record.low_outliers)
     return pymc_model(pose(record, model, settings.prior), record.values[used])
 
 
 def single(given: Any, settings: Settings) -> Record:
     record = as_record(given, tail=settings.tail or "upper")
-    check_history([record.station], settings)
+    check_history([record.station], settings, whole=False)
     return with_history(record, settings)
 
 
-def check_history(stations: Collection[str | None], settings: Settings) -> None:
-    """Every entry must belong to exactly one of the stations, or it would be lost or misapplied."""
+def check_history(stations: Collection[str | None], settings: Settings, whole: bool) -> None:
+    """Every entry must belong to exactly one of the stations, or it would be lost or misapplied.
+
+    Unless these are the `whole` set, an entry may be for a station that was not asked for.
+    """
     named = set() if settings.history is None else settings.history.stations
     if None in named and len(stations) > 1:
         raise InputError(
             'With several stations, the history must name its own: add station = "...".'
         )
-    if named and None not in named and not named & set(stations):
-        raise unknown("station in the history", min(map(str, named)), map(str, stations))
+    strangers = named - {None, *stations}
+    if strangers and (whole or strangers == named):
+        raise unknown("station in the history", min(map(str, strangers)), map(str, stations))
 
 
 def with_history(record: Record, settings: Settings) -> Record:
@@ -271,7 +275,7 @@ def _stationarity(
         plain = attempt(record, family, moving.method, steady)
         if isinstance(plain, Fit) and moving.method == "ml":
             deviance = max(2 * (moving.log_likelihood - plain.log_likelihood), 0.0)
-        elif isinstance(plain, Fit):
+        elif isinstance(plain, Fit) and len(record) <= MAX_LOO:
             gain = loo_of(moving).gain_over(loo_of(plain))
     freedom = len(settings.location) + len(settings.scale)
     return Stationarity(family.name, deviance, float(chdtrc(freedom, deviance)), *gain)

@@ -8,8 +8,8 @@ from typing import Any, Unpack
 import numpy as np
 
 from bayesfreq.analysis.at_site import attempt
+from bayesfreq.analysis.group import JOINT_METHODS, Group, margin_names, refuse_unused
 from bayesfreq.analysis.information import block_patterns
-from bayesfreq.analysis.joint import JOINT_METHODS, Group, margin_names, refuse_unused
 from bayesfreq.analysis.runner import Runner
 from bayesfreq.analysis.settings import Names, Options, Settings, method_names, settings_from
 from bayesfreq.arrays import Floats

@@ -1,38 +1,34 @@
 """`fit_joint`: neighbouring stations under one extreme-value model, beside their at-site fits."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations, product
 from typing import Any, Unpack
 
 import numpy as np
 
-from bayesfreq.analysis.at_site import attempt, record_warnings
+from bayesfreq.analysis.at_site import record_warnings
+from bayesfreq.analysis.group import JOINT_METHODS, Group, margin_names, refuse_unused
 from bayesfreq.analysis.joint_checks import MIN_YEARS, check, expected_covariances
 from bayesfreq.analysis.settings import Names, Options, Settings, method_names, settings_from
-from bayesfreq.bayes.joint import fit_joint_bayes
-from bayesfreq.bayes.loo import leave_one_out
-from bayesfreq.bayes.posterior import Regional
+from bayesfreq.bayes.loo import MAX_LOO, leave_one_out
 from bayesfreq.classical.goodness import standard_error_of_fit
-from bayesfreq.classical.joint import fit_joint_ml
 from bayesfreq.errors import FitError, InputError, say, unknown, warn
 from bayesfreq.families import get_family
 from bayesfreq.families.dependence import DEPENDENCES, MAX_STATIONS
-from bayesfreq.likelihood.joint import MARGINS, join
+from bayesfreq.likelihood.joint import MARGINS
 from bayesfreq.likelihood.model import specify
 from bayesfreq.likelihood.standardised import usable_values
 from bayesfreq.records.censoring import gauged
 from bayesfreq.records.coerce import as_records
 from bayesfreq.records.correlation import kendall_tau
 from bayesfreq.records.network import align, check_network
-from bayesfreq.records.record import Record, Tail
+from bayesfreq.records.record import Record
 from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.results.joint import Candidate, JointAnalysis, size_name
 from bayesfreq.results.joint_fit import JointFit
 from bayesfreq.results.uncertainty import Posterior
 
-JOINT_METHODS = ("ml", "bayes")
 ASSOCIATIONS = ("shared", "blocks")
 MAX_AUTO = 4
 
@@ -65,130 +61,6 @@ def fit_joint(
     return result
 
 
-@dataclass(frozen=True)
-class Group:
-    """Stations with their margins, ready to be fitted together."""
-
-    records: tuple[Record, ...]
-    margins: tuple[str, ...]
-    settings: Settings
-    by_block: bool = False
-    dependence: str = "logistic"
-
-    def subset(self, columns: Sequence[int]) -> "Group":
-        records, margins = (
-            tuple(items[j] for j in columns) for items in (self.records, self.margins)
-        )
-        return replace(self, records=records, margins=margins, by_block=False)  # type: ignore[arg-type]
-
-    def by_importance(self) -> "Group":
-        sampling = replace(self.settings.sampling, sampler="importance")
-        return replace(self, settings=replace(self.settings, sampling=sampling))
-
-    def at_site(self, method: str) -> list[Fit | Failure]:
-        fits = []
-        for record, name in zip(self.records, self.margins, strict=True):
-            prior, family = self.settings.prior, get_family(name)
-            kept = {
-                key: belief for key, belief in prior.parameters.items() if key in family.parameters
-            }
-            fits.append(
-                attempt(
-                    record,
-                    family,
-                    method,
-                    replace(self.settings, prior=replace(prior, parameters=kept)),
-                )
-            )
-        return fits
-
-    def fit(
-        self, method: str, starts: Sequence[Fit | Failure], regional: Regional | None = None
-    ) -> JointFit | FitError:
-        settings = self.settings
-        try:
-            models = [
-                specify(r, get_family(name), tail=settings.tail_of(r))
-                for r, name in zip(self.records, self.margins, strict=True)
-            ]
-            for record, model in zip(self.records, models, strict=True):
-                if model.occurrence:
-                    raise FitError(
-                        say(
-                            "{station} has zeros, which the joint model cannot describe. Fit it "
-                            "alone.",
-                            station=record.station,
-                        )
-                    )
-            likelihood = join(
-                self.records,
-                models,
-                self.dependence,
-                self.by_block,
-                "keep" if method == "ml" else "extreme",
-            )
-            if method == "ml":
-                return fit_joint_ml(self.records, likelihood, starts, settings.variants)
-            return fit_joint_bayes(
-                self.records, likelihood, starts, settings.prior, settings.sampling, regional
-            )
-        except FitError as error:
-            return error
-
-    def both(
-        self, methods: Sequence[str], at_site: Sequence[Fit | Failure]
-    ) -> dict[str, JointFit | FitError]:
-        """ML always, since the posterior starts from it."""
-        fits = {"ml": self.fit("ml", at_site)}
-        if "bayes" in methods:
-            fits["bayes"] = self.fit(
-                "bayes", fits["ml"].margins if isinstance(fits["ml"], JointFit) else at_site
-            )
-        return fits
-
-    def margin(self, fit: JointFit | FitError, method: str, column: int) -> Fit | Failure:
-        record = self.records[column]
-        if isinstance(fit, JointFit):
-            return fit.margins[column]
-        return Failure(record.station, len(record), self.margins[column], method, str(fit))
-
-
-def margin_names(given: Sequence[str], count: int, tail: Tail) -> tuple[str, ...]:
-    gumbel, gev = MARGINS[tail]
-    if len(given) == 1 and (code := re.fullmatch(r"ve[btm][ _-]?([12]+)", given[0].lower())):
-        given = [gumbel if digit == "1" else gev for digit in code[1]]
-    elif len(given) <= 1:
-        given = list(given or [gev]) * count
-    if len(given) != count:
-        raise InputError(
-            f"There are {count} stations but {len(given)} margins. Give one distribution, or one "
-            "each."
-        )
-    allowed = {"gumbel": gumbel, "gev": gev, gumbel: gumbel, gev: gev}
-    for name in given:
-        if get_family(name).name not in allowed:
-            raise InputError(f"In the {tail} tail a joint margin is {gumbel} or {gev}, not {name}.")
-    return tuple(allowed[get_family(name).name] for name in given)
-
-
-def refuse_unused(settings: Settings, analysis: str) -> None:
-    """Options that only an at-site fit honours are refused, so that none is dropped in silence."""
-    unused = {
-        "history": settings.history,
-        "low outliers": settings.low_outliers not in (None, "none"),
-        "covariates": settings.location or settings.scale,
-        "a lower bound": settings.lower_bound is not None,
-        "profile or bootstrap limits": settings.variants.interval != "asymptotic",
-        "a prior on anything but xi": settings.prior.quantiles
-        or set(settings.prior.parameters) - {"xi"},
-    }
-    for name, given in unused.items():
-        if given:
-            raise InputError(
-                f"The {analysis} cannot use {name}. Leave that out, or fit each station alone."
-            )
-
-
 def _prepared(records: Sequence[Record], settings: Settings) -> tuple[list[Record], list[str]]:
     if not 2 <= len(records) <= MAX_STATIONS:
         raise InputError(
@@ -199,6 +71,8 @@ def _prepared(records: Sequence[Record], settings: Settings) -> tuple[list[Recor
         record.peaks for record in records
     ):
         raise InputError("The joint model needs annual extremes, all of the same tail.")
+    if max(map(len, records)) > MAX_LOO:
+        raise InputError(f"The joint model takes up to {MAX_LOO:,} years a station.")
     kept, warnings = [], []
     for record in records:
         kept.append(gauged(record, tail := settings.tail_of(record)))

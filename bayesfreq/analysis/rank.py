@@ -9,7 +9,7 @@ import numpy as np
 from bayesfreq.analysis.at_site import attempt, record_warnings, single
 from bayesfreq.analysis.settings import Names, Options, Settings, method_names, names, settings_from
 from bayesfreq.bayes.diagnostics import MAX_PARETO_K, health_warnings
-from bayesfreq.bayes.loo import loo_with_refits, stacking_weights
+from bayesfreq.bayes.loo import MAX_LOO, loo_with_refits, stacking_weights
 from bayesfreq.classical.goodness import anderson_darling, parameter_count, standard_error_of_fit
 from bayesfreq.errors import FitError, InputError, say, unknown, warn
 from bayesfreq.families import FAMILIES, Family, get_family
@@ -171,6 +171,8 @@ def ranking(
     if criterion not in CRITERIA:
         raise unknown("criterion", criterion, CRITERIA)
     plain_positions(0, positions)
+    if len(record) > MAX_LOO:
+        raise InputError(f"A ranking takes up to {MAX_LOO:,} values, not {len(record):,}.")
     chosen = names(
         [
             get_family(name).name

@@ -6,8 +6,8 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from bayesfreq.analysis.at_site import comparison, families_for
-from bayesfreq.analysis.joint import refuse_unused
+from bayesfreq.analysis.at_site import check_history, comparison, families_for, with_history
+from bayesfreq.analysis.group import refuse_unused
 from bayesfreq.analysis.region_station import analyse_station
 from bayesfreq.analysis.runner import Runner
 from bayesfreq.analysis.settings import Names, Options, Settings, method_names, settings_from
@@ -49,6 +49,8 @@ def fit_region(
         name: replace(r, station=name)
         for name, r in as_records(records, tail=settings.tail or "upper").items()
     }
+    check_history(stations, settings, whole=True)
+    stations = {name: with_history(record, settings) for name, record in stations.items()}
     with Runner(workers, scheduler) as runner:
         result = region_analysis(
             stations, distribution, method_names(methods, REGION_METHODS), settings, runner

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from bayesfreq.analysis.at_site import attempt
-from bayesfreq.analysis.joint import Group
+from bayesfreq.analysis.group import Group
 from bayesfreq.analysis.settings import Settings
 from bayesfreq.bayes.diagnostics import health_warnings
 from bayesfreq.bayes.posterior import Regional
@@ -62,6 +62,14 @@ def analyse_station(
     fits = {name: fit for name, fit in estimates.items() if isinstance(fit, Fit)}
     names = tuple(str(other.station) for other in neighbours)
     recommended, reason = _recommend(fits, record, names, correlation)
+    warnings = [*at_site.warnings, *(w for fit in fits.values() for w in fit.warnings)]
+    if len({fit.record.is_censored for fit in fits.values()}) > 1:
+        warnings.append(
+            say(
+                "Its bivariate, trivariate and index-flood estimates use the gauged values alone, "
+                "without history or censoring."
+            )
+        )
     return StationAnalysis(
         record,
         estimates,
@@ -72,9 +80,7 @@ def analyse_station(
         blocks,
         association,
         {name: standard_error_of_fit(fit) for name, fit in fits.items()},
-        warnings=tuple(
-            dict.fromkeys([*at_site.warnings, *(w for fit in fits.values() for w in fit.warnings)])
-        ),
+        warnings=tuple(dict.fromkeys(warnings)),
     )
 
 

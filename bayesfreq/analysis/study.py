@@ -11,7 +11,8 @@ from typing import Any
 from bayesfreq.analysis import at_site
 from bayesfreq.analysis.calibrate import calibration
 from bayesfreq.analysis.describe import thresholds
-from bayesfreq.analysis.joint import JOINT_METHODS, joint_analysis
+from bayesfreq.analysis.group import JOINT_METHODS
+from bayesfreq.analysis.joint import joint_analysis
 from bayesfreq.analysis.rank import ranking, ranking_settings
 from bayesfreq.analysis.region import REGION_METHODS, hosking_wallis, region_analysis
 from bayesfreq.analysis.runner import Runner
@@ -97,7 +98,7 @@ def _records(
     durations, options = list(dict.fromkeys(study.days or [1])), _read_options(study, settings)
     if len(durations) > 1 and study.command not in ("fit", "rank", "extract"):
         raise InputError(f"{study.command} takes one duration at a time: give --days one number.")
-    at_site.check_history(sources, settings)
+    at_site.check_history(sources, settings, whole=not study.stations)
     records: dict[str, Record | InputError] = {}
     for (name, source), rule in (
         (item, replace(options, days=d)) for item in sources.items() for d in durations

@@ -16,6 +16,8 @@ from bayesfreq.likelihood.standardised import standardise, usable_values
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.uncertainty import Posterior
 
+MAX_LOO = 10_000  # values; every one is scored at every draw
+
 
 @dataclass(frozen=True)
 class Loo:

@@ -104,7 +104,7 @@ def _years(record: Record) -> float:
 
 
 def _outside_support(record: Record, model: Model, method: str, parameters: Floats) -> list[str]:
-    values = record.values[record.values >= (record.censored_below or -np.inf)]
+    values = record.values[~record.low_outliers]
     values = values[values != 0] if model.occurrence == "p_zero" else values
     outside = values[model.family.logpdf(values, *model.theta(parameters, None)) == -np.inf]
     if not len(outside):
@@ -218,7 +218,7 @@ def _by_expected_moments(
 ) -> _Estimate:
     if model.distribution != "logpearson3" or model.tail != "upper":
         raise FitError(say("ema is Bulletin 17C's method for floods: use it with logpearson3."))
-    usable_values(record, model, record.values >= (record.censored_below or -np.inf))
+    usable_values(record, model, ~record.low_outliers)
     found = expected_moments(record, regional_skew)
     warnings = list(found.warnings)
     if variants.interval == "bootstrap":

@@ -43,7 +43,7 @@ GEV_MIN = LocationScale(
     title="GEV (min)",
     parameters=("loc", "scale", "xi"),
     # Low flows are bounded below: Douriet's rivers have xi from −0.4 to −1.5.
-    shapes=(Shape("xi", mean=-0.6, sd=0.5, low=-5.0, high=4.0),),
+    shapes=(Shape("xi", mean=-0.75, sd=0.6, low=-5.0, high=4.0),),
     aliases=("gve_min", "gevr"),
     suits=("lower",),
     bounded=True,

@@ -149,7 +149,7 @@ def specify(
 ) -> Model:
     """The model for this record, after checking that the two go together."""
     nonnegative = bool(np.all(record.values >= 0))
-    counted = record.values[record.values >= (record.censored_below or -np.inf)]
+    counted = record.values[~record.low_outliers]
     occurrence: Occurrence = "p_zero" if nonnegative and np.any(counted == 0) else None
     if record.peaks is not None:
         if not family.threshold or tail != "upper" or record.is_censored:

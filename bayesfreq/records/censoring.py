@@ -27,7 +27,7 @@ def censoring(record: Record, tail: Tail = "upper", *, by_year: bool = False) ->
     """Tabulate low outliers, intervals and periods; `by_year` gives each quiet year its own row."""
     rows: list[tuple[float, float, float, float]] = []
     floor = -np.inf if record.censored_below is None else record.censored_below
-    exact = record.values >= floor
+    exact = ~record.low_outliers
     years = np.full(len(record), np.nan) if record.years is None else record.years
     rows += [(-np.inf, floor, 1, year) for year in years[~exact]]
     for item in record.intervals:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
-from bayesfreq.arrays import Floats, Frozen, Ints, read_only
+from bayesfreq.arrays import Bools, Floats, Frozen, Ints, read_only
 from bayesfreq.errors import InputError, say
 
 if TYPE_CHECKING:
@@ -209,12 +209,17 @@ class Record:
         return np.setdiff1d(np.arange(period.start, period.end + 1), self._dated())
 
     @property
+    def low_outliers(self) -> Bools:
+        """Marks the values under `censored_below`."""
+        return self.values < (-np.inf if self.censored_below is None else self.censored_below)
+
+    @property
     def is_censored(self) -> bool:
         """Whether any year is known less than exactly."""
         return bool(
             self.intervals
             or any(len(self.unrecorded_years(period)) for period in self.periods)
-            or (self.censored_below is not None and np.any(self.values < self.censored_below))
+            or self.low_outliers.any()
         )
 
     def select(self, keep: Any) -> "Record":

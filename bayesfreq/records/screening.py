@@ -7,6 +7,8 @@ import numpy as np
 
 from bayesfreq.arrays import Floats, Ints
 from bayesfreq.errors import say
+from bayesfreq.records.censoring import historic
+from bayesfreq.records.correlation import average_ranks
 from bayesfreq.records.record import Record
 
 SIGNIFICANCE = 0.05
@@ -28,19 +30,18 @@ class Check:
 def screen(record: Record) -> tuple[Check, ...]:
     """Test for a trend, a change point and serial dependence.
 
-    The statistics are Kendall's tau-b, Pettitt's K and the lag-one rank correlation. Values
-    inside a historical period are left out: they were noted for being extreme.
+    The statistics are Kendall's tau-b, Pettitt's K and the lag-one rank correlation. Historic
+    values are left out: they were noted for being extreme.
     """
     if record.years is None or record.peaks is not None:
         return ()
     years, values = record.years, record.values
-    for period in record.periods:
-        gauged = (years < period.start) | (years > period.end)
-        years, values = years[gauged], values[gauged]
+    gauged = ~historic(record, record.tail or "upper")
+    years, values = years[gauged], values[gauged]
     if len(values) < MIN_VALUES:
         return ()
     _, order, ties = np.unique(values, return_inverse=True, return_counts=True)
-    ranks = (np.cumsum(ties) - (ties - 1) / 2)[order]
+    ranks = average_ranks(values)
     return (
         _trend(years, values, order, ties.astype(float)),
         _change_point(years, ranks),

@@ -98,7 +98,7 @@ def fit_entry(fit: Fit | Failure, view: View, **columns: Any) -> Json:
     if fit.model.centres:
         entry |= {"covariates": conditions(fit, view.at), "covariate_centres": fit.model.centres}
     if (floor := fit.record.censored_below) is not None:
-        entry["low_outliers"] = {"threshold": floor, "count": (fit.record.values < floor).sum()}
+        entry["low_outliers"] = {"threshold": floor, "count": fit.record.low_outliers.sum()}
     return entry | ({"values": _values(fit, view)} if view.study.values else {})
 
 

@@ -179,7 +179,8 @@ def _workbook(whole: Json) -> dict[str, list[Json]]:
 
 
 def write_outputs(folder: Folder, outcome: Outcome, whole: Json, view: View) -> None:
-    from bayesfreq.report.page import Page
+    from bayesfreq.report.page import render
+    from bayesfreq.report.parts import Page
 
     command = whole["command"]
     # The byte-order mark is what makes Excel read accents rightly.
@@ -196,7 +197,7 @@ def write_outputs(folder: Folder, outcome: Outcome, whole: Json, view: View) -> 
             folder.claim("region.xlsx"), lambda scratch: write_workbook(scratch, _workbook(whole))
         )
     page = Page(outcome, whole, view)
-    html = page.html()
+    html = render(page)
     for label, image in page.pictures.items():
         folder.write(f"{folder.stem(label)}.png", image)
     folder.write("report.html", html)

@@ -131,3 +131,13 @@ def test_a_region_helps_a_short_record_and_survives_a_bad_station():
     )
     assert width[0] < 0.7 * width[1]
     assert abs(result.pooling["shape"] - 0.15) < 2.5 * result.pooling["shape_se"]
+
+
+def test_a_region_uses_history_where_it_can_and_says_where_it_cannot():
+    history = {"station": "1", "period": [{"start": -99, "end": 0, "threshold": 2000}]}
+    own = bf.fit_region(region(4, 3), methods=["ml", "lmoments"], history=history)["1"]
+    assert own.estimates["at_site_ml"].record.periods == (bf.Period(-99, 0, 2000),)
+    assert any("gauged values alone" in warning for warning in own.warnings)
+    history["flood"] = [{"station": "l", "year": -5, "value": 2500}]
+    with pytest.raises(bf.InputError, match='station in the history "l"'):
+        bf.fit_region(region(4, 3), methods="ml", history=history)

@@ -41,7 +41,7 @@ def stamps(folder):
 @pytest.fixture
 def no_page(monkeypatch):
     """Plots of two dozen stations would be most of these tests' time."""
-    monkeypatch.setattr("bayesfreq.report.page.MOST_PLOTTED", 0)
+    monkeypatch.setattr("bayesfreq.report.sections.MOST_PLOTTED", 0)
 
 
 @pytest.mark.manual

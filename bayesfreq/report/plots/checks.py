@@ -39,7 +39,7 @@ def series(result: Record | Fit | Comparison | Ranking, style: Style) -> Figure:
     figure, (axes,) = style.figure(height=3.0)
     words, tail = style.words, fit.model.tail if fit else record.tail or "upper"
     years = np.arange(1, len(record) + 1) if record.years is None else record.years
-    old, low = historic(record, tail), record.values < (record.censored_below or -np.inf)
+    old, low = historic(record, tail), record.low_outliers
     axes.plot(
         years[~old & ~low],
         record.values[~old & ~low],
