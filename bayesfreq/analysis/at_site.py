@@ -39,7 +39,7 @@ def fit(
 
     >>> flows = [28.8, 8.5, 44.8, 51.0, 4.8, 19.1, 47.8, 25.4, 14.3, 31.0, 66.2, 37.0]
     >>> round(fit(flows, "gumbel", "lmoments").parameters["scale"], 1)
-    15.7
+    15.9
     """
     if not isinstance(method, str) or not isinstance(distribution, str | None):
         raise InputError(

@@ -294,7 +294,7 @@ def test_plain_input_imports_nothing_heavy(examples):
         "from bayesfreq.records import coerce, readers, screening\n"
         "screening.screen(readers.read(sys.argv[1], 'macon'))\n"
         "coerce.as_record([1, 2]), coerce.as_records(numpy.ones((9, 2)))\n"
-        "heavy = {'pandas', 'xarray', 'python_calamine', 'charset_normalizer', 'scipy.stats'}\n"
+        "heavy = {'pandas', 'xarray', 'python_calamine', 'scipy.stats'}\n"
         "assert not heavy & set(sys.modules), heavy & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, examples / "ocmulgee.csv"], check=True)

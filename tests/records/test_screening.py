@@ -62,7 +62,9 @@ def test_what_is_not_screened():
     values = np.arange(1.0, 21)
     assert screen(Record(values)) == ()
     assert checks(values[:9]) == checks(values, peaks=Peaks(0, 20)) == {}
-    assert checks(values, periods=(Period(1900, 1910, 1),)) == {}
+    # Eleven floods noted in 61 years are historic, which leaves nine; in 11 years they are gauged.
+    assert checks(values, periods=(Period(1850, 1910, 1),)) == {}
+    assert checks(values, periods=(Period(1900, 1910, 1),)) == checks(values)
     assert [check.p_value for check in checks(np.ones(20)).values()] == [1, 1, 1]
 
 

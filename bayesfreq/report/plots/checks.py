@@ -224,8 +224,8 @@ def prior_and_posterior(result: Fit | Comparison, style: Style) -> Figure:
         )
         axes.hist(
             draws[np.isfinite(draws)],
-            40,
-            (low, high),
+            bins=40,
+            range=(low, high),
             density=True,
             color=BLUE,
             alpha=0.45,
