@@ -34,6 +34,8 @@ class _PriorFile(Section):
 
 def parse_prior(content: Mapping[str, Any], source: object) -> Prior:
     given = validated(_PriorFile, content, source)
+    if not content:
+        raise InputError(f"{source} states no prior. Fill it in, or leave it out for the default.")
     try:
         if given.base not in NAMED_PRIORS:
             raise unknown("base prior", given.base, NAMED_PRIORS)

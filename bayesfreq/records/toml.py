@@ -45,7 +45,11 @@ def read_toml(path: Path) -> dict[str, Any]:
             raw = file.read(MAX_BYTES + 1)
         if len(raw) > MAX_BYTES:
             raise InputError(f"it is past the limit of {MAX_BYTES:,} bytes.")
-        return tomllib.loads("\n".join(decode(raw, None)[0]))
+        text = "\n".join(decode(raw, None)[0])
+        try:
+            return tomllib.loads(text)
+        except tomllib.TOMLDecodeError:  # text pasted from a web page has no-break spaces
+            return tomllib.loads(text.replace("\xa0", " "))
     except OSError as error:
         raise InputError(f"{path} cannot be read ({error.strerror}). Check the path.") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:

@@ -55,8 +55,11 @@ def test_a_prior_that_drives_the_design_value_warns():
     assert not fit.warnings
 
 
-def test_a_prior_file_is_the_same_prior(examples):
-    from_file, _ = draws("gev", examples / "macon_prior.toml")
+@pytest.mark.parametrize(("space", "encoding"), [(" ", "utf-8"), ("\xa0", "utf-16")])
+def test_a_prior_file_is_the_same_prior(examples, tmp_path, space, encoding):
+    text = (examples / "macon_prior.toml").read_text(encoding="utf-8")
+    (tmp_path / "prior.toml").write_text(text.replace(" ", space), encoding=encoding)
+    from_file, _ = draws("gev", tmp_path / "prior.toml")
     in_python, _ = draws("gev", bf.Prior({"xi": (0.05, 0.15)}, {500: (140, 30)}))
     assert from_file.parameters == in_python.parameters
 
@@ -65,6 +68,7 @@ def test_a_prior_file_is_the_same_prior(examples):
     ("name", "prior", "message"),
     [
         ("gev", "defualt", 'Did you mean "default"'),
+        ("gev", {}, "states no prior"),
         (
             "gev",
             {"parameters": {"xi": {"mean": 0, "sdd": 1}}},
