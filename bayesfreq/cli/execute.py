@@ -30,7 +30,10 @@ _SPREAD_FROM = 12  # fewer jobs do not repay the seconds that workers take to st
 
 
 def _tell(text: str) -> None:
-    print(printable(text), file=sys.stderr)
+    if sys.stderr.isatty():  # wrapped between words
+        Console(stderr=True, markup=False, highlight=False, emoji=False).print(printable(text))
+    else:
+        print(printable(text), file=sys.stderr)
 
 
 @contextmanager
@@ -102,10 +105,10 @@ def _run(command: str, study_file: Path | None, content: dict[str, Any]) -> int:
             print(
                 json.dumps(whole, allow_nan=False, indent=None if len(whole["fits"]) > 200 else 1)
             )
+        elif outcome.succeeded and form == "csv":
+            print(as_csv(flat_rows(whole)), end="")
         elif outcome.succeeded:
-            print(as_csv(flat_rows(whole)), end="") if form == "csv" else show(
-                terminal_blocks(outcome, whole, view)
-            )
+            show(terminal_blocks(outcome, whole, view))
         sys.stdout.flush()
     except BrokenPipeError:  # the reader has seen enough, but the files are still wanted
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -131,9 +134,8 @@ def execute(command: str, study_file: Path | None, content: Callable[[], dict[st
         sys.stdout.reconfigure(errors="replace")
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter(
-                "ignore", AnalysisWarning
-            )  # results carry them, and they are printed once
+            # Results carry them, and they are printed once.
+            warnings.simplefilter("ignore", AnalysisWarning)
             return _run(command, study_file, content())
     except InputError as error:
         _tell(f"error: {error}")
