@@ -10,6 +10,8 @@ offsets of the arrays, and the arrays.
 """
 
 import hashlib
+import multiprocessing
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -124,15 +126,22 @@ def _cached(signature: Any, function: Any) -> Any:
 
 @contextmanager
 def _progress(label: str) -> Iterator[Callable[[], None]]:
+    """A spinner, or one line where a spinner would garble a log or another progress bar."""
     from rich.console import Console
+    from rich.file_proxy import FileProxy
 
     console = Console(stderr=True, markup=False, highlight=False)
     message = f"Compiling the {label} sampler. This is done once, in 10 to 60 seconds."
     status = console.status(message)
+
+    def announce() -> None:
+        if not console.is_terminal or isinstance(sys.stderr, FileProxy):
+            print(message, file=sys.stderr)
+        elif multiprocessing.parent_process() is None:  # a worker's terminal is its parent's
+            status.start()
+
     try:
-        yield (
-            status.start if console.is_terminal else lambda: console.print(message, soft_wrap=True)
-        )
+        yield announce
     finally:
         status.stop()
 
