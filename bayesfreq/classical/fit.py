@@ -12,6 +12,7 @@ from bayesfreq.classical.maximum import find_maximum
 from bayesfreq.classical.moments import (
     MATCHING_METHODS,
     fit_matching,
+    fitted_covariance,
     matching_for,
     with_occurrence_variance,
 )
@@ -138,27 +139,32 @@ def _bootstrapped(parameters: Floats, refits: Floats, label: str, variants: Vari
     return _Estimate(parameters, Bootstrap(refits, failed), [warning])
 
 
-def _by_matching(record: Record, model: Model, method: str, variants: Variants) -> _Estimate:
-    values, label = record.values[usable_values(record, model)], f"{model.distribution}/{method}"
-    matching = matching_for(model, method, variants)
-    parameters, covariance = fit_matching(matching, model, variants, values, _years(record))
-    with np.errstate(all="ignore"):
-        degenerate = not np.isfinite(model.family.working(*model.theta(parameters, None))).all()
-    if variants.interval == "bootstrap":
-        refits = resample_matching(matching, model, variants, parameters, _years(record))
-        found = _bootstrapped(parameters, refits, label, variants)
-    elif np.isfinite(covariance).all():
-        found = _Estimate(parameters, Asymptotic(covariance))
-    elif degenerate:
-        reason = say("{fit} has no asymptotic limits on the edge of its family.", fit=label)
-        found = _Estimate(parameters, NoLimits(reason))
-    else:
-        reason = say(
+def _matched_limits(covariance: Floats, label: str, *, degenerate: bool) -> Asymptotic | NoLimits:
+    if np.isfinite(covariance).all():
+        return Asymptotic(covariance)
+    if degenerate:
+        return NoLimits(say("{fit} has no asymptotic limits on the edge of its family.", fit=label))
+    return NoLimits(
+        say(
             "{fit} has no asymptotic limits: the fitted tail is so heavy that the matched "
             "statistics have no variance. Use bootstrap limits or bayes.",
             fit=label,
         )
-        found = _Estimate(parameters, NoLimits(reason))
+    )
+
+
+def _by_matching(record: Record, model: Model, method: str, variants: Variants) -> _Estimate:
+    values, label = record.values[usable_values(record, model)], f"{model.distribution}/{method}"
+    matching, years = matching_for(model, method, variants), _years(record)
+    parameters = fit_matching(matching, model, variants, values, years)
+    with np.errstate(all="ignore"):
+        degenerate = not np.isfinite(model.family.working(*model.theta(parameters, None))).all()
+    if variants.interval == "bootstrap":
+        refits = resample_matching(matching, model, variants, parameters, years)
+        found = _bootstrapped(parameters, refits, label, variants)
+    else:
+        covariance = fitted_covariance(matching, model, parameters, len(values), years)
+        found = _Estimate(parameters, _matched_limits(covariance, label, degenerate=degenerate))
     if degenerate:
         found.warnings.append(
             say("No full Wakeby has these L-moments, so this is its Pareto special case.")

@@ -71,8 +71,8 @@ def with_occurrence_variance(
 
 def fit_matching(
     matching: Matching, model: Model, variants: Variants, values: Floats, total: float
-) -> tuple[Floats, Floats]:
-    """The parameters and their covariance, which is NaN if it does not exist."""
+) -> Floats:
+    """The model's parameters."""
     theta = match(matching, model, variants, values[None])[0]
     if np.isnan(theta).any():
         raise FitError(
@@ -83,6 +83,13 @@ def fit_matching(
                 statistics=matching.statistics.replace("lm", "L-m"),
             )
         )
-    parameters = with_occurrence(model, theta, len(values), total)
-    covariance = matching_covariance(matching, theta, model.lower_bound or 0.0) / len(values)
-    return parameters, with_occurrence_variance(model, covariance, parameters[-1], total)
+    return with_occurrence(model, theta, len(values), total)
+
+
+def fitted_covariance(
+    matching: Matching, model: Model, parameters: Floats, count: int, total: float
+) -> Floats:
+    """The covariance of parameters matched to `count` values; NaN if it does not exist."""
+    theta = parameters[: len(model.family.parameters)]
+    covariance = matching_covariance(matching, theta, model.lower_bound or 0.0) / count
+    return with_occurrence_variance(model, covariance, parameters[-1], total)
