@@ -37,11 +37,20 @@ def warn(messages: Iterable[str]) -> None:
         warnings.warn(message, AnalysisWarning, stacklevel=level)
 
 
+def some(items: Iterable[object], most: int = 30) -> str:
+    """A list for a message in any language, which counts what it leaves out.
+
+    >>> some(range(1990, 2000), 2)
+    '1990, 1991, … (+8)'
+    """
+    names = [str(item) for item in items]
+    return ", ".join(names[:most]) + (f", … (+{len(names) - most})" if len(names) > most else "")
+
+
 def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:
     """The error for a mistyped name: the nearest choice, and the choices themselves."""
     names = list(choices)
     lowered = {choice.lower(): choice for choice in names}
     close = difflib.get_close_matches(str(name).lower()[:100], lowered, n=1)
     hint = f' Did you mean "{lowered[close[0]]}"?' if close else ""
-    listed = ", ".join(names[:30]) + (f" and {len(names) - 30} more" if len(names) > 30 else "")
-    return InputError(f'Unknown {kind} "{name}".{hint} Choose from: {listed}.')
+    return InputError(f'Unknown {kind} "{name}".{hint} Choose from: {some(names)}.')

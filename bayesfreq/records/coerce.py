@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesfreq.errors import InputError, warn
+from bayesfreq.errors import InputError, some, warn
 from bayesfreq.records.daily import DailySeries
 from bayesfreq.records.extraction import extract
 from bayesfreq.records.record import Record, Tail
@@ -28,9 +28,7 @@ def as_record(obj: Any, *, tail: Tail = "upper") -> Record:
     if _is_labelled(obj):
         loaders = _loaders(obj)
         if len(loaders) != 1:
-            raise InputError(
-                f"There are {len(loaders)} stations: {', '.join(list(loaders)[:30])}. Select one."
-            )
+            raise InputError(f"There are {len(loaders)} stations: {some(loaders)}. Select one.")
         (load,) = loaders.values()
         return as_record(load(), tail=tail)
     if isinstance(obj, Mapping | set | frozenset) or not isinstance(obj, Iterable):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import numpy as np
 
 from bayesfreq.arrays import Bools, Floats, Frozen, Ints, read_only
-from bayesfreq.errors import InputError, say
+from bayesfreq.errors import InputError, say, some
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -182,7 +182,7 @@ class Record:
         if self.peaks is None:
             repeated = [year for year, count in Counter(self._dated()).items() if count > 1]
             if repeated:
-                listed = ", ".join(map(str, sorted(repeated)[:8]))
+                listed = some(sorted(repeated), 8)
                 raise self._error(f"duplicate years: {listed}. Keep one value or interval a year.")
         for first, second in pairwise(self.periods):
             if second.start <= first.end:

@@ -116,12 +116,18 @@ class Result(Immutable, ABC):
 
         save(self, path)
 
+    def _first_warnings(self) -> list[str]:
+        rest = len(self.warnings) - 20
+        return [*self.warnings[:20], *([f"{rest} more are in .warnings."] if rest > 0 else [])]
+
     def __repr__(self) -> str:
         table = self._summary().to_string(index=False, float_format=number, na_rep="–", max_rows=80)
-        return "\n".join([self._heading(), table, *(f"Warning: {w}" for w in self.warnings[:20])])
+        return "\n".join(
+            [self._heading(), table, *(f"Warning: {w}" for w in self._first_warnings())]
+        )
 
     def _repr_html_(self) -> str:
         table = self._summary().to_html(index=False, float_format=number, na_rep="–", max_rows=80)
-        notes = "".join(f"<li>{html.escape(warning)}</li>" for warning in self.warnings[:20])
+        notes = "".join(f"<li>{html.escape(warning)}</li>" for warning in self._first_warnings())
         heading = html.escape(self._heading()).replace("\n", "<br>")
         return f'<div class="tex2jax_ignore"><p>{heading}</p>{table}<ul>{notes}</ul></div>'

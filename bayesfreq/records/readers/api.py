@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Any, Unpack
 
-from bayesfreq.errors import InputError, say, unknown, warn
+from bayesfreq.errors import InputError, say, some, unknown, warn
 from bayesfreq.records.daily import DailySeries
 from bayesfreq.records.extraction import apply
 from bayesfreq.records.readers.files import read_sources
@@ -85,11 +85,9 @@ def _settings(stations: Any, options: Mapping[str, Any], allowed: Any) -> ReadOp
 def _only(path: str | PathLike[str], options: ReadOptions) -> Record | DailySeries:
     sources = read_sources(path, options)
     if len(sources) > 1:
-        names = list(sources)
-        listed = ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
         raise InputError(
-            f"{path} has {len(names)} stations: {listed}. Name one with station= (--station), or "
-            "use read_all()."
+            f"{path} has {len(sources)} stations: {some(sources)}. Name one with station= "
+            "(--station), or use read_all()."
         )
     (source,) = sources.values()
     if isinstance(source, InputError):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from bayesfreq.errors import InputError, say
+from bayesfreq.errors import InputError, say, some
 from bayesfreq.records.readers import names
 from bayesfreq.records.readers.numbers import is_missing, is_number
 from bayesfreq.records.readers.options import ReadOptions
@@ -98,7 +98,7 @@ def arrange(table: Table, options: ReadOptions) -> Layout:
     note = say(
         "These columns were not read: {others}. The values are those of {column}; choose others "
         "with --column.",
-        others=", ".join(others[:10]),
+        others=some(others, 10),
         column=titles[values[0]],
     )
     return Layout(roles, titles, numeric, values, covariates, (note,) if others else ())
@@ -208,9 +208,9 @@ def _values(
 ) -> list[int]:
     if not candidates:
         raise InputError(
-            f"no column of values was found among: {', '.join(titles[:30])}. Name it with --column."
+            f"no column of values was found among: {some(titles)}. Name it with --column."
         )
-    listed = ", ".join(titles[at] for at in candidates[:30])
+    listed = some(titles[at] for at in candidates)
     is_long = "station" in roles
     if not is_long and options.stations:
         asked = {name.casefold() for name in options.stations}

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from bayesfreq.arrays import Floats, Ints
-from bayesfreq.errors import InputError, unknown
+from bayesfreq.errors import InputError, some, unknown
 from bayesfreq.records.daily import DailySeries, Dates, is_daily, on_calendar, water_years
 from bayesfreq.records.readers.numbers import suspects
 from bayesfreq.records.record import Record
@@ -54,11 +54,10 @@ def check_years(years: Ints, lines: Sequence[int] | None, remedy: str = "") -> N
         return
     repeated = distinct[counts > 1]
     first, second = np.flatnonzero(years == repeated[0])[:2]
-    listed = ", ".join(map(str, repeated[:8])) + (", ..." if len(repeated) > 8 else "")
     where = "" if lines is None else f"lines {lines[first]} and {lines[second]}: "
     if np.median(counts) > 2:
         remedy = ". Daily values need dates, and several stations need a column named station"
-    raise InputError(f"{where}duplicate years: {listed}. Keep one value a year{remedy}.")
+    raise InputError(f"{where}duplicate years: {some(repeated, 8)}. Keep one value a year{remedy}.")
 
 
 def annual(
