@@ -18,6 +18,7 @@ with pm.Model():
     macon = GEV.dist(loc=loc[1], scale=scale[1], xi=xi)
     pm.Censored("macon", macon, lower=15, observed=np.maximum(records["macon"].values, 15))
     pm.Deterministic("macon_100", pm.icdf(macon, 0.99))
-    mode = pm.find_MAP(progressbar=False)
+    trace = pm.sample(nuts_sampler="nutpie", target_accept=0.95, random_seed=0, progressbar=False)
 
-print({name: mode[name].round(2) for name in ("xi", "macon_100")})
+for name in ("xi", "macon_100"):
+    print(name, np.quantile(trace["posterior"][name], [0.05, 0.5, 0.95]).round(2))

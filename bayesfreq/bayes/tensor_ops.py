@@ -21,7 +21,7 @@ _ROOT_TWO = float(np.sqrt(2))
 
 def double(x: Array) -> Array:
     """PyTensor would store a round Python number in single precision."""
-    return pt.as_tensor_variable(x).astype("float64")
+    return pt.as_tensor_variable(np.float64(x) if isinstance(x, float) else x).astype("float64")
 
 
 def _doubled(function: Function) -> Function:

@@ -51,9 +51,10 @@ class Dependence(ABC):
 
 def _log_sum(xp: Ops, y: Stations, measured: Stations, m: Array) -> Array:
     """ln S = ln Σ t^m."""
-    terms = [xp.where(on > 0, -m * own, -1e300) for own, on in zip(y, measured, strict=True)]
+    absent = np.float64(-1e300)  # PyTensor would try a plain float in single precision, and warn
+    terms = [xp.where(on > 0, -m * own, absent) for own, on in zip(y, measured, strict=True)]
     top = reduce(xp.maximum, terms)
-    top = xp.where(top > -1e300, top, 0.0)
+    top = xp.where(top > absent, top, 0.0)
     total = sum(xp.exp(term - top) for term in terms)
     return top + xp.log(xp.where(total > 0, total, 1.0))
 

@@ -28,7 +28,7 @@ def posterior(macon):
 
 
 def limits(fit, period=100):
-    return fit.quantiles(period, level=0.9)[ENDS].to_array().values[:, 0]
+    return fit.quantiles(period, level=0.9)[ENDS].to_dataarray().values[:, 0]
 
 
 def test_macon(posterior):
@@ -79,7 +79,7 @@ def test_units_change_nothing_else(macon, name, sampler, factor):
         bf.compare(x, name, sampler=sampler) for x in (macon.values, macon.values * factor)
     )
     np.testing.assert_allclose(
-        scaled.quantiles().to_array() / factor, plain.quantiles().to_array(), rtol=1e-6
+        scaled.quantiles().to_dataarray() / factor, plain.quantiles().to_dataarray(), rtol=1e-6
     )
     assert dict(scaled["bayes"].diagnostics) == pytest.approx(dict(plain["bayes"].diagnostics))
     assert scaled.warnings == plain.warnings

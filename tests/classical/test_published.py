@@ -46,7 +46,7 @@ def test_macon_by_ml_is_evds(macon):
         [*fit.vector, fit.log_likelihood], [26.738, 17.312, -0.039, -176.637], atol=6e-4
     )
     np.testing.assert_allclose(
-        fit.quantiles(100)[["estimate", "lower", "upper"]].to_array()[:, 0],
+        fit.quantiles(100)[["estimate", "lower", "upper"]].to_dataarray()[:, 0],
         [99.6, 54.5, 144.8],
         atol=0.06,
     )
