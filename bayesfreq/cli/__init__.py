@@ -38,7 +38,9 @@ def _show_version(asked: bool) -> None:
 def _root(
     version: Annotated[
         bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+        typer.Option(
+            "--version", callback=_show_version, is_eager=True, metavar="", help="Show the version."
+        ),
     ] = False,
 ) -> None:
     pass
@@ -68,8 +70,8 @@ for _name, _summary in _SUMMARIES.items():
     _files = _argument(
         "files",
         list[str],
-        "Records: CSV, Excel, NetCDF or an agency's format.",
-        "FILE...",
+        "One or more: CSV, Excel, NetCDF or an agency's format.",
+        "FILE",
         _name == "calibrate",
     )
     _register(_name, _summary, _files, SETTINGS[_name])

@@ -134,7 +134,7 @@ def parameter(name: str) -> inspect.Parameter:
     option = typer.Option(
         *_flags(name),
         help=text,
-        metavar=metavar or None,
+        metavar=metavar,
         show_default=False,
         rich_help_panel=_PANEL_OF[name],
     )
