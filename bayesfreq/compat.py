@@ -112,6 +112,11 @@ def numba_mode() -> Any:
     return mode.excluding("local_mul_switch_sink", "local_div_switch_sink")
 
 
+def boxes_numbers() -> bool:
+    """Whether PyTensor's compiled code keeps each single number in an array of its own."""
+    return version("pytensor").startswith("2.")
+
+
 def nutpie_model(
     log_density: Any, copy: Any, numbers: Floats, size: int, initial: Callable[[int], Floats]
 ) -> Any:

@@ -124,8 +124,14 @@ def _within(record: Record, years: list[int] | None) -> Record:
     for period in record.periods:
         if period.start < first <= period.end or period.start <= last < period.end:
             raise InputError(f"--years cuts through the {period}. Take all of it, or none.")
+    inside = (record.years >= first) & (record.years <= last)
+    if len(record) and not inside.any():
+        raise InputError(
+            f"{record.station}: --years {first}-{last} leaves no values of a record that runs from "
+            f"{record.years.min()} to {record.years.max()}."
+        )
     return replace(
-        record.select((record.years >= first) & (record.years <= last)),
+        record.select(inside),
         intervals=tuple(item for item in record.intervals if first <= (item.year or first) <= last),
         periods=tuple(period for period in record.periods if first <= period.start <= last),
     )

@@ -25,7 +25,7 @@ from numba.extending import overload
 
 from bayesfreq.arrays import Floats
 from bayesfreq.bayes.target import Formula, Target
-from bayesfreq.compat import numba_mode, quiet
+from bayesfreq.compat import boxes_numbers, numba_mode, quiet
 from bayesfreq.likelihood.structure import Data
 from bayesfreq.results.base import library_versions
 
@@ -65,6 +65,11 @@ def _graph(formula: Formula, size: int, layout: Layout) -> Any:
 
     from bayesfreq.bayes.tensor_ops import TENSOR
 
+    mode = numba_mode()
+    if boxes_numbers():
+        from bayesfreq.bayes.scalars import Unbox
+
+        mode = mode.register((Unbox(), 49.2))  # after the loops are fused
     scalars, arrays = layout
     point, packed = pt.vector("point", shape=(size,), dtype="float64"), pt.dvector("data")
     data = {name: packed[i] for i, name in enumerate(scalars)}
@@ -76,7 +81,7 @@ def _graph(formula: Formula, size: int, layout: Layout) -> Any:
         value = formula(TENSOR, coordinates, data)
         gradient = pytensor.grad(value, coordinates, disconnected_inputs="ignore")
         outputs = pt.stack([value, *gradient])
-        function = pytensor.function([point, packed], outputs, mode=numba_mode())
+        function = pytensor.function([point, packed], outputs, mode=mode)
     return function.vm.jit_fn
 
 

@@ -83,7 +83,7 @@ def resample_matching(
     for length, count in zip(
         *np.unique(lengths[lengths > max(matching.count, 2)], return_counts=True), strict=True
     ):
-        batch = max(min(2_000_000 // length, 250), 1)
+        batch = max(min(2_000_000 // length, 1000), 1)
         for start in range(0, count, batch):
             size = (min(batch, count - start), length)
             samples = family.random(rng, size, *parameters[: len(family.parameters)])

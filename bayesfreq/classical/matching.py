@@ -20,6 +20,7 @@ from bayesfreq.families.ops import NUMPY, columns, stacked
 # A positive family matched on the flows has no free location, so its spread acts as a shape.
 _LOG_SPREAD = Shape("ln spread", mean=-1.0, sd=1.5, low=-60.0, high=4.0)
 _TOLERANCE = 1e-9
+_BATCH = 250  # rows whose quantiles fit in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,9 @@ class Matching:
         return family.invert(NUMPY, nodes.logcdf, nodes.logsf, *family.natural(NUMPY, *working))
 
     def population(self, shapes: Floats, count: int | None = None) -> Floats:
+        if shapes.ndim > 1 and len(shapes) > _BATCH:
+            starts = range(0, len(shapes), _BATCH)
+            return np.concatenate([self.population(shapes[i : i + _BATCH], count) for i in starts])
         nodes = quadrature.rule()
         return getattr(quadrature, self.statistics)(
             self.values(shapes, nodes), nodes, count or self.count

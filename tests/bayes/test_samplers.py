@@ -11,6 +11,7 @@ import bayesfreq as bf
 from bayesfreq.bayes import kernel
 from bayesfreq.bayes.diagnostics import chain_health, health_warnings
 from bayesfreq.bayes.loo import leave_one_out, loo_of, stacking_weights
+from bayesfreq.bayes.target import laplace
 from bayesfreq.compat import array_stats
 
 pytestmark = pytest.mark.bayes
@@ -63,6 +64,27 @@ def test_importance_sampling_is_held_to_nuts(macon, name, options):
     assert importance.settings["sampler"] == "importance"
     assert not health_warnings(name, nuts.diagnostics)
     np.testing.assert_allclose(limits(importance), limits(nuts), rtol=0.05)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("gev", {}), ("logpearson3", {"low_outliers": 10.0}), ("wakeby", {})],
+    ids=str,
+)
+def test_the_compiled_gradient_is_the_slope_of_the_plain_formula(macon, monkeypatch, name, options):
+    targets, compiled = [], kernel.log_density_function
+    monkeypatch.setattr(kernel, "log_density_function", lambda t: targets.append(t) or compiled(t))
+    bf.fit(macon, name, draws=20, **options)
+    target = targets[0]
+    centre, root = laplace(target)
+    z, gradient, value = np.full(len(centre), 0.3), np.zeros(len(centre)), np.zeros(1)
+    numbers = kernel.buffer(target, centre, root)
+    pointers = map(np.ctypeslib.as_ctypes, (z, gradient, value))
+    assert compiled(target).ctypes(len(z), *pointers, numbers.ctypes.data) == 0
+    point, steps = centre + root @ z, 1e-5 * root.T
+    assert value == pytest.approx(target.at(point[None]), abs=1e-8)
+    slopes = (target.at(point + steps) - target.at(point - steps)) / 2e-5
+    np.testing.assert_allclose(gradient, slopes, atol=1e-5)
 
 
 def test_a_bad_pareto_k_falls_back_to_nuts(macon, monkeypatch):

@@ -105,6 +105,7 @@ def test_json_has_the_designed_shape(cli, examples):
         (["--level", "95"], "between 0 and 1"),
         (["--level", "nan"], "finite number"),
         (["--days", "7"], "needs daily data"),
+        (["--years", "2000-2010"], "leaves no values of a record that runs from 1910 to 1949"),
         (["--format", "xml"], "format"),
         (["--paper", "gumble"], 'Did you mean "gumbel"'),
         (["--prior", "absent.toml"], "absent.toml cannot be read"),
