@@ -13,7 +13,7 @@ from bayesfreq.analysis.runner import Runner
 from bayesfreq.analysis.settings import Names, Options, Settings, method_names, settings_from
 from bayesfreq.bayes.pooling import Pool, evidence, pool
 from bayesfreq.classical import hosking_wallis as lmoments
-from bayesfreq.errors import FitError, InputError, say, warn
+from bayesfreq.errors import FitError, InputError, say, some, warn
 from bayesfreq.families import get_family
 from bayesfreq.records.censoring import gauged
 from bayesfreq.records.coerce import as_records
@@ -241,6 +241,13 @@ def region_analysis(
     if not stations:
         raise InputError(next(iter(failed.values())))
     warnings = [*(left_out(name, reason) for name, reason in failed.items()), *warnings]
+    if flagged := [name for name, own in stations.items() if own.warnings]:
+        warnings.append(
+            say(
+                "Stations with warnings of their own, to read before using their values: {names}.",
+                names=some(flagged, 10),
+            )
+        )
     return Region(
         stations, failed, statistics, pooled.summary() if pooled else {}, warnings=tuple(warnings)
     )

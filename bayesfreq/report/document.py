@@ -318,6 +318,10 @@ def document(outcome: Outcome, view: View) -> Json:
             prefix + text
             for text in (result.notes if isinstance(result, Record) else result.warnings)
         ]
+        if isinstance(result, Region):
+            whole["warnings"] += [
+                f"{name}: {text}" for name, own in result.stations.items() for text in own.warnings
+            ]
         for key, part in _PARTS[study.command](label, result, view).items():
             if isinstance(part, list):
                 whole.setdefault(key, []).extend(part)

@@ -248,6 +248,20 @@ def test_joint_takes_margins_in_the_order_of_the_stations(cli, examples):
     assert "duplicate" in cli(*words, examples / "dover_harwich.csv", status=2).stderr
 
 
+def test_a_regions_stations_give_their_warnings_too(cli, tmp_path):
+    values = np.random.default_rng(0).gumbel(100, 30, (3, 25)).round(1)
+    rows = [
+        f"{name},{1990 + i},{value},{6 if name == 'dammed' else ''}"
+        for name, own in zip(("free", "dammed", "wild"), values, strict=True)
+        for i, value in enumerate(own)
+    ]
+    (tmp_path / "long.csv").write_text("\n".join(["station,year,value,peak_cd", *rows]))
+    told = cli("region", "long.csv", "-m", "lmoments").stderr
+    assert "dammed: Peaks affected by regulation" in told
+    with pytest.warns(bf.AnalysisWarning, match="warnings of their own.*dammed"):
+        bf.fit_region(bf.read_all("long.csv"), methods=["lmoments"])
+
+
 def test_a_region_is_saved_as_netcdf_csv_and_excel(cli, examples, tmp_path):
     import openpyxl
 
