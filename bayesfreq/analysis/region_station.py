@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from bayesfreq.analysis.at_site import attempt
 from bayesfreq.analysis.group import Group
 from bayesfreq.analysis.settings import Settings
@@ -15,9 +17,11 @@ from bayesfreq.likelihood.joint import MARGINS
 from bayesfreq.records.censoring import gauged
 from bayesfreq.records.network import align
 from bayesfreq.records.record import Record
+from bayesfreq.results.base import number
 from bayesfreq.results.comparison import Comparison
 from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.results.joint_fit import JointFit
+from bayesfreq.results.limits import design_values
 from bayesfreq.results.region import ESTIMATES, StationAnalysis
 from bayesfreq.results.uncertainty import Posterior
 
@@ -63,6 +67,8 @@ def analyse_station(
     names = tuple(str(other.station) for other in neighbours)
     recommended, reason = _recommend(fits, record, names, correlation)
     warnings = [*at_site.warnings, *(w for fit in fits.values() for w in fit.warnings)]
+    if recommended != "at_site_bayes" and "at_site_bayes" in fits:
+        warnings += _conflict(fits[recommended], fits["at_site_bayes"])
     if len({fit.record.is_censored for fit in fits.values()}) > 1:
         warnings.append(
             say(
@@ -82,6 +88,23 @@ def analyse_station(
         {name: standard_error_of_fit(fit) for name, fit in fits.items()},
         warnings=tuple(dict.fromkeys(warnings)),
     )
+
+
+def _conflict(recommended: Fit, alone: Fit) -> list[str]:
+    """A warning if the region pulls the 100-year value outside the station's own limits."""
+    borrowed, own = (design_values(fit, np.array([100.0]), 0.95) for fit in (recommended, alone))
+    if own.lower[0] <= borrowed.estimate[0] <= own.upper[0]:
+        return []
+    return [
+        say(
+            "The recommended 100-year value, {value}, is outside the 95% limits of the station's "
+            "own posterior ({lower} – {upper}). The station may not belong with the others: look "
+            "at its plot before using either.",
+            value=number(borrowed.estimate[0]),
+            lower=number(own.lower[0]),
+            upper=number(own.upper[0]),
+        )
+    ]
 
 
 def _lean(fit: Fit | Failure) -> Fit | Failure:

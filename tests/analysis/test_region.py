@@ -133,6 +133,18 @@ def test_a_region_helps_a_short_record_and_survives_a_bad_station():
     assert abs(result.pooling["shape"] - 0.15) < 2.5 * result.pooling["shape_se"]
 
 
+@pytest.mark.bayes
+def test_a_station_pulled_outside_its_own_limits_is_warned_of():
+    values = region(5, 20, 60, correlation=0.0, shapes=[0.6] + [-0.15] * 19)
+    result = bf.fit_region(values, methods="bayes", sampler="importance", draws=500)
+    pulled = [
+        name
+        for name, own in result.stations.items()
+        if any("outside the 95% limits" in warning for warning in own.warnings)
+    ]
+    assert pulled == ["1"]
+
+
 def test_a_region_uses_history_where_it_can_and_says_where_it_cannot():
     history = {"station": "1", "period": [{"start": -99, "end": 0, "threshold": 2000}]}
     own = bf.fit_region(region(4, 3), methods=["ml", "lmoments"], history=history)["1"]
