@@ -8,20 +8,15 @@ import warnings
 
 import numpy as np
 from scipy import stats
+from simulated import uniforms
 
 import bayesfreq as bf
-from bayesfreq.families.dependence import LOGISTIC
 
 
 def warned(seed, years, stations, correlation, gaussian):
     """Both kinds have the same Kendall's tau, and GEV margins with xi = 0.1."""
     rng = np.random.default_rng([2026, seed])
-    if gaussian:
-        matrix = correlation + (1 - correlation) * np.eye(stations)
-        uniform = stats.norm.cdf(rng.multivariate_normal(np.zeros(stations), matrix, years))
-    else:
-        m = 1 / (1 - 2 * np.arcsin(correlation) / np.pi)
-        uniform = stats.gumbel_r.cdf(LOGISTIC.random(rng, (years, stations), m))
+    uniform = uniforms(rng, years, stations, correlation, gaussian)
     result = bf.fit_joint(stats.genextreme.ppf(uniform, -0.1, 100, 30), "gev", "ml")
     return any("conflicts" in text or "predictive check" in text for text in result.warnings)
 
