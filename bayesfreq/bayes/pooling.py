@@ -10,6 +10,10 @@ likelihood it gives the hierarchical posterior and counts no year twice.
 Stations flood together, so their errors are correlated: by about r³ for shapes and r² for
 dispersions over their common years, where r is the flows' correlation. That widens the regional
 mean's error, hides some of the scatter, and leaves fewer stations' worth of evidence on the spread.
+
+A station's own error also goes with its prior's, by about the mean correlation c, yet Bayes's rule
+treats the two as independent. The prior's variance is divided by 1 − 2c, which makes the
+posterior's variance equal the mean square error of its centre.
 """
 
 from collections.abc import Collection, Sequence
@@ -29,6 +33,8 @@ from bayesfreq.results.uncertainty import Posterior
 # Half-normal priors on the spread between stations: of the shape, as a share of its default
 # prior's sd, and of the dispersion. Then the sd of the regional mean dispersion.
 _SHAPE_SPREAD, _DISPERSION_SPREAD, _DISPERSION_SD = 0.4, 0.5, 5.0
+# The most that a prior's sd is widened; as c nears 1/2 the formula would remove the prior.
+_WIDEST = 2.0
 
 
 def evidence(fit: Fit) -> tuple[Floats, Floats]:
@@ -56,6 +62,7 @@ class Pool:
     scores: Floats
     shared: Floats
     worth: float
+    widening: Floats
 
     def _posterior(self, without: Collection[int]) -> tuple[Floats, Floats, Floats]:
         """Each grid point's weight, and the regional mean and its covariance there."""
@@ -77,7 +84,8 @@ class Pool:
         weights, means, covariances = self._posterior(without)
         centred = means - weights @ means
         within = np.tensordot(weights, covariances + self.spreads, 1)
-        return Regional(weights @ means, within + (centred.T * weights) @ centred)
+        covariance = within + (centred.T * weights) @ centred
+        return Regional(weights @ means, covariance * np.outer(self.widening, self.widening))
 
     def summary(self) -> dict[str, float]:
         weights, means, covariances = self._posterior(())
@@ -116,4 +124,7 @@ def pool(
     scores = -((shifts * centres).sum(axis=-1) + np.linalg.slogdet(totals)[1]) / 2
     log_prior = (np.log(grid[:, :2]) / 2 - grid[:, :2] ** 2 / 2).sum(axis=1)
     worth = count / (1 + (linked[0] ** 2).sum() / count)
-    return Pool(shape, spreads, log_prior, precisions, shifts, scores, shared, float(worth))
+    widening = np.maximum(1 - 2 * average, _WIDEST**-2) ** -0.5
+    return Pool(
+        shape, spreads, log_prior, precisions, shifts, scores, shared, float(worth), widening
+    )

@@ -94,6 +94,24 @@ def test_stations_that_flood_together_are_not_independent_evidence():
     assert together["effective_stations"] < 3
 
 
+def test_a_pooled_posterior_is_as_wide_as_its_error_when_stations_flood_together():
+    rng, count, link, errors, variances = np.random.default_rng(0), 20, 0.7**3, [], []
+    matrix, common = 0.7 + 0.3 * np.eye(count), np.full((count, count), 40.0)
+    for _ in range(150):
+        truth = rng.normal(0.1, 0.05, count)
+        noise = link**0.5 * rng.normal(size=2) + (1 - link) ** 0.5 * rng.normal(size=(count, 2))
+        centres = np.column_stack([truth, rng.normal(-1, 0.3, count)]) + 0.1 * noise
+        found = pool(
+            [(own, 0.01 * np.eye(2)) for own in centres], FAMILIES["gev"].shapes[0], matrix, common
+        )
+        for j in range(4):
+            prior = found.prior([j])
+            variances.append(1 / (100 + 1 / prior.covariance[0, 0]))
+            shape = variances[-1] * (100 * centres[j, 0] + prior.mean[0] / prior.covariance[0, 0])
+            errors.append(shape - truth[j])
+    assert np.mean(np.square(errors)) == pytest.approx(np.mean(variances), rel=0.1)
+
+
 def test_a_stations_prior_does_not_use_its_own_data():
     priors = [pooled(np.array([own, 0.1, 0.2, 0.1, 0.15])).prior([0]) for own in (0.1, 0.9)]
     np.testing.assert_allclose(priors[0].mean, priors[1].mean)
