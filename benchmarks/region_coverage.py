@@ -1,6 +1,6 @@
 """The coverage of a region's 90% limits on the 100-year value, on simulated regions.
 
-    python benchmarks/region_coverage.py [--regions 60]
+    python benchmarks/region_coverage.py [--regions 200]
 
 Each region has 12 GEV stations with 15 to 60 years, which start and end at random. Their shapes
 are Normal(0.1, 0.1), and the log of scale over location is Normal(−1, 0.2). The dependence is
@@ -41,7 +41,7 @@ def misses(seed, gaussian):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--regions", type=int, default=60)
+    parser.add_argument("--regions", type=int, default=200)
     count = parser.parse_args().regions
     print("| dependence | " + " | ".join(METHODS) + " |\n|---|---|---|---|")
     with Runner(available_cores()) as runner:
