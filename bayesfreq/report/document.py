@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from bayesfreq.analysis.study import Outcome
-from bayesfreq.records.censoring import historic
 from bayesfreq.records.readers.api import left_out
 from bayesfreq.records.record import Record
+from bayesfreq.report.extracted import record_part
 from bayesfreq.report.view import View
 from bayesfreq.results.calibration import Calibration
 from bayesfreq.results.comparison import Comparison
@@ -238,58 +238,13 @@ def _calibration(label: str, result: Calibration, view: View) -> Json:
     return {"calibration": {**facts, "samples": len(result.limits), "intervals": result.rows()}}
 
 
-def record_rows(record: Record) -> list[Json]:
-    """Its values and intervals. Columns beyond station, year and value appear only if needed."""
-    marked, rows = historic(record, record.tail or "upper"), []
-    for i, value in enumerate(record.values):
-        row = {
-            "station": record.station,
-            "year": None if record.years is None else record.years[i],
-            "value": value,
-        }
-        row |= {"days": record.days} if record.days else {}
-        row |= (
-            {"kind": "historic" if marked[i] else "gauged"}
-            if record.intervals or marked.any()
-            else {}
-        )
-        rows.append(
-            row | {name: column[i] for name, column in record.covariates.items() if name not in row}
-        )
-    for item in record.intervals:
-        rows.append(
-            {
-                "station": record.station,
-                "year": item.year,
-                "value": None,
-                "kind": "interval",
-                "lower": item.lower,
-                "upper": item.upper,
-            }
-        )
-    return sorted(rows, key=lambda row: row["year"] or 0)
-
-
-def _record(label: str, record: Record, view: View) -> Json:
-    facts = {name: getattr(record, name) for name in ("station", "units", "tail", "days", "notes")}
-    history = {
-        "periods": [asdict(period) for period in record.periods],
-        "peaks": record.peaks and asdict(record.peaks),
-    }
-    return {
-        "records": [
-            {**facts, "label": label, "n": len(record), **history, "rows": record_rows(record)}
-        ]
-    }
-
-
 _PARTS: dict[str, Any] = {
     "fit": _comparison,
     "rank": _ranking,
     "joint": _joint,
     "region": _region,
     "calibrate": _calibration,
-    "extract": _record,
+    "extract": record_part,
 }
 
 

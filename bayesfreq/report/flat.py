@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bayesfreq.report.document import Json
+from bayesfreq.report.extracted import csv_rows
 
 _SCORES = ("rank", "sef", "aic", "bic", "anderson_darling", "elpd", "elpd_se", "weight")
 _FIRST = ("station", "distribution", "method", "return_period", "estimate", "lower", "upper")
@@ -46,7 +47,7 @@ def flat_rows(whole: Json) -> list[Json]:
     if "calibration" in whole:
         return list(whole["calibration"]["intervals"])
     if whole["command"] == "extract":
-        return [row for record in whole["records"] for row in record["rows"]]
+        return csv_rows(whole["records"])
     entries = list(whole["fits"])
     if "joint" in whole:
         entries = [*whole["joint"]["at_site"], *whole["joint"]["bivariate"], *entries]

@@ -1,4 +1,4 @@
-"""The report's two languages. `spanish.toml` maps each English template to its Spanish one."""
+"""The report's two languages. `spanish/` maps each English template to its Spanish one."""
 
 import re
 import string
@@ -14,7 +14,8 @@ LANGUAGES = ("en", "es")
 
 @cache
 def spanish() -> dict[str, str]:
-    return tomllib.loads(files(__package__).joinpath("spanish.toml").read_text(encoding="utf-8"))
+    parts = sorted(files(__package__).joinpath("spanish").iterdir(), key=lambda part: part.name)
+    return tomllib.loads("\n".join(part.read_text(encoding="utf-8") for part in parts))
 
 
 @cache
