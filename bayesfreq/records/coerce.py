@@ -1,9 +1,9 @@
 """Records from the lists, arrays, pandas and xarray objects that users already hold."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,8 +12,18 @@ from bayesfreq.records.daily import DailySeries
 from bayesfreq.records.extraction import extract
 from bayesfreq.records.record import Record, Tail
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-def as_record(obj: Any, *, tail: Tail = "upper") -> Record:
+
+def as_frame(obj: Any) -> "pd.DataFrame | None":
+    """Any library's dataframe, a structured array or a dict of columns in pandas; else None."""
+    from bayesfreq.records.readers import frames
+
+    return frames.as_frame(obj)
+
+
+def as_record(obj: Any, *, tail: Tail = "upper", covariates: Sequence[str] = ()) -> Record:
     """The one record in `obj`. Daily values give their annual extremes in `tail`, with a note.
 
     >>> as_record([3.0, 4.5, 2.0])
@@ -25,8 +35,8 @@ def as_record(obj: Any, *, tail: Tail = "upper") -> Record:
         return extract(obj, tail=tail)
     if isinstance(obj, str | bytes | PathLike):
         raise InputError(f"Give values, not text or a path. To open a file, call read({obj!r}).")
-    if _is_labelled(obj):
-        loaders = _loaders(obj)
+    if (labelled := _labelled(obj)) is not None:
+        loaders = _loaders(labelled, covariates)
         if len(loaders) != 1:
             raise InputError(f"There are {len(loaders)} stations: {some(loaders)}. Select one.")
         (load,) = loaders.values()
@@ -42,16 +52,20 @@ def as_record(obj: Any, *, tail: Tail = "upper") -> Record:
     return Record(values)
 
 
-def as_records(obj: Any, *, tail: Tail = "upper") -> dict[str, Record]:
+def as_records(
+    obj: Any, *, tail: Tail = "upper", covariates: Sequence[str] = ()
+) -> dict[str, Record]:
     """Every station in `obj`, by name. Those without one are numbered from 1.
 
     A 2-D array has a station in each column, and its rows are taken as years 1, 2, 3, ...
     """
     pairs: list[tuple[str | None, Record]]
-    if _is_labelled(obj):
-        pairs = _usable(_loaders(obj), tail)
+    if (labelled := _labelled(obj)) is not None:
+        pairs = _usable(_loaders(labelled, covariates), tail)
     elif isinstance(obj, Mapping):
-        pairs = [(str(name), _named(str(name), item, tail)) for name, item in obj.items()]
+        pairs = [
+            (str(name), _named(str(name), item, tail, covariates)) for name, item in obj.items()
+        ]
     elif isinstance(obj, np.ndarray) and obj.ndim == 2:
         if obj.shape[1] > obj.shape[0] and obj.shape[0] < 5:
             raise InputError(
@@ -64,7 +78,10 @@ def as_records(obj: Any, *, tail: Tail = "upper") -> dict[str, Record]:
     elif isinstance(obj, Iterable) and not isinstance(obj, str | bytes | np.ndarray):
         items = list(obj)
         is_one = bool(items) and all(item is None or np.isscalar(item) for item in items)
-        pairs = [(None, as_record(item, tail=tail)) for item in ([items] if is_one else items)]
+        pairs = [
+            (None, as_record(item, tail=tail, covariates=covariates))
+            for item in ([items] if is_one else items)
+        ]
     else:
         pairs = [(None, as_record(obj, tail=tail))]
     records: dict[str, Record] = {}
@@ -78,23 +95,23 @@ def as_records(obj: Any, *, tail: Tail = "upper") -> dict[str, Record]:
     return records
 
 
-def _is_labelled(obj: Any) -> bool:
-    if isinstance(obj, list | tuple | dict | np.ndarray | Record):
-        return False
-    from bayesfreq.records.readers.labelled import is_labelled
+def _labelled(obj: Any) -> Any:
+    if isinstance(obj, list | tuple | Record | DailySeries):
+        return None
+    from bayesfreq.records.readers.frames import as_labelled
 
-    return is_labelled(obj)
+    return as_labelled(obj)
 
 
-def _loaders(obj: Any) -> Mapping[str, Any]:
+def _loaders(obj: Any, covariates: Sequence[str]) -> Mapping[str, Any]:
     from bayesfreq.records.readers import ReadOptions, labelled
 
-    return labelled.load(obj, ReadOptions())
+    return labelled.load(obj, ReadOptions(covariates=tuple(covariates)))
 
 
-def _named(name: str, item: Any, tail: Tail) -> Record:
+def _named(name: str, item: Any, tail: Tail, covariates: Sequence[str]) -> Record:
     try:
-        return as_record(item, tail=tail)
+        return as_record(item, tail=tail, covariates=covariates)
     except InputError as error:
         raise InputError(f"Station {name}: {error}") from None
 

@@ -32,7 +32,7 @@ def _is_finite(value: Any) -> bool:
 class Extraction:
     """What to take from a daily series. `extract` describes the fields."""
 
-    tail: Tail = "upper"
+    tail: Tail | None = None
     days: int = 1
     statistic: Statistic = "mean"
     year_start: int | None = None
@@ -41,7 +41,7 @@ class Extraction:
     separation: int = 1
 
     def __post_init__(self) -> None:
-        if self.tail not in ("upper", "lower"):
+        if self.tail not in (None, "upper", "lower"):
             raise InputError(f'--tail must be "upper" or "lower", not {self.tail!r}.')
         if self.statistic not in ("mean", "sum"):
             raise InputError(f'--statistic must be "mean" or "sum", not {self.statistic!r}.')
@@ -123,8 +123,10 @@ def apply(rule: Extraction, daily: DailySeries) -> Record:
                 f"{daily.station or 'Daily series'}: nothing exceeds --threshold "
                 f"{rule.threshold:g}; the largest value is {np.nanmax(windows):g}."
             )
+        seen, counts = np.unique(years[np.isfinite(windows)], return_counts=True)
+        exposure = tuple(zip(seen.tolist(), (counts / DAYS_A_YEAR).tolist(), strict=True))
+        peaks = Peaks(float(rule.threshold), int(counts.sum()) / DAYS_A_YEAR, exposure)
         values, years = windows[found], years[found]
-        peaks = Peaks(float(rule.threshold), int(np.isfinite(windows).sum()) / DAYS_A_YEAR)
         told = [
             say(
                 "{count} peaks over {threshold} were taken from {duration} years of measured "
@@ -140,7 +142,7 @@ def apply(rule: Extraction, daily: DailySeries) -> Record:
         years,
         station=daily.station,
         units=daily.units if rule.statistic == "mean" else _summed(daily.units, rule.days),
-        tail=rule.tail,
+        tail=rule.tail or "upper",
         days=int(rule.days),
         peaks=peaks,
         notes=(told[0], *notes, *told[1:]),
@@ -184,8 +186,8 @@ def _annual(
             f"{name}: no year has a {rule.days}-day value on {percent}% of its days; the best has "
             f"{np.floor(100 * coverage.max()):g}%. Lower --min-coverage or check --year-start."
         )
-    extremes = (np.fmax if rule.tail == "upper" else np.fmin).reduceat(windows, firsts)
-    if rule.tail == "upper":
+    extremes = (np.fmax if rule.tail != "lower" else np.fmin).reduceat(windows, firsts)
+    if rule.tail != "lower":
         notes = [
             say(
                 "Annual maxima were taken from daily data, in years that start in month {month}.",

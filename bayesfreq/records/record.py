@@ -86,14 +86,32 @@ class Period:
 
 @dataclass(frozen=True)
 class Peaks:
-    """Marks a record as independent peaks over `threshold`, seen in `duration` years of data."""
+    """Marks a record as independent peaks over `threshold`, seen in `duration` years of data.
+
+    `exposure` may split the duration into (year, share of that year that was observed).
+    """
 
     threshold: float
     duration: float
+    exposure: tuple[tuple[int, float], ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if not (np.isfinite(self.threshold) and 0 < self.duration < np.inf):
             raise InputError("Peaks need a finite threshold and a positive duration in years.")
+        try:
+            pairs = sorted((_whole(year, "A year"), float(share)) for year, share in self.exposure)
+        except (TypeError, ValueError):
+            raise InputError("The peaks' exposure must be pairs of a year and a share.") from None
+        object.__setattr__(self, "exposure", tuple(pairs))
+        shares = dict(pairs)
+        # A leap year is a little more than the mean year in which durations are counted.
+        if len(shares) < len(pairs) or not all(0 <= share <= 1.01 for share in shares.values()):
+            raise InputError("The peaks' exposure needs each year once, with a share from 0 to 1.")
+        if pairs and abs((total := sum(shares.values())) - self.duration) > 1e-6 * self.duration:
+            raise InputError(
+                f"The peaks' exposure adds up to {total:g} years, but their duration is "
+                f"{self.duration:g}. Make them agree, or leave the exposure out."
+            )
 
 
 @dataclass(frozen=True, eq=False, repr=False)

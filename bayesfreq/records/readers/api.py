@@ -1,6 +1,7 @@
 """The reading functions that users call."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from typing import Any, Unpack
 
@@ -72,7 +73,7 @@ def to_record(source: Record | DailySeries | InputError, options: ReadOptions) -
         )
     if source.tail == "upper" and options.tail == "lower":
         raise InputError(f"{name}: these are flood peaks, so --tail lower does not apply.")
-    return source
+    return source if options.tail is None else replace(source, tail=options.tail)
 
 
 def _settings(stations: Any, options: Mapping[str, Any], allowed: Any) -> ReadOptions:

@@ -11,6 +11,7 @@ from bayesfreq.errors import InputError
 from bayesfreq.records.daily import DailySeries
 from bayesfreq.records.readers import names, tabular
 from bayesfreq.records.readers.excel import as_cell
+from bayesfreq.records.readers.frames import as_labelled, library
 from bayesfreq.records.readers.numbers import without_marks
 from bayesfreq.records.readers.options import ReadOptions
 from bayesfreq.records.readers.stations import Loaders, Source, annual, dated, find
@@ -21,17 +22,6 @@ MAX_NETCDF_VALUES = 200_000_000
 MAX_STATIONS = 100_000
 
 _TIMES = ("year", "date", "time", "day")
-
-
-def library(obj: Any) -> str | None:
-    """Either "pandas" or "xarray", if the object is theirs, found without importing them."""
-    modules = {kind.__module__.partition(".")[0] for kind in type(obj).__mro__}
-    return next((name for name in ("pandas", "xarray") if name in modules), None)
-
-
-def is_labelled(obj: Any) -> bool:
-    """Whether this is a Series, a DataFrame, a DataArray or a Dataset."""
-    return library(obj) is not None and (hasattr(obj, "iloc") or hasattr(obj, "coords"))
 
 
 def load(obj: Any, options: ReadOptions, stem: str = "") -> Loaders:
@@ -46,7 +36,8 @@ def load(obj: Any, options: ReadOptions, stem: str = "") -> Loaders:
 
 def as_daily(obj: Any) -> DailySeries:
     """The one daily series in a pandas or xarray object."""
-    loaders = load(obj, ReadOptions()) if is_labelled(obj) else {}
+    labelled = as_labelled(obj)
+    loaders = {} if labelled is None else load(labelled, ReadOptions())
     if len(loaders) > 1:
         raise InputError(f"There are {len(loaders)} stations. Extract them one at a time.")
     source = next(iter(loaders.values()))() if loaders else None

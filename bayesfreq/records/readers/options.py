@@ -70,7 +70,7 @@ class Keywords(FileKeywords, total=False):
     """The keywords of `read` and `read_all`."""
 
     covariates: Sequence[str]
-    tail: Tail
+    tail: Tail | None
     days: int
     statistic: Statistic
     year_start: int | None
