@@ -1,0 +1,217 @@
+"""Warnings about a fit that was made without trouble, and still should not be trusted.
+
+Both measures are ratios of differences on the fitted curve, so they are the same for every family
+and in any units or datum. docs/warnings.md says how often they fire.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from bayesfreq.arrays import Floats
+from bayesfreq.errors import say
+from bayesfreq.families.ops import NUMPY
+from bayesfreq.likelihood.model import covariate
+from bayesfreq.records.censoring import censoring
+from bayesfreq.results.base import Periods, checked_periods, number
+from bayesfreq.results.fit import Fit
+from bayesfreq.results.limits import conditions
+from bayesfreq.results.uncertainty import Posterior
+
+DESIGN_PERIOD = 100.0
+HEAVIEST = 0.6
+LIGHTEST = {"upper": -0.6, "lower": -2.5}  # low flows are often sharply bounded below
+LEAST_HEADROOM = 0.1  # of the distance from the record's median to its largest value
+USUAL_INDEX, MARGIN = 0.25, 2.0  # a design value may go twice as far as this tail would take it
+
+_STEP = np.log(10)
+_VARIATES = _STEP * np.arange(1, 4)  # Gumbel's reduced variate near 10, 100 and 1,000 years
+_FEW_DRAWS = 100
+
+
+@dataclass(frozen=True)
+class _Evidence:
+    """The record's median and extreme, with the sign that makes the tail an upper one.
+
+    The extreme has been reached once in `years`.
+    """
+
+    median: float
+    extreme: float
+    years: float
+
+    def reach(self, values: Floats) -> Floats:
+        """How many times as far from the median as the extreme."""
+        return (values - self.median) / (self.extreme - self.median)
+
+    def allowance(self, periods: Floats) -> Floats:
+        middle, seen = np.log(2) ** -USUAL_INDEX, (max(self.years, 3) / np.log(2)) ** USUAL_INDEX
+        return MARGIN * np.maximum((periods**USUAL_INDEX - middle) / (seen - middle), 1.0)
+
+
+@np.errstate(all="ignore")
+def doubts(fit: Fit) -> list[str]:
+    """Warn of an implausible shape, and of a 100-year value far beyond the record."""
+    evidence = _evidence(fit, conditions(fit))
+    return _of_shape(fit, evidence) + _of_reach(fit, evidence, np.array([DESIGN_PERIOD]), None)
+
+
+@np.errstate(all="ignore")
+def doubtful_periods(
+    fit: Fit, periods: Periods, covariates: Mapping[str, float] | None = None
+) -> list[str]:
+    """Warn of the first of these values past 100 years that is far beyond the record.
+
+    It is silent where `doubts` has already warned of the 100-year value.
+    """
+    periods = np.unique(checked_periods(periods))
+    evidence = _evidence(fit, conditions(fit, covariates))
+    if _of_reach(fit, evidence, np.array([DESIGN_PERIOD]), covariates):
+        return []
+    return _of_reach(fit, evidence, periods[periods > DESIGN_PERIOD], covariates)
+
+
+def _sign(fit: Fit) -> int:
+    return 1 if fit.model.tail == "upper" else -1
+
+
+def _few_draws(fit: Fit) -> Floats:
+    """Rows of parameters that stand for the fit. A posterior's medians may not go together."""
+    if not isinstance(fit.uncertainty, Posterior):
+        return fit.vector[None]
+    samples = fit.uncertainty.samples
+    return samples[:: max(len(samples) // _FEW_DRAWS, 1)]
+
+
+def _middle(rows: Floats) -> Floats:
+    """The median over the first axis; `np.median` would take longer than all the rest."""
+    ordered = np.sort(rows, axis=0)
+    return (ordered[(len(rows) - 1) // 2] + ordered[len(rows) // 2]) / 2
+
+
+def _carried(fit: Fit, at: Mapping[str, float]) -> Floats:
+    """The record's values as they would have been at these covariates: each as rare as it was."""
+    record, model = fit.record, fit.model
+    if not at:
+        return record.values
+    own = {name: covariate(record, name) for name in at}
+    moved = model.invert(fit.vector, model.logtails(fit.vector, record.values, own), at)
+    stays = ~np.isfinite(moved) | ((record.values == 0) & (model.occurrence == "p_zero"))
+    return np.where(stays, record.values, moved)
+
+
+def _evidence(fit: Fit, at: Mapping[str, float]) -> _Evidence | None:
+    """None if the record has no spread on the side of the tail."""
+    record, sign = fit.record, _sign(fit)
+    if not len(record):
+        return None
+    values = np.sort(sign * _carried(fit, at))
+    median, extreme, years = float(_middle(values)), values[-1], float(len(values))
+    if record.peaks is not None:
+        years = record.peaks.duration
+        passed = max(round(years * np.log(2)), 1)  # by this many peaks, half the years have one
+        median = values[-passed] if passed <= len(values) else record.peaks.threshold
+    elif record.intervals or record.periods:
+        table = censoring(record, fit.model.tail)
+        least, most = np.sort([sign * table.lower, sign * table.upper], axis=0)
+        known = np.where(np.isfinite(most - least), (least + most) / 2, least)
+        extreme = known.max(initial=extreme)
+        # A year under a threshold that was never reached says nothing of the extreme's rarity.
+        counted = np.isfinite(least) | (most <= extreme)
+        open_ended = table.count[np.isinf(most)].sum()
+        years = (table.exact.sum() + table.count[counted].sum()) / max(open_ended, 1)
+    return _Evidence(median, extreme, years) if extreme > median else None
+
+
+def _far_tail(fit: Fit) -> tuple[float, float]:
+    """The tail index, and the bound that it implies, with the tail's sign.
+
+    The index is the xi of the GEV through three far points of the family's curve, as in
+    Pickands's estimator; for peaks, of the GPD. It is xi itself for those families.
+    """
+    model = fit.model
+    common = NUMPY.log1mexp(-_VARIATES) if model.occurrence == "rate" else -np.exp(-_VARIATES)
+    tails = (common, NUMPY.log1mexp(common))[:: _sign(fit)]
+    theta = model.theta(_few_draws(fit), conditions(fit))
+    near, middle, far = _sign(fit) * model.family.invert(NUMPY, *tails, *theta).T
+    growth = np.where(middle > near, np.maximum(far - middle, 0) / (middle - near), 0.0)
+    bound = np.where(growth < 1, far + (far - middle) * growth / (1 - growth), np.inf)
+    index = np.where(np.isfinite(far), np.log(growth) / _STEP, np.inf)
+    return float(_middle(index)), float(_middle(bound))
+
+
+def _own_shape(fit: Fit) -> str:
+    family = fit.model.family
+    names = family.parameters[2:] or family.parameters[1:]
+    return ", ".join(f"{name} = {number(fit.parameters[name], 3)}" for name in names)
+
+
+def _of_shape(fit: Fit, evidence: _Evidence | None) -> list[str]:
+    model, (index, bound) = fit.model, _far_tail(fit)
+    if model.tail == "lower" and model.occurrence == "p_zero":
+        return []  # the rare years are the dry ones, whatever the family's tail
+    facts = {"fit": f"{fit.distribution}/{fit.method}", "index": number(index, 2)}
+    if index > HEAVIEST:
+        return [
+            say(
+                "{fit} has an implausibly heavy tail ({shape}): its tail index is {index}, and "
+                "rivers and rain seldom pass 0.4. Its rare values are probably far too extreme. "
+                "Check the most extreme years, and steady the shape with a prior or a region.",
+                shape=_own_shape(fit),
+                **facts,
+            )
+        ]
+    if evidence is None:
+        return []
+    tight = model.tail == "upper" and evidence.reach(np.array(bound)) < 1 + LEAST_HEADROOM
+    # The lower end of such a family is zero or the user's own, and so is not in doubt.
+    given = model.tail == "lower" and (not model.family.bounded or model.lower_bound is not None)
+    if given or not (tight or index < LIGHTEST[model.tail]):
+        return []
+    return [
+        say(
+            "{fit} has an implausibly short tail ({shape}; tail index {index}): it levels off "
+            "near {bound}, and the record already reaches {extreme}. Its rare values are probably "
+            "too mild, which is the unsafe side. Compare another family, or steady the shape with "
+            "a prior or a region.",
+            shape=_own_shape(fit),
+            bound=number(_sign(fit) * bound),
+            extreme=number(_sign(fit) * evidence.extreme),
+            **facts,
+        )
+    ]
+
+
+def _design(
+    fit: Fit, rows: Floats, periods: Floats, covariates: Mapping[str, float] | None
+) -> Floats:
+    values = fit.model.quantile(rows, periods, conditions(fit, covariates))
+    values = _middle(np.where(np.isnan(values), -np.inf, values))
+    return np.maximum(values, 0.0) if fit.model.floored else values
+
+
+def _of_reach(
+    fit: Fit, evidence: _Evidence | None, periods: Floats, covariates: Mapping[str, float] | None
+) -> list[str]:
+    if evidence is None or not len(periods):
+        return []
+    sign, allowed = _sign(fit), evidence.allowance(periods)
+    values = _design(fit, _few_draws(fit), periods, covariates)
+    if isinstance(fit.uncertainty, Posterior) and any(evidence.reach(sign * values) > allowed / 2):
+        values = _design(fit, fit.uncertainty.samples, periods, covariates)  # as the table has them
+    reach = evidence.reach(sign * values)
+    return [
+        say(
+            "{fit} puts the {period}-year value at {value}, far beyond anything the record "
+            "supports: {times} times as far from the median as its most extreme value, {extreme}. "
+            "Do not design on it without other evidence: compare other families, and add "
+            "historical events, a prior or a region.",
+            fit=f"{fit.distribution}/{fit.method}",
+            period=f"{periods[i]:.12g}",
+            value=number(values[i]),
+            times=number(reach[i], 2),
+            extreme=number(sign * evidence.extreme),
+        )
+        for i in np.flatnonzero(reach > allowed)[:1]
+    ]
