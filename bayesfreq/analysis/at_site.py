@@ -90,7 +90,9 @@ def build_model(record: Any, distribution: str | None = None, **options: Unpack[
         from bayesfreq.bayes.model import pymc_model
 
     used = usable_values(record, model, ~record.low_outliers)
-    return pymc_model(pose(record, model, settings.prior), record.values[used])
+    return pymc_model(
+        pose(record, model, settings.prior.for_family(model.distribution)), record.values[used]
+    )
 
 
 def single(given: Any, settings: Settings) -> Record:
@@ -168,6 +170,7 @@ def specified(
         location=settings.location,
         scale=settings.scale,
         lower_bound=settings.lower_bound,
+        allow_negative=settings.allow_negative,
     )
     return record, replace(model, occurrence=None, floored=False) if method == "ema" else model
 
@@ -213,12 +216,19 @@ def fit_one(
 ) -> Fit:
     """The fit with its own warnings, but not those of the record."""
     seen, model = specified(record, family, method, settings)
+    settings = replace(settings, prior=settings.prior.for_family(family.name))
     if method == "bayes":
         result = fit_bayes(seen, model, settings.prior, settings.sampling, regional)
     else:
         result = fit_classical(seen, model, method, settings.variants, settings.prior.regional_skew)
     extra = (*seen.notes[len(record.notes) :], *_model_warnings(seen, model, method, settings))
-    return replace(result, warnings=(*extra, *result.warnings)) if extra else result
+    stated = {"low_outliers": settings.low_outliers, "allow_negative": settings.allow_negative}
+    stated = {
+        key: value for key, value in stated.items() if value is not None and value is not False
+    }
+    return replace(
+        result, settings={**result.settings, **stated}, warnings=(*extra, *result.warnings)
+    )
 
 
 def attempt(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
@@ -40,7 +41,9 @@ class Options(TypedDict, total=False):
     low_outliers: Literal["mgbt", "none"] | float | None
     location: Names
     scale: Names
+    occurrence: Names
     lower_bound: float | None
+    allow_negative: bool
     sampler: str
     draws: int
     seed: int
@@ -54,6 +57,8 @@ class Options(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Settings:
+    """`given` names the options that the user set, so that none can go unused in silence."""
+
     tail: Tail | None
     prior: Prior
     history: "History | None"
@@ -63,6 +68,13 @@ class Settings:
     lower_bound: float | None
     sampling: Sampling
     variants: Variants
+    occurrence: tuple[str, ...] = ()
+    allow_negative: bool = False
+    given: tuple[str, ...] = ()
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        return names([*self.location, *self.scale, *self.occurrence])
 
     def tail_of(self, record: Record) -> Tail:
         """As asked, else as the record was extracted, else upper."""
@@ -74,7 +86,7 @@ class Settings:
 
 
 def names(given: Names | None) -> tuple[str, ...]:
-    items: Iterable[str] = [given] if isinstance(given, str) else given or ()
+    items: Iterable[str] = [given] if isinstance(given, str) else () if given is None else given
     return tuple(dict.fromkeys(items))
 
 
@@ -108,6 +120,24 @@ def _prior(given: Prior | TomlSource) -> Prior:
     return parse_prior(*_toml(given, "prior"))
 
 
+def _check_types(given: Mapping[str, Any]) -> None:
+    """Python would take "no" as true, True as 1, and a column of numbers as so many names."""
+    for name in ("allow_negative", "finite_sample"):
+        if given.get(name, False) not in (True, False):
+            raise InputError(f"{name} must be True or False, not {given[name]!r}.")
+    for name, words in (("lower_bound", ()), ("low_outliers", (str,))):
+        value = given.get(name)
+        if isinstance(value, bool) or not isinstance(value, (Real, type(None), *words)):
+            raise InputError(f"{name} must be a number, not {value!r}.")
+    for name in ("location", "scale", "occurrence"):
+        value = given.get(name, ())
+        if not isinstance(value, Iterable) or not all(isinstance(item, str) for item in value):
+            raise InputError(
+                f'{name} takes the names of covariates, such as "year". Put their values in the '
+                "record: Record(values, years, covariates={name: column})."
+            )
+
+
 def settings_from(options: Mapping[str, Any], **defaults: Any) -> Settings:
     for name in options:
         if name not in Options.__optional_keys__:
@@ -115,6 +145,7 @@ def settings_from(options: Mapping[str, Any], **defaults: Any) -> Settings:
     given = {**defaults, **{name: value for name, value in options.items() if value is not None}}
     if given.get("tail") not in (None, "upper", "lower"):
         raise unknown("tail", given["tail"], ("upper", "lower"))
+    _check_types(given)
     rule = given.get("low_outliers")
     if rule not in (None, "mgbt", "none") and (isinstance(rule, str) or not np.isfinite(rule)):
         raise InputError(f'Low outliers must be "mgbt", "none" or a number, not {rule!r}.')
@@ -135,19 +166,21 @@ def settings_from(options: Mapping[str, Any], **defaults: Any) -> Settings:
             **{field.name: given[field.name] for field in fields(kind) if field.name in given}
         )
 
-    location, scale = (
-        tuple("year" if n.lower() == "year" else n for n in names(given.get(key)))
-        for key in ("location", "scale")
+    location, scale, occurrence = (
+        names(["year" if str(n).lower() == "year" else str(n) for n in names(given.get(key))])
+        for key in ("location", "scale", "occurrence")
     )
-    variants = part(Variants)
     return Settings(
-        given.get("tail"),
-        prior,
-        history,
-        rule,
-        location,
-        scale,
-        given.get("lower_bound"),
-        part(Sampling),
-        variants,
+        tail=given.get("tail"),
+        prior=prior,
+        history=history,
+        low_outliers=rule,
+        location=location,
+        scale=scale,
+        occurrence=occurrence,
+        lower_bound=given.get("lower_bound"),
+        allow_negative=bool(given.get("allow_negative")),
+        variants=part(Variants),
+        sampling=part(Sampling),
+        given=tuple(sorted(name for name, value in options.items() if value is not None)),
     )

@@ -125,6 +125,7 @@ class Prior:
     parameters: Mapping[str, Any] = field(default_factory=Frozen)
     quantiles: Any = ()
     base: str = "default"
+    log_skew: bool = field(default=False, repr=False)  # its skew is that of the logarithms
 
     def __post_init__(self) -> None:
         if self.base not in BASES:
@@ -146,7 +147,15 @@ class Prior:
         """Bulletin 17C's regional skew and its mean square error are a normal belief."""
         if "skew" in self.parameters or not mse > 0:
             raise InputError("Give the regional skew once, with a positive mean square error.")
-        return replace(self, parameters={**self.parameters, "skew": Belief(skew, mse**0.5)})
+        beliefs = {**self.parameters, "skew": Belief(skew, mse**0.5)}
+        return replace(self, parameters=beliefs, log_skew=True)
+
+    def for_family(self, name: str) -> "Prior":
+        """Without a regional skew, unless the family's own skew is that of the logarithms."""
+        if not self.log_skew or name == "logpearson3":
+            return self
+        beliefs = {key: belief for key, belief in self.parameters.items() if key != "skew"}
+        return replace(self, parameters=beliefs, log_skew=False)
 
     @property
     def regional_skew(self) -> tuple[float, float] | None:

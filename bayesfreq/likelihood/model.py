@@ -61,6 +61,8 @@ class Model:
     occurrence: Occurrence = None
     lower_bound: float | None = None
     floored: bool = False
+    occurrence_covariates: tuple[str, ...] = ()
+    allow_negative: bool = False
 
     @property
     def family(self) -> Family:
@@ -146,9 +148,10 @@ def specify(
     location: Sequence[str] = (),
     scale: Sequence[str] = (),
     lower_bound: float | None = None,
+    allow_negative: bool = False,
 ) -> Model:
     """The model for this record, after checking that the two go together."""
-    nonnegative = bool(np.all(record.values >= 0))
+    nonnegative = not allow_negative and bool(np.all(record.values >= 0))
     counted = record.values[~record.low_outliers]
     occurrence: Occurrence = "p_zero" if nonnegative and np.any(counted == 0) else None
     if record.peaks is not None:
@@ -186,6 +189,7 @@ def specify(
         occurrence,
         lower_bound,
         floored,
+        allow_negative=allow_negative,
     )
 
 

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from inspect import signature
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -88,21 +89,23 @@ class Result(Immutable, ABC):
     def _summary(self) -> "pd.DataFrame":
         return self.to_frame()
 
+    def _table(self, **table: Any) -> "pd.DataFrame":
+        """The saved file's table, at the `return_periods`, `level` and `covariates` of a run."""
+        taken = signature(self.to_frame).parameters
+        return self.to_frame(**{name: value for name, value in table.items() if name in taken})
+
     def _groups(self, **table: Any) -> "dict[str, xr.Dataset]":
         """What other programs see when they open the saved file."""
         import xarray as xr
 
-        frame = self.to_frame()
-        return {
-            "/": xr.Dataset(
-                {
-                    name: ("row", column.to_numpy(float))
-                    if column.dtype.kind in "biuf"
-                    else ("row", column.fillna("").to_numpy(str))
-                    for name, column in frame.items()
-                }
-            )
+        # A slash, which a covariate's name may hold, would start a NetCDF group.
+        columns = {
+            str(name).replace("/", "_"): ("row", column.to_numpy(float))
+            if column.dtype.kind in "biuf"
+            else ("row", column.fillna("").to_numpy(str))
+            for name, column in self._table(**table).items()
         }
+        return {"/": xr.Dataset(columns)}
 
     def plot(self, kind: str | None = None, **options: Any) -> "Figure":
         """Draw the result's main plot, or another `kind`; the manual lists them."""

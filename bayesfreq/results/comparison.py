@@ -11,7 +11,7 @@ from bayesfreq.families import get_family
 from bayesfreq.records.record import Record
 from bayesfreq.results.base import LEVEL, RETURN_PERIODS, Periods, Result, number
 from bayesfreq.results.fit import Failure, Fit
-from bayesfreq.results.limits import design_values
+from bayesfreq.results.limits import conditions, design_values, labels
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -110,7 +110,10 @@ class Comparison(Result):
         """`estimate`, `lower` and `upper` by `distribution`, `method` and `return_period`."""
         frame = fits_frame(self.successes, return_periods, level, covariates)
         table = frame.drop_duplicates(COLUMNS[1:4]).set_index(COLUMNS[1:4])[COLUMNS[4:]]
-        return table.to_xarray().assign_attrs(level=level)
+        return table.to_xarray().assign_attrs(level=level, **self._at(covariates))
+
+    def _at(self, covariates: Mapping[str, float] | None = None) -> dict[str, float]:
+        return labels(conditions(self.successes[0], covariates)) if self.successes else {}
 
     def verdict(
         self,
@@ -139,7 +142,8 @@ class Comparison(Result):
         return tuple(sentences)
 
     def _heading(self) -> str:
-        return f"{self.record!r}: estimates and {LEVEL:.0%} limits"
+        at = "".join(f", {name} = {value:g}" for name, value in self._at().items())
+        return f"{self.record!r}: estimates and {LEVEL:.0%} limits{at}"
 
     def _summary(self) -> "pd.DataFrame":
         import pandas as pd

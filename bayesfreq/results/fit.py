@@ -23,7 +23,14 @@ from bayesfreq.results.base import (
     checked_periods,
     number,
 )
-from bayesfreq.results.limits import Limits, chance_limits, conditions, design_values, predictive
+from bayesfreq.results.limits import (
+    Limits,
+    chance_limits,
+    conditions,
+    design_values,
+    labels,
+    predictive,
+)
 from bayesfreq.results.uncertainty import Asymptotic, Bootstrap, Posterior, Profile, Uncertainty
 
 if TYPE_CHECKING:
@@ -193,11 +200,15 @@ class Fit(Result):
         level: float = LEVEL,
         covariates: Mapping[str, float] | None = None,
     ) -> "pd.DataFrame":
-        """`quantiles` as a table, headed by the station, distribution and method."""
-        frame = self.quantiles(return_periods, level, covariates).to_dataframe().reset_index()
+        """`quantiles` as a table, headed by the station, distribution and method.
+
+        Each covariate has a column `at_NAME`, with the value at which the row holds.
+        """
+        found = self.quantiles(return_periods, level, covariates)
+        frame = found.to_dataframe().reset_index()
         for position, name in enumerate(("station", "distribution", "method")):
             frame.insert(position, name, getattr(self, name))
-        return frame.assign(level=level, interval=self.uncertainty.name)
+        return frame.assign(**found.attrs)
 
     def _dataset(
         self,
@@ -211,7 +222,7 @@ class Fit(Result):
         import xarray as xr
 
         columns = {"estimate": found.estimate, "lower": found.lower, "upper": found.upper, **extra}
-        at = {f"at_{name}": value for name, value in conditions(self, covariates).items()}
+        at = labels(conditions(self, covariates))
         return xr.Dataset(
             {name: (dimension, column) for name, column in columns.items()},
             coords={dimension: index},
@@ -226,14 +237,14 @@ class Fit(Result):
         )
 
     def _summary(self) -> "pd.DataFrame":
-        frame = self.to_frame().iloc[:, 3:-2]
+        frame = self.to_frame().drop(columns=["level", "interval"]).iloc[:, 3:]
         return frame.astype({"return_period": int})
 
     def _groups(self, **table: Any) -> "dict[str, xr.Dataset]":
         from bayesfreq.results.trace import trace_groups
 
         posterior = self.uncertainty if isinstance(self.uncertainty, Posterior) else None
-        return {**super()._groups(), **trace_groups(self, posterior, pointwise=False)}
+        return {**super()._groups(**table), **trace_groups(self, posterior, pointwise=False)}
 
 
 def _checked_values(value: Periods) -> Floats:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.special import expit, logit
@@ -89,6 +89,11 @@ def conditions(fit: "Fit", given: Mapping[str, Array] | None = None) -> dict[str
         if not np.isfinite(values[name]).all():
             raise InputError(f'The covariate "{name}" must be finite, not {value}.')
     return values
+
+
+def labels(at: Mapping[str, Array]) -> dict[str, Any]:
+    """The attributes, or columns, that say at which covariates an answer holds."""
+    return {f"at_{name}": np.asarray(value).tolist() for name, value in at.items()}
 
 
 @np.errstate(all="ignore")
