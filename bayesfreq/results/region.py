@@ -182,6 +182,7 @@ class Region(Result):
         return table.assign_attrs(level=level)
 
     def _groups(self, **table: Any) -> "dict[str, xr.Dataset]":
+        table.pop("covariates", None)  # a region has none
         return {"/": self.quantiles(**table)}
 
     def _heading(self) -> str:
