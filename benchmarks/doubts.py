@@ -20,6 +20,7 @@ from bayesfreq.analysis.at_site import attempt
 from bayesfreq.analysis.doubts import doubtful_periods, doubts
 from bayesfreq.analysis.settings import settings_from
 from bayesfreq.families import get_family
+from bayesfreq.results.fit import Fit
 from bayesfreq.results.limits import design_values
 
 FILES = {"Michigan": "michigan_usgs_peaks.csv", "FEH": "uk_feh1000_ams.csv"}
@@ -32,7 +33,7 @@ def judged(record):
     """A row for each of the fits that can be made."""
     for family, method in FITS:
         fit = attempt(record, get_family(family), method, SETTINGS)
-        if isinstance(fit, bf.Fit):
+        if isinstance(fit, Fit):
             start = time.process_time()
             text = " ".join(doubts(fit))
             cost = time.process_time() - start

@@ -21,12 +21,12 @@ from bayesfreq.results.uncertainty import Posterior
 
 DESIGN_PERIOD = 100.0
 HEAVIEST = 0.6
-LIGHTEST = {"upper": -0.6, "lower": -2.5}  # low flows are often sharply bounded below
+LIGHTEST = {"upper": -0.6, "lower": -3.0}  # low flows are often sharply bounded below
 LEAST_HEADROOM = 0.1  # of the distance from the record's median to its largest value
 USUAL_INDEX, MARGIN = 0.25, 2.0  # a design value may go twice as far as this tail would take it
 
 _STEP = np.log(10)
-_VARIATES = _STEP * np.arange(1, 4)  # Gumbel's reduced variate near 10, 100 and 1,000 years
+_VARIATES = _STEP * np.array([1, 2, 3, 12])  # Gumbel's reduced variate near 10^k years
 _FEW_DRAWS = 100
 
 
@@ -125,18 +125,17 @@ def _evidence(fit: Fit, at: Mapping[str, float]) -> _Evidence | None:
 
 
 def _far_tail(fit: Fit) -> tuple[float, float]:
-    """The tail index, and the bound that it implies, with the tail's sign.
+    """The tail index, and with the tail's sign the value that the curve all but never passes.
 
-    The index is the xi of the GEV through three far points of the family's curve, as in
+    The index is the xi of the GEV through the family's 10-, 100- and 1,000-year values, as in
     Pickands's estimator; for peaks, of the GPD. It is xi itself for those families.
     """
     model = fit.model
     common = NUMPY.log1mexp(-_VARIATES) if model.occurrence == "rate" else -np.exp(-_VARIATES)
     tails = (common, NUMPY.log1mexp(common))[:: _sign(fit)]
     theta = model.theta(_few_draws(fit), conditions(fit))
-    near, middle, far = _sign(fit) * model.family.invert(NUMPY, *tails, *theta).T
+    near, middle, far, bound = _sign(fit) * model.family.invert(NUMPY, *tails, *theta).T
     growth = np.where(middle > near, np.maximum(far - middle, 0) / (middle - near), 0.0)
-    bound = np.where(growth < 1, far + (far - middle) * growth / (1 - growth), np.inf)
     index = np.where(np.isfinite(far), np.log(growth) / _STEP, np.inf)
     return float(_middle(index)), float(_middle(bound))
 
