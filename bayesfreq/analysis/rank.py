@@ -1,23 +1,26 @@
 """`rank`: every family that suits a record, by every method."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import replace
+from itertools import product
 from typing import Any, Unpack
 
 import numpy as np
 
-from bayesfreq.analysis.at_site import attempt, record_warnings, single
+from bayesfreq.analysis.at_site import attempt, families_for, record_warnings, single
+from bayesfreq.analysis.rank_priors import barred
+from bayesfreq.analysis.rank_scores import judged_record, order_by, score_of, stack
 from bayesfreq.analysis.settings import Names, Options, Settings, method_names, names, settings_from
-from bayesfreq.bayes.diagnostics import MAX_PARETO_K, health_warnings
-from bayesfreq.bayes.loo import MAX_LOO, loo_with_refits, stacking_weights
-from bayesfreq.classical.goodness import anderson_darling, parameter_count, standard_error_of_fit
+from bayesfreq.bayes.loo import MAX_LOO
+from bayesfreq.classical.goodness import (
+    saw_all_of,
+)
 from bayesfreq.errors import FitError, InputError, say, unknown, warn
 from bayesfreq.families import FAMILIES, Family, get_family
-from bayesfreq.records.censoring import censoring
 from bayesfreq.records.positions import positions as plain_positions
 from bayesfreq.records.record import Record, Tail
 from bayesfreq.results.fit import Failure, Fit
-from bayesfreq.results.ranking import Ranking, Score
+from bayesfreq.results.ranking import Ranking
 
 RANKED_METHODS = ("moments", "ml", "pwm", "lmoments", "mps", "bayes")
 CRITERIA = ("sef", "aic", "bic", "anderson_darling", "loo")
@@ -76,7 +79,7 @@ def rank(
 
 def preset(variable: str) -> tuple[Tail, list[str]]:
     """By its name, or by the table's letter."""
-    key = variable.lower().replace("-", "_")
+    key = str(variable).lower().replace("-", "_")
     key = dict(zip("abcdefghijklmn", VARIABLES, strict=True)).get(key, key)
     if key not in VARIABLES:
         raise unknown("variable", variable, VARIABLES)
@@ -91,69 +94,104 @@ def ranking_settings(options: Any, variable: str | None) -> Settings:
     return settings
 
 
-def _suits(family: Family, record: Record, tail: Tail) -> bool:
+def _suits(family: Family, record: Record, settings: Settings) -> bool:
     if record.peaks is not None:
         return family.threshold
-    return tail in family.suits and not (family.positive and np.any(record.values < 0))
+    values = record.values
+    beyond = np.any(values <= 0 if settings.allow_negative else values < 0)
+    return settings.tail_of(record) in family.suits and not (family.positive and beyond)
 
 
-def _score(fit: Fit, record: Record, positions: str) -> Score:
-    # A method that left out the history was scored on other data, and cannot be compared.
-    whole = fit.method in ("ml", "bayes") or not (record.is_censored or record.periods)
-    table, count = censoring(fit.record, fit.model.tail), parameter_count(fit)
-    deviance = (
-        -2 * fit.log_likelihood
-        if whole and fit.record.censored_below == record.censored_below
-        else np.nan
-    )
-    years = table.exact.sum() + table.count.sum()
-    return Score(
-        standard_error_of_fit(fit, positions),
-        deviance + 2 * count,
-        float(deviance + count * np.log(years)),
-        anderson_darling(fit),
-    )
+def _attempts(
+    record: Record, families: Sequence[Family], methods: Sequence[str], settings: Settings
+) -> tuple[list[Fit], list[Failure], list[Failure]]:
+    """The fits, the failures, and those of the failures that the prior caused."""
+    reasons = barred(families, settings.prior, families_for(record, None, (), settings)[0])
+    fits, failures, by_prior = [], [], []
+    for family, method in product(families, methods):
+        found: Fit | Failure
+        if method == "bayes" and family.name in reasons:
+            found = Failure(record.station, len(record), family.name, method, reasons[family.name])
+        else:
+            found = attempt(record, family, method, settings)
+        if isinstance(found, Fit):
+            fits.append(found)
+            continue
+        failures.append(found)
+        improper = settings.prior.base == "flat" and family.needs_prior
+        if method == "bayes" and (settings.prior.is_informative or improper):
+            by_prior.append(found)
+    return fits, failures, by_prior
 
 
-def _stacked(fits: Sequence[Fit], scores: list[Score], settings: Settings) -> list[str]:
-    """Fill in the posteriors' scores. One that cannot be trusted is scored but given no weight."""
-    loos = {
-        i: loo_with_refits(fit, settings.prior)
-        for i, fit in enumerate(fits)
-        if fit.method == "bayes"
-    }
-    trusted = [i for i in loos if not health_warnings("", fits[i].diagnostics)] or list(loos)
-    if not loos:
-        return []
-    weights = dict(zip(trusted, stacking_weights([loos[i] for i in trusted]).tolist(), strict=True))
-    best = max(loos.values(), key=lambda loo: loo.elpd)
-    for i, loo in loos.items():
-        scores[i] = replace(
-            scores[i],
-            elpd=loo.elpd,
-            elpd_se=best.gain_over(loo)[1],
-            loo_k=float(loo.pareto_k.max()),
-            weight=weights.get(i, 0.0),
-        )
-    rough = [
-        fits[i].distribution
-        for i in loos
-        if scores[i].weight > 0 and scores[i].loo_k > MAX_PARETO_K
+def _by_reason(failures: Sequence[Failure]) -> list[tuple[str, str]]:
+    """The families that failed alike, and the first one's reason."""
+    groups: dict[str, list[Failure]] = {}
+    for failure in failures:
+        alike = re.sub(rf"(^|the ){failure.distribution} ", "", failure.reason)
+        groups.setdefault(alike, []).append(failure)
+    return [(", ".join(f.distribution for f in own), own[0].reason) for own in groups.values()]
+
+
+def _dropped(
+    fits: Sequence[Fit], failures: Sequence[Failure], by_prior: Sequence[Failure], *, chosen: bool
+) -> list[str]:
+    """Name the families that the user's own choices have cost.
+
+    Some of the default families fail by some method on any record, and the table counts those.
+    """
+    named = {each.distribution for each in fits} | {each.distribution for each in by_prior}
+    lost = {f.distribution: f for f in failures[::-1] if chosen and f.distribution not in named}
+    return [
+        *(
+            say("No posterior is ranked for {families}. {reason}", families=own, reason=reason)
+            for own, reason in _by_reason(by_prior)
+        ),
+        *(
+            say("No fit is ranked for {families}. {reason}", families=own, reason=reason)
+            for own, reason in _by_reason(list(lost.values())[::-1])
+        ),
     ]
-    warnings = [
-        warning
-        for i in loos
-        for warning in health_warnings(fits[i].distribution, fits[i].diagnostics)
-    ]
-    if rough:
-        warnings.append(
+
+
+def _remarks(fits: Sequence[Fit], judged: Record, settings: Settings, positions: str) -> list[str]:
+    """What only some of the fits, or none of the scores, made use of."""
+    remarks = []
+    if partial := names([fit.method for fit in fits if not _saw_history(fit, judged)]):
+        remarks.append(
             say(
-                "One value weighs heavily on {families} (Pareto k above 0.7), so their "
-                "leave-one-out scores and stacking weights are rough, and likely too kind.",
-                families=", ".join(rough),
+                "The fits by {methods} use the gauged values alone, but are scored like the others "
+                "on the record with its history and censoring.",
+                methods=", ".join(partial),
             )
         )
-    return warnings
+    if any(fit.method == "ema" and not saw_all_of(fit, judged) for fit in fits):
+        remarks.append(
+            say(
+                "ema censors low outliers of its own, but is scored like the others on every "
+                "value. Set low outliers to mgbt to censor them for all."
+            )
+        )
+    if settings.prior.log_skew and any(fit.distribution != "logpearson3" for fit in fits):
+        remarks.append(
+            say(
+                "The regional skew is that of the logarithms, so only logpearson3 takes it. The "
+                "other families are ranked without it."
+            )
+        )
+    if settings.covariates and positions != "weibull":
+        remarks.append(
+            say(
+                "The plotting positions are not used in the scores: with covariates there is no "
+                "standard error of fit."
+            )
+        )
+    return remarks
+
+
+def _saw_history(fit: Fit, judged: Record) -> bool:
+    plain = not judged.is_censored and fit.n == len(judged)
+    return plain or fit.method == "ema" or saw_all_of(fit, judged)
 
 
 def ranking(
@@ -165,7 +203,7 @@ def ranking(
     criterion: str | None,
     positions: str,
 ) -> Ranking:
-    trending = bool(settings.location or settings.scale)
+    trending = bool(settings.covariates)
     methods = methods or (("ml", "bayes") if trending else RANKED_METHODS)
     criterion = criterion or ("aic" if trending else "sef")
     if criterion not in CRITERIA:
@@ -179,29 +217,24 @@ def ranking(
             for name in (*distributions, *(preset(variable)[1] if variable else ()))
         ]
     )
-    families = [FAMILIES[n] for n in chosen] or [
-        f for f in FAMILIES.values() if _suits(f, record, settings.tail_of(record))
+    families = [FAMILIES[name] for name in chosen] or [
+        family for family in FAMILIES.values() if _suits(family, record, settings)
     ]
-    tried = [attempt(record, family, method, settings) for family in families for method in methods]
-    fits, failures = (
-        [f for f in tried if isinstance(f, Fit)],
-        [f for f in tried if isinstance(f, Failure)],
+    fits, failures, by_prior = _attempts(record, families, methods, settings)
+    dropped = _dropped(
+        fits, failures, by_prior, chosen=bool(chosen) or settings.lower_bound is not None
     )
     if not fits:
-        raise FitError(failures[0].reason)
-    fullest = max(
-        (fit.record for fit in fits if fit.method != "ema"),
-        key=lambda r: r.is_censored,
-        default=fits[0].record,
-    )
-    scores = [_score(fit, fullest, positions) for fit in fits]
-    warnings = [*record_warnings(record, settings), *_stacked(fits, scores, settings)]
-    keys = np.array(
-        [-score.elpd if criterion == "loo" else getattr(score, criterion) for score in scores]
-    )
-    if np.isnan(keys).all():
-        raise InputError(f"None of these fits has the criterion {criterion}. Choose another.")
-    order = np.argsort(keys, kind="stable")
+        raise FitError(" ".join(dropped) if len(dropped) > 1 else failures[0].reason)
+    judged = judged_record(record, settings)
+    scores = [score_of(fit, judged, positions) for fit in fits]
+    warnings = [
+        *record_warnings(record, settings),
+        *dropped,
+        *_remarks(fits, judged, settings, positions),
+        *stack(fits, scores, settings),
+    ]
+    order = order_by(scores, criterion)
     warnings += fits[order[0]].warnings
     return Ranking(
         record,

@@ -1,5 +1,6 @@
 """Leave-one-out predictive scores by Pareto-smoothed importance sampling, and stacking."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -12,7 +13,10 @@ from bayesfreq.bayes.importance import sample_importance
 from bayesfreq.bayes.priors import Prior
 from bayesfreq.compat import array_stats
 from bayesfreq.errors import FitError
+from bayesfreq.likelihood.model import covariate
 from bayesfreq.likelihood.standardised import standardise, usable_values
+from bayesfreq.records.censoring import censoring
+from bayesfreq.records.record import Record
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.uncertainty import Posterior
 
@@ -65,24 +69,61 @@ def loo_with_refits(fit: Fit, prior: Prior) -> Loo:
     Every draw of the full posterior holds those values inside its support. Reweighting the draws
     cannot show how often a fit without them would rule them out, and so flatters bounded families.
     """
-    loo, record, model = loo_of(fit), fit.record, fit.model
-    if not model.family.bounded or model.centres or record.is_censored or record.periods:
+    loo, model = loo_of(fit), fit.model
+    if not model.family.bounded:
         return loo
-    rows = np.flatnonzero(usable_values(record, model))
-    values, scores, pareto_k = record.values[rows], loo.scores.copy(), loo.pareto_k.copy()
-    for i in (values.argmin(), values.argmax()):
-        if np.sum(values == values[i]) > 1:  # its twin still holds the support
-            continue
+    whole = standardise(fit.record, model, ties="extreme")
+    scores, pareto_k = loo.scores.copy(), loo.pareto_k.copy()
+    for i, rest in _without_extremes(fit):
         with suppress(FitError):
-            problem = pose(record.select(np.arange(len(record)) != rows[i]), model, prior)
+            problem = pose(rest, model, prior.for_family(model.distribution))
             points = sample_importance(problem.target(), 250, fit.settings["seed"]).points
             draws = problem.parameters(points).reshape(-1, len(model.names))
-            densities = np.exp(model.family.logpdf(values[i], *model.theta(draws, None)))
-            densities *= 1 - draws[:, -1:] if model.occurrence == "p_zero" else 1
+            densities = np.nan_to_num(np.exp(whole.pointwise(draws)[0][:, i]))
             # If no draw allows the value at all, its chance is under one in their number.
             least = np.exp(scores[i]) / len(draws)
             scores[i], pareto_k[i] = np.log(max(densities.mean(), least)), 0.0
     return replace(loo, scores=scores, pareto_k=pareto_k)
+
+
+def _without_extremes(fit: Fit) -> Iterator[tuple[int, Record]]:
+    """The value or interval at each end: the index of its score, and the record without it."""
+    record, model, intervals = fit.record, fit.model, fit.record.intervals
+    table = censoring(record, model.tail, by_year=bool(model.centres))
+    rows = np.flatnonzero(usable_values(record, model, table.exact))
+    # The censored rows are scored last, and among them the intervals follow the low outliers.
+    own = np.arange(len(intervals)) + (~table.exact).sum()
+    at = {n: np.append(covariate(record, n)[rows], table.year[own]) for n in model.centres}
+    for limits, sign in ((table.upper, -1), (table.lower, 1)):
+        sizes = np.append(record.values[rows], limits[own])
+        if at:
+            sizes = np.subtract(*model.family.logtails(sizes, *model.theta(fit.vector, at)))
+        i, *twins = np.flatnonzero(sign * sizes == np.max(sign * sizes))
+        if twins:  # they still hold the support
+            continue
+        if i < len(rows):
+            year = None if record.years is None else record.years[rows[i]]
+            yield int(i), _forgetting(record, year).select(np.arange(len(record)) != rows[i])
+        else:
+            k = i - len(rows)
+            others = intervals[:k] + intervals[k + 1 :]
+            rest = replace(_forgetting(record, intervals[k].year), intervals=others)
+            yield own[k] - len(table.count), rest
+
+
+def _forgetting(record: Record, year: int | None) -> Record:
+    """The record with its period cut around a year, which would otherwise become a quiet one."""
+    periods = []
+    for period in record.periods:
+        if year is None or not period.start <= year <= period.end:
+            periods.append(period)
+            continue
+        before = min(period.exceedances, int((record.unrecorded_years(period) < year).sum()))
+        if period.start < year:
+            periods.append(replace(period, end=year - 1, exceedances=before))
+        if year < period.end:
+            periods.append(replace(period, start=year + 1, exceedances=period.exceedances - before))
+    return replace(record, periods=tuple(periods))
 
 
 def stacking_weights(loos: list[Loo]) -> Floats:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from bayesfreq.results.base import (
     checked_periods,
 )
 from bayesfreq.results.fit import Failure, Fit
-from bayesfreq.results.limits import Limits, conditions, design_values
+from bayesfreq.results.limits import Limits, conditions, design_values, labels
 from bayesfreq.results.uncertainty import Posterior
 
 if TYPE_CHECKING:
@@ -78,26 +78,47 @@ class Ranking(Result):
         columns = {
             name: ("return_period", getattr(found, name)) for name in ("estimate", "lower", "upper")
         }
-        return xr.Dataset(columns, {"return_period": periods}, {"level": level})
+        return xr.Dataset(
+            columns, {"return_period": periods}, {"level": level, **self._at(covariates)}
+        )
 
-    def to_frame(self, return_period: float = 100, level: float = LEVEL) -> "pd.DataFrame":
-        """One row for each fit, with its scores and one design value; then the failures."""
+    def to_frame(
+        self,
+        return_period: Periods = 100,
+        level: float = LEVEL,
+        covariates: Mapping[str, float] | None = None,
+    ) -> "pd.DataFrame":
+        """One row for each fit and return period, with the fit's scores; then the failures.
+
+        Each covariate has a column `at_NAME`, with the value at which the design value holds.
+        """
         import pandas as pd
 
-        rows, periods = [], checked_periods(return_period)
+        rows: list[dict[str, Any]] = []
+        periods, held = checked_periods(return_period), {"level": level, **self._at(covariates)}
         for place, (fit, score) in enumerate(zip(self.fits, self.scores, strict=True), 1):
-            found = design_values(fit, periods, checked_level(level))
-            design = {name: getattr(found, name)[0] for name in ("estimate", "lower", "upper")}
+            found = design_values(fit, periods, checked_level(level), covariates)
             names = {"rank": place, "distribution": fit.distribution, "method": fit.method}
-            rows.append({**names, **asdict(score), "return_period": periods[0], **design})
+            for i, period in enumerate(periods):
+                design = {name: getattr(found, name)[i] for name in ("estimate", "lower", "upper")}
+                rows.append({**names, **asdict(score), "return_period": period, **design, **held})
         rows += [
             {"distribution": f.distribution, "method": f.method, "reason": f.reason}
             for f in self.failures
         ]
         return pd.DataFrame(rows)
 
+    def _at(self, covariates: Mapping[str, float] | None = None) -> dict[str, float]:
+        return labels(conditions(self.best, covariates))
+
+    def _table(self, **table: Any) -> "pd.DataFrame":
+        return self.to_frame(
+            table.get("return_periods", 100), table.get("level", LEVEL), table.get("covariates")
+        )
+
     def _heading(self) -> str:
-        return f"{self.record!r}, ranked by {self.criterion}; T = 100 with {LEVEL:.0%} limits"
+        at = "".join(f", {name} = {value:g}" for name, value in self._at().items())
+        return f"{self.record!r}, ranked by {self.criterion}; T = 100 with {LEVEL:.0%} limits{at}"
 
     def _summary(self) -> "pd.DataFrame":
         shown = [
@@ -117,6 +138,8 @@ class Ranking(Result):
 def averaged(
     ranking: Ranking, periods: Floats, level: float, covariates: Mapping[str, float] | None = None
 ) -> Limits:
+    if any(np.ndim(value) for value in conditions(ranking.best, covariates).values()):
+        raise InputError("Give one value for each covariate; call again for another.")
     values, weights = [], []
     for fit, score in zip(ranking.fits, ranking.scores, strict=True):
         if score.weight > 0 and isinstance(fit.uncertainty, Posterior):
