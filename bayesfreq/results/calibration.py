@@ -1,14 +1,15 @@
 """How often each kind of interval held the true value, in simulation."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bayesfreq.arrays import Floats
+from bayesfreq.arrays import Floats, Frozen
 from bayesfreq.records.record import Tail
 from bayesfreq.results.base import Result, number
+from bayesfreq.results.limits import labels
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 class Calibration(Result):
     """`limits` is (sample, kind, [estimate, lower, upper]); each of `kinds` is (method, interval).
 
-    A limit is NaN where the fit failed or had none.
+    A limit is NaN where the fit failed or had none. The truth and the limits hold at `covariates`.
     """
 
     distribution: str
@@ -31,6 +32,7 @@ class Calibration(Result):
     truth: float
     kinds: tuple[tuple[str, str], ...]
     limits: Floats
+    covariates: Mapping[str, float] = field(default_factory=Frozen)
 
     def rows(self) -> list[dict[str, Any]]:
         """The rows of `to_frame`."""
@@ -63,11 +65,17 @@ class Calibration(Result):
 
         return pd.DataFrame(self.rows())
 
+    def _table(self, **table: Any) -> "pd.DataFrame":
+        """A coverage holds only where it was simulated, whatever the run's other tables use."""
+        held = {"return_period": self.return_period, "level": self.level, "truth": self.truth}
+        return self.to_frame().assign(**held, **labels(self.covariates))
+
     def _heading(self) -> str:
+        at = "".join(f" at {name} = {value:g}" for name, value in self.covariates.items())
         values = ", ".join(f"{name} = {number(x)}" for name, x in self.parameters.items())
         return (
             f"{len(self.limits)} simulated records of {self.n} years from {self.distribution} "
             f"({values})\n{100 * self.level:g}% limits on the {self.return_period:g}-year value, "
             "which is "
-            f"{number(self.truth)}"
+            f"{number(self.truth)}{at}"
         )
