@@ -10,6 +10,7 @@ import numpy as np
 from bayesfreq.errors import InputError, some, warn
 from bayesfreq.records.daily import DailySeries
 from bayesfreq.records.extraction import extract
+from bayesfreq.records.plausible import are_years, check_not_serial
 from bayesfreq.records.record import Record, Tail
 
 if TYPE_CHECKING:
@@ -25,6 +26,8 @@ def as_frame(obj: Any) -> "pd.DataFrame | None":
 
 def as_record(obj: Any, *, tail: Tail = "upper", covariates: Sequence[str] = ()) -> Record:
     """The one record in `obj`. Daily values give their annual extremes in `tail`, with a note.
+
+    `covariates` names the columns of a table, or the variables of a Dataset, to attach.
 
     >>> as_record([3.0, 4.5, 2.0])
     Record(3 values)
@@ -67,16 +70,10 @@ def as_records(
             (str(name), _named(str(name), item, tail, covariates)) for name, item in obj.items()
         ]
     elif isinstance(obj, np.ndarray) and obj.ndim == 2:
-        if obj.shape[1] > obj.shape[0] and obj.shape[0] < 5:
-            raise InputError(
-                f"An array of shape {obj.shape} has only {obj.shape[0]} years. Put each station "
-                "in a column: transpose it."
-            )
-        # The row numbers keep the stations paired when one of them has a gap.
-        rows = np.arange(1, len(obj) + 1)
-        pairs = [(None, Record(column, rows)) for column in obj.T]
+        pairs = [(None, record) for record in _columns(obj)]
     elif isinstance(obj, Iterable) and not isinstance(obj, str | bytes | np.ndarray):
         items = list(obj)
+        _check_not_rows(items)
         is_one = bool(items) and all(item is None or np.isscalar(item) for item in items)
         pairs = [
             (None, as_record(item, tail=tail, covariates=covariates))
@@ -93,6 +90,38 @@ def as_records(
     if not records:
         raise InputError("There are no stations. Give at least one record.")
     return records
+
+
+def _columns(array: Any) -> list[Record]:
+    if array.shape[1] > array.shape[0] and array.shape[0] < 5:
+        raise InputError(
+            f"An array of shape {array.shape} has only {array.shape[0]} years. Put each station "
+            "in a column: transpose it."
+        )
+    # The row numbers keep the stations paired when one of them has a gap.
+    rows = np.arange(1, len(array) + 1)
+    records = [Record(column, rows, station=str(at)) for at, column in enumerate(array.T, 1)]
+    for record in records:
+        try:
+            check_not_serial(record.values)
+        except InputError as error:
+            raise InputError(f"Column {record.station}: {error}") from None
+    return records
+
+
+def _check_not_rows(items: list[Any]) -> None:
+    """Each of (1990, 12.5), (1991, 8.1), ... would become a station."""
+    if not all(isinstance(item, list | tuple | np.ndarray) for item in items):
+        return
+    try:
+        firsts = np.array([item[0] for item in items], dtype=float)
+    except (TypeError, ValueError, IndexError):
+        return
+    if firsts.ndim == 1 and are_years(firsts):
+        raise InputError(
+            "These are rows that each begin with a year, not stations. Give a table with a column "
+            "named year, or Record(values, years) for each station."
+        )
 
 
 def _labelled(obj: Any) -> Any:

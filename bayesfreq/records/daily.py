@@ -22,6 +22,9 @@ MAX_DAYS = 4_000_000
 class DailySeries:
     """One value for every day from `start` on. NaN marks a day that was not measured.
 
+    `limits` may hold 1 for a day that was above its value, -1 for one that was under it, and 0
+    for the others. A day with 1 and no value was lost to a flood.
+
     >>> DailySeries(dt.date(1990, 1, 30), [4.1, float("nan"), 3.8], station="Jaina")
     DailySeries(Jaina: 1990-01-30 to 1990-02-01, 1 missing)
     """
@@ -32,12 +35,14 @@ class DailySeries:
     station: str | None = None
     units: str | None = None
     notes: tuple[str, ...] = ()
+    limits: Ints | None = None
 
     def __post_init__(self) -> None:
         name = self.station or "Daily series"
         try:
             start = np.datetime64(self.start, "D").item()
-            values = read_only(np.ma.filled(np.ma.asarray(self.values, dtype=float), np.nan))
+            numbers: Any = np.ma.asarray(self.values, dtype=float)
+            values = read_only(np.where(np.ma.getmaskarray(numbers), np.nan, np.asarray(numbers)))
         except (TypeError, ValueError) as error:
             raise InputError(f"{name}: give a start date and numbers ({error}).") from None
         if not isinstance(start, dt.date) or isinstance(self.start, int):
@@ -47,6 +52,11 @@ class DailySeries:
         if np.isinf(values).any():
             day = np.datetime64(start) + np.flatnonzero(np.isinf(values))[0]
             raise InputError(f"{name}: the value of {day} is infinite. Correct it, or mark it NaN.")
+        _check_labels(self.values, start, name)
+        if self.limits is not None:
+            if np.shape(self.limits) != values.shape or not np.isin(self.limits, (-1, 0, 1)).all():
+                raise InputError(f"{name}: limits must be -1, 0 or 1 for each day.")
+            object.__setattr__(self, "limits", read_only(self.limits, np.int64))
         object.__setattr__(self, "start", start)
         object.__setattr__(self, "values", values)
         object.__setattr__(self, "notes", tuple(self.notes))
@@ -70,6 +80,22 @@ class DailySeries:
         station = "" if self.station is None else f"{self.station}: "
         missing = int(np.isnan(self.values).sum())
         return f"DailySeries({station}{self.start} to {self.dates[-1]}, {missing} missing)"
+
+
+def _check_labels(values: Any, start: dt.date, name: str) -> None:
+    """Values that carry dates must not be moved to other days."""
+    from bayesfreq.records import labels
+
+    series = labels.as_series(values)
+    times = None if series is None else labels.times_of(series)
+    if times is None or times.dtype.kind != "M":
+        return
+    days = np.datetime64(start, "D") + np.arange(len(times))
+    if len(wrong := np.flatnonzero(times.astype("datetime64[D]") != days)):
+        raise InputError(
+            f"{name}: the value dated {times[wrong[0]].astype('datetime64[D]')} would fall on "
+            f"{days[wrong[0]]}. Give the dated series itself to extract()."
+        )
 
 
 def water_years(dates: Dates, year_start: int) -> Ints:
@@ -98,7 +124,9 @@ def is_daily(times: Dates) -> bool:
     return step < 1.5
 
 
-def on_calendar(times: Dates, values: Floats, **labels: Any) -> DailySeries:
+def on_calendar(
+    times: Dates, values: Floats, limits: Ints | None = None, **labels: Any
+) -> DailySeries:
     """Lay dated values, in any order, on a complete calendar."""
     days = times.astype("datetime64[D]")
     distinct, counts = np.unique(days, return_counts=True)
@@ -109,4 +137,7 @@ def on_calendar(times: Dates, values: Floats, **labels: Any) -> DailySeries:
         raise InputError(f"the dates span more than the limit of {MAX_DAYS:,} days.")
     grid = np.full(offsets.max() + 1, np.nan)
     grid[offsets] = values
+    if limits is not None:
+        labels["limits"] = np.zeros(len(grid), dtype=np.int64)
+        labels["limits"][offsets] = limits
     return DailySeries(distinct[0].item(), grid, **labels)

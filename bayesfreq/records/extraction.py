@@ -1,22 +1,20 @@
 """From daily values to annual extremes or peaks over a threshold."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 import numpy as np
 
-from bayesfreq.arrays import Floats, Ints
+from bayesfreq.arrays import Ints
 from bayesfreq.errors import InputError, say
+from bayesfreq.records.annual import annual_extremes, counted
 from bayesfreq.records.daily import DailySeries, water_years
+from bayesfreq.records.exposure import exposure
 from bayesfreq.records.peaks import decluster
 from bayesfreq.records.record import Peaks, Record, Tail
-
-Statistic: TypeAlias = Literal["mean", "sum"]
-
-DAYS_A_YEAR = 365.25
+from bayesfreq.records.windows import Statistic, Windows
 
 
 def _check_whole(value: Any, flag: str, low: int, high: int) -> None:
@@ -75,7 +73,7 @@ def extract(
 ) -> Record:
     """Annual maxima, or minima for the lower `tail`, of the moving `statistic` over `days` days.
 
-    `daily` is a `DailySeries`, or a pandas or xarray series with a time index. Windows are
+    `daily` is a `DailySeries`, a series with a time index, or a table with dates. Windows are
     centred, and one with a gap has no value. Years begin in month `year_start` (January by
     default), are named by their end, and need a value on `min_coverage` of their days. With a
     `threshold`, the result is the peaks over it that are `separation` quiet days apart.
@@ -101,125 +99,97 @@ def extract(
 
 def apply(rule: Extraction, daily: DailySeries) -> Record:
     """`extract`, for options that are already gathered."""
-    windows = _moving(daily.values, rule.days, rule.statistic)
-    if np.isnan(windows).all():
-        raise InputError(
-            f"{daily.station or 'Daily series'}: no {rule.days}-day window is free of gaps. "
-            "Check the data and --days."
-        )
+    windows = Windows(daily, int(rule.days), rule.statistic)
     years = water_years(daily.dates, rule.year_start or 1)
-    notes = list(daily.notes)
-    if rule.days > 1 and rule.statistic == "mean":
-        notes.append(say("Each value is a mean over {days} days.", days=rule.days))
-    elif rule.days > 1:
-        notes.append(say("Each value is a total over {days} days.", days=rule.days))
-    peaks = None
-    if rule.threshold is None:
-        values, years, told = _annual(windows, years, rule, daily.station or "Daily series")
-    else:
-        found = decluster(windows, rule.threshold, rule.separation)
-        if not len(found):
+    try:
+        if np.isnan(windows.values).all():
             raise InputError(
-                f"{daily.station or 'Daily series'}: nothing exceeds --threshold "
-                f"{rule.threshold:g}; the largest value is {np.nanmax(windows):g}."
+                f"no {rule.days}-day window is free of gaps. Check the data and --days."
             )
-        seen, counts = np.unique(years[np.isfinite(windows)], return_counts=True)
-        exposure = tuple(zip(seen.tolist(), (counts / DAYS_A_YEAR).tolist(), strict=True))
-        peaks = Peaks(float(rule.threshold), int(counts.sum()) / DAYS_A_YEAR, exposure)
-        values, years = windows[found], years[found]
-        told = [
-            say(
-                "{count} peaks over {threshold} were taken from {duration} years of measured "
-                "days, with a separation of {separation} d.",
-                count=len(found),
-                threshold=f"{rule.threshold:g}",
-                duration=f"{peaks.duration:.1f}",
-                separation=rule.separation,
+        if rule.threshold is None:
+            annual = annual_extremes(
+                windows, years, rule.tail or "upper", rule.year_start or 1, rule.min_coverage
             )
-        ]
+            found = dict(vars(annual))
+        else:
+            found = _peaks(windows, years, rule.threshold, rule)
+    except InputError as error:
+        raise InputError(f"{daily.station or 'Daily series'}: {error}") from None
+    taken, *told = found["notes"]
+    found["notes"] = (taken, *daily.notes, *_window_notes(rule), *told)
     return Record(
-        values,
-        years,
+        **found,
         station=daily.station,
         units=daily.units if rule.statistic == "mean" else _summed(daily.units, rule.days),
         tail=rule.tail or "upper",
         days=int(rule.days),
-        peaks=peaks,
-        notes=(told[0], *notes, *told[1:]),
     )
+
+
+def _window_notes(rule: Extraction) -> list[str]:
+    if rule.days > 1 and rule.statistic == "mean":
+        return [say("Each value is a mean over {days} days.", days=rule.days)]
+    if rule.days > 1:
+        return [say("Each value is a total over {days} days.", days=rule.days)]
+    if rule.statistic == "sum":
+        return [say("--statistic was not used: the total of one day is its value. See --days.")]
+    return []
+
+
+def _peaks(windows: Windows, years: Ints, threshold: float, rule: Extraction) -> dict[str, Any]:
+    """The fields of a record of peaks."""
+    found = decluster(windows.values, threshold, rule.separation)
+    if not len(found):
+        raise InputError(
+            f"nothing exceeds --threshold {threshold:g}; the largest value is "
+            f"{np.nanmax(windows.values):g}."
+        )
+    seen = exposure(windows.daily.dates, np.isfinite(windows.values), rule.year_start or 1)
+    shares = tuple(zip(seen.years.tolist(), seen.shares.tolist(), strict=True))
+    taken = say(
+        "{count} peaks over {threshold} were taken from {duration} years of measured "
+        "days, with a separation of {separation} d.",
+        count=len(found),
+        threshold=f"{threshold:g}",
+        duration=f"{seen.duration:.1f}",
+        separation=rule.separation,
+    )
+    return {
+        "values": windows.values[found],
+        "years": years[found],
+        "peaks": Peaks(float(threshold), seen.duration, shares),
+        "notes": (taken, *seen.notes, *_doubts_of_peaks(windows, years, found, threshold, rule)),
+    }
+
+
+def _doubts_of_peaks(
+    windows: Windows, years: Ints, found: Ints, threshold: float, rule: Extraction
+) -> list[str]:
+    notes = []
+    low, high = windows.limits("upper")
+    if (inexact := (high > threshold) & (low != high)).any():
+        notes.append(
+            say(
+                "Days lost to a flood, or given only as more or less than a value, leave the "
+                "peaks of these years inexact ({count}): {years}. They were taken as written.",
+                **counted(np.unique(years[inexact])),
+            )
+        )
+    if rule.separation and (count := int(np.sum(np.diff(found) < rule.days))):
+        notes.append(
+            say(
+                "Peaks that share days with the one before, and so are not independent: {count}. "
+                "Pass --separation {days}.",
+                count=count,
+                days=rule.days,
+            )
+        )
+    if rule.min_coverage != Extraction.min_coverage:
+        notes.append(say("--min-coverage was not used: peaks are taken from every measured day."))
+    return notes
 
 
 def _summed(units: str | None, days: int) -> str | None:
     """A total of depths is a depth, but a total of rates is a volume."""
     is_rate = units is not None and ("/" in units or "-1" in units or units.lower() == "cfs")
     return f"{units}·d" if is_rate and days > 1 else units
-
-
-def _moving(values: Floats, days: int, statistic: Statistic) -> Floats:
-    if days == 1:
-        return values
-    windows = np.full(len(values), np.nan)
-    if days <= len(values):
-        totals = np.lib.stride_tricks.sliding_window_view(values, days).sum(axis=1)
-        # An even window has its extra day after the centre, as in R's filter() and lfstat.
-        before = (days - 1) // 2
-        windows[before : before + len(totals)] = totals / (days if statistic == "mean" else 1)
-    # The order of addition must not break ties, or lift a window over a threshold it equals.
-    largest = np.nanmax(np.abs(windows), initial=0.0)
-    return np.round(windows, 13 - int(np.log10(largest))) if 1e-200 < largest < 1e13 else windows
-
-
-def _annual(
-    windows: Floats, years: Ints, rule: Extraction, name: str
-) -> tuple[Floats, Ints, list[str]]:
-    month = rule.year_start or 1
-    firsts = np.flatnonzero(np.r_[True, np.diff(years) > 0])
-    years = years[firsts]
-    ends = (np.r_[years[0] - 1, years] - 1969) * 12 - (13 - month) % 12
-    lengths = np.diff(ends.astype("datetime64[M]").astype("datetime64[D]")).astype(np.int64)
-    # Windows are counted, not days: one missing day hides a whole window's length of them.
-    coverage = np.add.reduceat(np.isfinite(windows).astype(np.int64), firsts) / lengths
-    keep = (coverage >= rule.min_coverage) & (coverage > 0)
-    percent = f"{100 * rule.min_coverage:g}"
-    if not keep.any():
-        raise InputError(
-            f"{name}: no year has a {rule.days}-day value on {percent}% of its days; the best has "
-            f"{np.floor(100 * coverage.max()):g}%. Lower --min-coverage or check --year-start."
-        )
-    extremes = (np.fmax if rule.tail != "lower" else np.fmin).reduceat(windows, firsts)
-    if rule.tail != "lower":
-        notes = [
-            say(
-                "Annual maxima were taken from daily data, in years that start in month {month}.",
-                month=month,
-            )
-        ]
-    else:
-        notes = [
-            say(
-                "Annual minima were taken from daily data, in years that start in month {month}.",
-                month=month,
-            )
-        ]
-    if not keep.all():
-        notes.append(
-            say(
-                "Years left out for having a value on less than {percent}% of their days, or on "
-                "none ({count}): {years}.",
-                percent=percent,
-                count=int((~keep).sum()),
-                years=year_list(years[~keep]),
-            )
-        )
-    return extremes[keep], years[keep], notes
-
-
-def year_list(years: Iterable[Any]) -> str:
-    """Years in order, with runs shortened.
-
-    >>> year_list([1990, 1991, 1992, 1995])
-    '1990-1992, 1995'
-    """
-    ordered = np.unique(np.array(list(years), dtype=np.int64))
-    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
-    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

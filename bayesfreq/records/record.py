@@ -10,6 +10,7 @@ import numpy as np
 
 from bayesfreq.arrays import Bools, Floats, Frozen, Ints, read_only
 from bayesfreq.errors import InputError, say, some
+from bayesfreq.records import labels, plausible
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -123,6 +124,9 @@ class Record:
     how the record was extracted, if it was. Values under `censored_below` count only as being
     under it. `notes` say what reading left out or assumed; every fit repeats them as warnings.
 
+    pandas and xarray columns are joined by their labels, and an index of years or of annual dates
+    gives the years. What cannot be annual extremes, such as a daily series, is refused.
+
     >>> Record([120.0, 95.0, 310.0], years=[1990, 1991, 1993], station="Jaina")
     Record(Jaina: 3 values, 1990-1993)
     """
@@ -147,11 +151,13 @@ class Record:
 
         if self.station is not None:
             put("station", str(self.station))
+        self._join()
         values = self._numbers(self.values, "values")
         if np.isinf(values).any():
             position = int(np.flatnonzero(np.isinf(values))[0]) + 1
             raise self._error(f"value {position} is infinite. Correct it, or mark it NaN.")
         keep = np.flatnonzero(~np.isnan(values))
+        self._check_annual(values[keep])
         if self.years is not None:
             years = self._numbers(self.years, "years", len(values))[keep]
             if not np.all((np.abs(years) < 1e7) & (years == np.round(years))):
@@ -177,10 +183,41 @@ class Record:
     def _error(self, cause: str) -> InputError:
         return InputError(f"{self.station or 'Record'}: {cause}")
 
+    def _join(self) -> None:
+        covariates: Any = self.covariates
+        if not hasattr(covariates, "items"):
+            from bayesfreq.records.readers.frames import as_frame
+
+            if (covariates := as_frame(covariates)) is None:
+                raise self._error("covariates must map each name to its numbers.")
+        columns = dict(covariates.items())
+        object.__setattr__(self, "covariates", columns)
+        if all(map(labels.is_plain, (self.values, self.years, *columns.values()))):
+            return
+        try:
+            joined = labels.join(self.values, self.years, columns, annual=self.peaks is None)
+        except InputError as error:
+            raise self._error(str(error)) from None
+        for name, value in {**vars(joined), "notes": (*self.notes, *joined.notes)}.items():
+            object.__setattr__(self, name, value)
+
+    def _check_annual(self, values: Floats) -> None:
+        try:
+            plausible.check_not_years(values)
+            # Peaks and covariates are a stated reason for values to resemble their neighbours.
+            if self.years is None and self.peaks is None and not self.covariates:
+                plausible.check_not_serial(values)
+        except InputError as error:
+            raise self._error(str(error)) from None
+
     def _numbers(self, data: Any, what: str, length: int | None = None) -> Floats:
         if isinstance(data, np.ma.MaskedArray):
             data = np.ma.filled(data.astype(float), np.nan)
-        elif hasattr(data, "isna") and getattr(data.dtype, "kind", "O") not in "mM":
+        elif (
+            hasattr(data, "isna")
+            and data.ndim == 1
+            and getattr(data.dtype, "kind", "O") not in "mM"
+        ):
             data = np.where(data.isna(), np.nan, data.to_numpy(dtype=object))
         try:
             if np.asarray(data).dtype.kind in "cmM":
@@ -189,7 +226,10 @@ class Record:
         except (TypeError, ValueError) as error:
             raise self._error(f"the {what} must be numbers ({error}).") from None
         if numbers.ndim != 1:
-            raise self._error(f"the {what} must be one series, not of shape {numbers.shape}.")
+            raise self._error(
+                f"the {what} must be one series, not of shape {numbers.shape}. Give years and "
+                "values apart, as Record(values, years)."
+            )
         if len(numbers) > MAX_VALUES:
             raise self._error(f"{len(numbers):,} {what} is past the limit of {MAX_VALUES:,}.")
         if length is not None and len(numbers) != length:
@@ -241,7 +281,14 @@ class Record:
         )
 
     def select(self, keep: Any) -> "Record":
-        """The record with only the exact values that a mask or an index array picks."""
+        """The record with only the exact values that a mask or an index array picks.
+
+        A pandas or xarray mask that is labelled by year is matched by year.
+        """
+        try:
+            keep = labels.selection(keep, self.years, len(self))
+        except InputError as error:
+            raise self._error(str(error)) from None
         return replace(
             self,
             values=self.values[keep],

@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from bayesfreq.records.censoring import historic
+from bayesfreq.records.readers.exported import covariate_title, table_rows
 from bayesfreq.records.record import Record
 from bayesfreq.report.view import View
 
@@ -24,7 +25,7 @@ def record_rows(record: Record) -> list[dict[str, Any]]:
             else {}
         )
         rows.append(
-            row | {name: column[i] for name, column in record.covariates.items() if name not in row}
+            row | {covariate_title(name): column[i] for name, column in record.covariates.items()}
         )
     for item in record.intervals:
         rows.append(
@@ -45,6 +46,7 @@ def record_part(label: str, record: Record, view: View) -> dict[str, Any]:
     history = {
         "periods": [asdict(period) for period in record.periods],
         "peaks": record.peaks and asdict(record.peaks),
+        "censored_below": record.censored_below,
     }
     return {
         "records": [
@@ -54,4 +56,4 @@ def record_part(label: str, record: Record, view: View) -> dict[str, Any]:
 
 
 def csv_rows(records: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    return [row for record in records for row in record["rows"]]
+    return table_rows(records)

@@ -8,6 +8,7 @@ from bayesfreq.errors import InputError
 from bayesfreq.records.daily import DailySeries
 from bayesfreq.records.extraction import extract
 from bayesfreq.records.readers import read, read_daily
+from bayesfreq.records.record import Interval
 
 
 @pytest.mark.parametrize("days", [1, 7, 30])
@@ -79,3 +80,43 @@ def test_the_intermittent_ray_has_exact_zeros(data):
         record = extract(daily, tail="lower", days=days)
         assert len(record) >= 20
         assert np.all((record.values == 0) | (record.values > 0.0009 / days))
+
+
+def told(record, words):
+    return [note for note in record.notes if words in note]
+
+
+def test_a_gap_in_the_extreme_event_is_named():
+    values = np.tile(np.r_[np.full(200, 5.0), 9, 2, np.full(163, 5.0)], 3)
+    assert not told(extract(DailySeries("2001-01-01", values)), "gap")
+    values[365 + 202 : 365 + 207] = np.nan
+    daily = DailySeries("2001-01-01", values)
+    assert told(extract(daily, tail="lower"), "gap")[0].endswith("(1): 2002.")
+    assert not told(extract(daily), "gap")
+    # Both 3-day windows and the storm's own day are lost to two single missing days.
+    rain = np.zeros(730)
+    rain[[50, 400, 499, 500, 501]] = 20, 30, np.nan, 200, np.nan
+    record = extract(DailySeries("2001-01-01", rain), days=3, statistic="sum")
+    assert told(record, "gap")[0].endswith("(1): 2002.")
+
+
+def test_one_drought_in_two_years_is_named():
+    daily = DailySeries("2001-01-01", 1 + np.abs(np.arange(730.0) - 364))
+    assert "(1): 2002" in told(extract(daily, tail="lower", days=7), "--year-start")[0]
+    assert not told(extract(daily, tail="lower", days=7, year_start=7), "--year-start")
+
+
+def test_days_that_are_limits_give_intervals():
+    values, limits = np.full(4 * 365, 6.0), np.zeros(4 * 365)
+    marked = {100: (90, 1), 500: (3, -1), 600: (12, 0), 900: (np.nan, 1), 1200: (30, -1)}
+    for day, (value, limit) in marked.items():
+        values[day], limits[day] = value, limit
+    daily = DailySeries("2001-01-01", values, limits=limits)
+    floods = extract(daily)
+    assert (floods.years.tolist(), floods.values.tolist()) == ([2002], [12])
+    assert floods.intervals == (Interval(2001, 90), Interval(2003, 6), Interval(2004, 6, 30))
+    lows = extract(daily, tail="lower", days=3)
+    assert (lows.years.tolist(), lows.values.tolist()) == ([2001, 2003], [6, 6])
+    assert lows.intervals == (Interval(2002, 4, 5), Interval(2004, 4, 6))
+    assert extract(daily, tail="lower").intervals[0] == Interval(2002, upper=3)
+    assert "(3): 2001, 2003-2004" in told(extract(daily, threshold=10), "inexact")[0]

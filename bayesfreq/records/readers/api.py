@@ -6,11 +6,12 @@ from os import PathLike
 from typing import Any, Unpack
 
 from bayesfreq.errors import InputError, say, some, unknown, warn
+from bayesfreq.records import unused
 from bayesfreq.records.daily import DailySeries
-from bayesfreq.records.extraction import apply
-from bayesfreq.records.readers.files import read_sources
+from bayesfreq.records.extraction import Extraction, apply
+from bayesfreq.records.readers.files import other_duration, read_sources
 from bayesfreq.records.readers.options import FileKeywords, Keywords, ReadOptions
-from bayesfreq.records.record import Record
+from bayesfreq.records.record import Record, Tail
 
 
 def read(
@@ -23,7 +24,7 @@ def read(
     settle what the file leaves open. The other options are those of `extract`.
     """
     settings = _settings(station, options, Keywords)
-    return to_record(_only(path, settings), settings)
+    return to_record(_only(path, settings, _durations(options)), settings)
 
 
 def read_all(
@@ -32,7 +33,7 @@ def read_all(
     """Every station's record, in file order. One that cannot be read is left out with a warning."""
     settings = _settings(stations, options, Keywords)
     records, faults = {}, {}
-    for name, source in read_sources(path, settings).items():
+    for name, source in read_sources(path, settings, _durations(options)).items():
         try:
             records[name] = to_record(source, settings)
         except InputError as error:
@@ -65,15 +66,39 @@ def to_record(source: Record | DailySeries | InputError, options: ReadOptions) -
     if isinstance(source, DailySeries):
         return apply(options, source)
     name = source.station or "Record"
-    if options.days > 1 or options.threshold is not None:
-        flag = "--days" if options.days > 1 else "--threshold"
+    if source.days is not None and options.days not in (1, source.days):
+        raise other_duration(name, [source.days], [options.days])
+    if source.peaks is not None and options.threshold not in (None, source.peaks.threshold):
         raise InputError(
-            f"{name}: {flag} needs daily data, but these values are annual. Leave it out, or give "
-            "the daily file."
+            f"{name}: these peaks were extracted with --threshold {source.peaks.threshold:g}, not "
+            f"{options.threshold:g}. Leave out --threshold, or give the daily file."
         )
-    if source.tail == "upper" and options.tail == "lower":
+    lacks_days = options.days > 1 and source.days is None
+    if lacks_days or (options.threshold is not None and source.peaks is None):
+        raise InputError(
+            f"{name}: {'--days' if lacks_days else '--threshold'} needs daily data, but these "
+            "values are annual. Leave it out, or give the daily file."
+        )
+    notes = unused.without_days(
+        **{
+            key: getattr(options, key) != getattr(Extraction, key)
+            for key in ("statistic", "min_coverage", "separation")
+        }
+    )
+    return replace(source, tail=_tail(source, options.tail), notes=(*source.notes, *notes))
+
+
+def _tail(record: Record, given: Tail | None) -> Tail | None:
+    name = record.station or "Record"
+    if given == "lower" and (record.tail == "upper" or record.peaks is not None):
         raise InputError(f"{name}: these are flood peaks, so --tail lower does not apply.")
-    return source if options.tail is None else replace(source, tail=options.tail)
+    if given == "upper" and record.tail == "lower":
+        raise InputError(f"{name}: these are minima, so --tail upper does not apply.")
+    return given or record.tail
+
+
+def _durations(options: Mapping[str, Any]) -> list[int]:
+    return [options["days"]] if "days" in options else []
 
 
 def _settings(stations: Any, options: Mapping[str, Any], allowed: Any) -> ReadOptions:
@@ -83,8 +108,10 @@ def _settings(stations: Any, options: Mapping[str, Any], allowed: Any) -> ReadOp
     return ReadOptions(stations=stations, **options)
 
 
-def _only(path: str | PathLike[str], options: ReadOptions) -> Record | DailySeries:
-    sources = read_sources(path, options)
+def _only(
+    path: str | PathLike[str], options: ReadOptions, days: Sequence[int] = ()
+) -> Record | DailySeries:
+    sources = read_sources(path, options, days)
     if len(sources) > 1:
         raise InputError(
             f"{path} has {len(sources)} stations: {some(sources)}. Name one with station= "

@@ -2,13 +2,16 @@
 
 import csv
 import re
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
-from bayesfreq.errors import InputError, say
+from bayesfreq.errors import InputError, say, some
+from bayesfreq.records import unused
 from bayesfreq.records.daily import DailySeries
 from bayesfreq.records.readers import (
+    exported,
     grdc,
     nrfa_am,
     nrfa_daily,
@@ -18,6 +21,7 @@ from bayesfreq.records.readers import (
     watstore,
     zrxp,
 )
+from bayesfreq.records.readers.numbers import is_number
 from bayesfreq.records.readers.options import ReadOptions
 from bayesfreq.records.readers.stations import Loaders, lookalikes, select
 from bayesfreq.records.readers.table import find_table
@@ -29,19 +33,29 @@ MAX_BYTES = 200_000_000
 _AGENCIES = (usgs, nrfa_am, nrfa_daily, grdc, zrxp, watstore)
 
 
+@dataclass(frozen=True)
+class _Opened:
+    """A file's stations, the notes that they all get, and its encoding if that was guessed."""
+
+    loaders: Loaders
+    notes: Sequence[str]
+    guess: str | None = None
+
+
 def read_sources(
-    path: str | PathLike[str], options: ReadOptions
+    path: str | PathLike[str], options: ReadOptions, days: Collection[int] = ()
 ) -> dict[str, Record | DailySeries | InputError]:
     """Every selected station in file order, not yet extracted.
 
-    A fault of one station is returned in its place. A fault of the file is raised.
+    A fault of one station is returned in its place. A fault of the file is raised. `days` are the
+    durations that were asked for, if any: they pick among records that are already extracted.
     """
     if not isinstance(path, str | PathLike):
         raise InputError(f"Give the path of a file, not a {type(path).__name__}.")
     try:
-        loaders, guess = _open(Path(path), options)
-        twins = lookalikes(loaders)
-        loaders = select(loaders, options.stations)
+        opened = _open(Path(path), options)
+        twins, guess = lookalikes(opened.loaders), opened.guess
+        loaders = select(opened.loaders, options.stations)
     except (InputError, csv.Error) as error:
         raise _placed(str(path), error) from None
     sources: dict[str, Record | DailySeries | InputError] = {}
@@ -51,6 +65,8 @@ def read_sources(
         except InputError as error:
             sources[name] = _placed(f"{path}, station {name}", error)
             continue
+        if opened.notes:
+            source = replace(source, notes=(*source.notes, *opened.notes))
         # A wrong guess can spoil a name, but never a number.
         if guess and not name.isascii() and name != Path(path).stem:
             note = say(
@@ -65,7 +81,37 @@ def read_sources(
             )
             source = replace(source, notes=(*source.notes, note))
         sources[name] = source
-    return sources
+    return _of_durations(sources, days) if days else sources
+
+
+def _of_durations(
+    sources: Mapping[str, Record | DailySeries | InputError], days: Collection[int]
+) -> dict[str, Record | DailySeries | InputError]:
+    """Without the other durations of a station that has one of `days`. One that has none fails."""
+    extracted = {name: one for name, one in sources.items() if isinstance(one, Record) and one.days}
+    kept: dict[str, Record | DailySeries | InputError] = {}
+    held: dict[str, dict[int | None, str]] = {}
+    for name, record in extracted.items():
+        held.setdefault(record.station or name, {})[record.days] = name
+    for name, source in sources.items():
+        if name not in extracted:
+            kept[name] = source
+            continue
+        station = extracted[name].station or name
+        wanted = [label for duration, label in held[station].items() if duration in days]
+        if not wanted:
+            kept[station] = other_duration(station, held[station], days)
+        elif name in wanted:
+            kept[station if len(wanted) == 1 else name] = source
+    return kept
+
+
+def other_duration(station: str, held: Iterable[object], asked: Iterable[int]) -> InputError:
+    """The error for asking a record that is already extracted for another duration."""
+    return InputError(
+        f"{station}: these values were extracted with --days {some(held)}, not {some(asked)}. "
+        "Leave out --days, or give the daily file."
+    )
 
 
 def _placed(place: str, error: Exception) -> InputError:
@@ -93,31 +139,41 @@ def _bytes(path: Path) -> bytes:
     return raw
 
 
-def _open(path: Path, options: ReadOptions) -> tuple[Loaders, str | None]:
+def _open(path: Path, options: ReadOptions) -> _Opened:
     raw = _bytes(path)
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from bayesfreq.records.readers.excel import sheet_rows
 
         table = find_table(sheet_rows(raw, options.sheet), None, options.missing)
-        return tabular.load(table, path.stem, options), None
+        notes = unused.settled_by_format(encoding=options.encoding)
+        return _Opened(tabular.load(table, path.stem, options), notes)
     if options.sheet is not None:
         raise InputError("this is not a workbook. Leave out --sheet.")
     if raw.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")):
-        from bayesfreq.records.readers.labelled import load_netcdf
+        from bayesfreq.records.readers import labelled, netcdf
 
-        _refuse_covariates(options)
-        return load_netcdf(raw, path.stem, options), None
+        notes = unused.settled_by_format(
+            decimal=options.decimal,
+            date_order=options.date_order,
+            encoding=options.encoding,
+            missing=not all(map(is_number, options.missing)),
+        )
+        return _Opened(labelled.load(netcdf.open_dataset(raw), options, path.stem), notes)
     if raw.startswith((b"\x1f\x8b", b"%PDF")):
         raise InputError("this is a compressed file or a PDF. Give the values as text or Excel.")
     lines, guess = text.decode(raw, options.encoding)
+    if re.match(r'\s*\{\s*"', "".join(lines[:10])):
+        return _Opened(exported.load_json("\n".join(lines), path.stem, options), (), guess)
     for agency in _AGENCIES:
         if agency.matches(lines[:20_000] if agency is usgs else lines[:100]):
             _refuse_covariates(options)
             if options.column is not None and agency is not usgs:
                 raise InputError("this format has one column of values. Leave out --column.")
-            return agency.load(lines, options), guess
+            notes = unused.settled_by_format(decimal=options.decimal == ",")
+            return _Opened(agency.load(lines, options), notes, guess)
     rows, separator = text.split(lines)
-    return tabular.load(find_table(rows, separator, options.missing), path.stem, options), guess
+    table = find_table(rows, separator, options.missing)
+    return _Opened(tabular.load(table, path.stem, options), (), guess)
 
 
 def _refuse_covariates(options: ReadOptions) -> None:

@@ -53,9 +53,16 @@ def _columns(columns: Mapping[Any, Any]) -> "pd.DataFrame":
         return found.to_series() if library(found) == "xarray" else found
 
     try:
-        return pd.DataFrame({name: column(data) for name, data in columns.items()})
+        frame = pd.DataFrame({name: column(data) for name, data in columns.items()})
     except (TypeError, ValueError) as error:
         raise InputError(f"The columns do not make one table ({error}).") from None
+    for name in (name for name in frame if names.role(str(name)) == "year"):
+        years, labels = frame[name].tolist(), frame.index.tolist()
+        if years != labels and set(years) == set(labels):
+            raise InputError(
+                f'The columns are labelled by year, in another order than "{name}". Leave it out.'
+            )
+    return frame
 
 
 def _foreign(obj: Any) -> Any:

@@ -1,15 +1,17 @@
 """The stations in pandas and xarray objects, and so in NetCDF files."""
 
 import datetime as dt
-import io
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from bayesfreq.errors import InputError
-from bayesfreq.records.daily import DailySeries
-from bayesfreq.records.readers import names, tabular
+from bayesfreq.arrays import Floats
+from bayesfreq.errors import InputError, say
+from bayesfreq.records import unused
+from bayesfreq.records.daily import DailySeries, water_years
+from bayesfreq.records.readers import names, netcdf, tabular
 from bayesfreq.records.readers.excel import as_cell
 from bayesfreq.records.readers.frames import as_labelled, library
 from bayesfreq.records.readers.numbers import without_marks
@@ -22,6 +24,7 @@ MAX_NETCDF_VALUES = 200_000_000
 MAX_STATIONS = 100_000
 
 _TIMES = ("year", "date", "time", "day")
+_NOTES = "bayesfreq notes"
 
 
 def load(obj: Any, options: ReadOptions, stem: str = "") -> Loaders:
@@ -30,7 +33,7 @@ def load(obj: Any, options: ReadOptions, stem: str = "") -> Loaders:
         return _xarray(obj, options, stem)
     if obj.ndim == 1 and obj.index.nlevels == 1:
         name = stem if obj.name is None else str(obj.name)
-        return {name: partial(_series, obj, name, None, options)}
+        return {name: partial(_series, obj, name, options)}
     return _frame(obj if obj.ndim == 2 else obj.to_frame("value"), options, stem)
 
 
@@ -43,13 +46,13 @@ def as_daily(obj: Any) -> DailySeries:
     source = next(iter(loaders.values()))() if loaders else None
     if not isinstance(source, DailySeries):
         raise InputError(
-            "Extraction needs daily values with their dates: a DailySeries, or a pandas or xarray "
-            "series with a time index."
+            "Extraction needs daily values with their dates: a DailySeries, a pandas or xarray "
+            "series with a time index, or a table with a column of dates."
         )
     return source
 
 
-def _when(index: Any) -> Any:
+def index_times(index: Any) -> Any:
     """The index as dates or as years, or None if it only counts or names the rows."""
     import pandas as pd
 
@@ -86,17 +89,45 @@ def _widened(series: Any) -> Any:
     return type(series)(series.to_numpy().astype(str).astype(float), index=series.index)
 
 
-def _series(series: Any, name: str, units: str | None, options: ReadOptions) -> Source:
+def _floats(series: Any, missing: tuple[str, ...] = ()) -> Floats:
     try:
         if series.dtype.kind in "cmMb":
             raise TypeError(f"found {series.dtype}")
         values = _widened(series).to_numpy(dtype=float, na_value=np.nan, copy=True)
     except (TypeError, ValueError) as error:
         raise InputError(f"the values must be numbers ({error}).") from None
-    values, when = without_marks(values, options.missing), _when(series.index)
-    labels: dict[str, Any] = {"station": name or None, "units": units}
+    return without_marks(values, missing)
+
+
+def measurements(series: Any, notes: list[str]) -> Floats:
+    """The values of a series, with NaN for its marks of a gap."""
+    notes += series.attrs.get(_NOTES, ())
+    return _floats(series)
+
+
+def along(array: Any, time: Any) -> Any:
+    """A one-dimensional xarray as a pandas series, without the values that it declares invalid."""
+    notes: list[str] = []
+    series = netcdf.valid_values(netcdf.unpacked(array), notes).to_series()
+    beside = [
+        key for key in array.coords if names.role(str(key)) in _TIMES and array[key].dims == (time,)
+    ]
+    # A coordinate that only numbers the rows gives way to the years or dates beside it.
+    if beside and time not in beside and array[time].dtype.kind != "M":
+        series.index = array[beside[0]].to_index().rename(beside[0])
+    elif time not in array.coords:
+        series.index = range(len(series))
+    series.attrs[_NOTES] = notes
+    return series
+
+
+def _series(series: Any, name: str, options: ReadOptions, **labels: Any) -> Source:
+    values, when = _floats(series, options.missing), index_times(series.index)
+    notes = [*labels.pop("notes", ()), *series.attrs.get(_NOTES, ())]
+    labels |= {"station": name or None, "notes": notes}
     if when is not None and when.dtype.kind == "M":
         return dated(values, when, options.year_start, **labels)
+    notes += unused.without_dates(year_start=options.year_start)
     return annual(values, when, **labels)
 
 
@@ -113,7 +144,7 @@ def _frame(frame: Any, options: ReadOptions, stem: str) -> Loaders:
         has_time = any(names.role(title) in ("year", "date") for title in titles)
         if role in ("station", "place", "id", "month") or (role == "day" and len(levels) > 1):
             title = str(level.name)
-        elif (role in _TIMES or not has_time) and (when := _when(level)) is not None:
+        elif (role in _TIMES or not has_time) and (when := index_times(level)) is not None:
             title = "date" if when.dtype.kind == "M" else "year"
             level = type(frame)({title: when})[title]
         elif len(levels) > 1:
@@ -132,6 +163,7 @@ def _frame(frame: Any, options: ReadOptions, stem: str) -> Loaders:
 
 
 def _xarray(obj: Any, options: ReadOptions, stem: str) -> Loaders:
+    netcdf.check_lengths("it", obj.sizes.values())
     arrays = _variables(obj, options) if hasattr(obj, "data_vars") else [obj]
     loaders: Loaders = {}
     for array in arrays:
@@ -143,6 +175,8 @@ def _xarray(obj: Any, options: ReadOptions, stem: str) -> Loaders:
                 f"{array.name or 'the array'} has the dimensions {array.dims}. Give it one named "
                 "time or year, and at most one more for the stations."
             )
+        if not array.size:
+            raise InputError("there are no values in it. Check that the export is complete.")
         if array.size > MAX_NETCDF_VALUES or array.size > MAX_STATIONS * array.sizes[time]:
             raise InputError(
                 f"it is past the limit of {MAX_NETCDF_VALUES:,} values or {MAX_STATIONS:,} "
@@ -157,17 +191,52 @@ def _xarray(obj: Any, options: ReadOptions, stem: str) -> Loaders:
             raise InputError("several stations have the same name. Give each its own.")
         for at, name in enumerate(labels):
             pick = {others[0]: at} if others else {}
-            loaders[name] = partial(_slice, array, pick, time, name, options)
+            loaders[name] = partial(_slice, obj, array, pick, time, name, options)
     return loaders
 
 
-def _slice(array: Any, pick: dict[str, int], time: str, name: str, options: ReadOptions) -> Source:
-    array = array.isel(pick)
-    series = array.to_series()
-    if time not in array.coords:
-        beside = [key for key in array.coords if names.role(str(key)) in _TIMES and array[key].ndim]
-        series.index = array[beside[0]].to_index() if beside else range(len(series))
-    return _series(series, name, array.attrs.get("units"), options)
+def _slice(
+    whole: Any, array: Any, pick: dict[str, int], time: str, name: str, options: ReadOptions
+) -> Source:
+    """One station of `array`, with what the `whole` object holds beside it."""
+    series, notes = along(array.isel(pick), time), list[str]()
+    if hasattr(whole, "data_vars"):
+        if (bounds := netcdf.time_bounds(whole, time)) is not None:
+            series.index, options = _covered(*bounds, options, notes)
+        flags = [key for key in _ancillaries(array) if key in whole]
+        if flags := [key for key in flags if "flag_meanings" in whole[key].attrs]:
+            notes.append(say("The flags in {names} were not read.", names=", ".join(flags)))
+    covariates = {}
+    for key in options.covariate_columns:
+        column = whole[_covariate_name(whole, key)].isel(pick, missing_dims="ignore")
+        column = column.squeeze(
+            [dim for dim in column.dims if dim != time and column.sizes[dim] == 1]
+        )
+        if column.dims != (time,):
+            raise InputError(f'--covariate "{key}" needs one value for each {time}.')
+        covariates[key] = _floats(along(column, time), options.missing)
+    units = array.attrs.get("units")
+    return _series(series, name, options, units=units, covariates=covariates, notes=notes)
+
+
+def _covered(starts: Any, ends: Any, options: ReadOptions, notes: list[str]) -> Any:
+    """The index that time bounds give, wherever the values are stamped; and the options left."""
+    import pandas as pd
+
+    day = np.timedelta64(1, "D")
+    if np.median((ends - starts) / day) < 360:
+        return pd.Index(starts + (ends - starts) // 2), options
+    months = starts.astype("datetime64[M]").astype(np.int64) % 12 + 1
+    notes += unused.settled_by_format(year_start=options.year_start not in (None, *months))
+    return pd.Index(water_years(ends - day, 1), name="year"), replace(options, year_start=None)
+
+
+def _ancillaries(array: Any) -> list[str]:
+    return str(array.attrs.get("ancillary_variables", "")).split()
+
+
+def _covariate_name(whole: Any, name: str) -> str:
+    return find("--covariate", name, map(str, getattr(whole, "variables", whole.coords)))
 
 
 def _time_dimension(array: Any) -> Any:
@@ -203,10 +272,16 @@ def _variables(dataset: Any, options: ReadOptions) -> list[Any]:
         if "cf_role" in array.attrs or names.role(str(key)) in ("station", "place", "id", "year")
     ]
     dataset = dataset.set_coords(ids)
+    aside = {
+        *(_covariate_name(dataset, name) for name in options.covariate_columns),
+        *(name for array in dataset.data_vars.values() for name in _ancillaries(array)),
+        *(netcdf.bounds_name(dataset, dim) for dim in dataset.dims),
+    } - {options.column}
     arrays = {
         str(key): array
         for key, array in dataset.data_vars.items()
         if array.dtype.kind in "fiu" and array.ndim and names.role(str(key)) is None
+        if key not in aside
     }
     timed = {
         key: array
@@ -222,17 +297,3 @@ def _variables(dataset: Any, options: ReadOptions) -> list[Any]:
             f"several variables could hold the values: {', '.join(timed)}. Pick one (--column)."
         )
     return list(timed.values())
-
-
-def load_netcdf(raw: bytes, stem: str, options: ReadOptions) -> Loaders:
-    """The stations of a NetCDF file."""
-    import xarray as xr
-
-    engine = "scipy" if raw.startswith(b"CDF") else "h5netcdf"
-    try:
-        dataset = xr.open_dataset(io.BytesIO(raw), engine=engine, decode_timedelta=False)
-    except (OSError, ValueError, TypeError, IndexError, KeyError, ImportError) as error:
-        raise InputError(
-            f"it cannot be opened as NetCDF with a standard calendar ({str(error)[:200]})."
-        ) from None
-    return load(dataset, options, stem)

@@ -60,7 +60,7 @@ def arrange(table: Table, options: ReadOptions) -> Layout:
                 f'there are several "{name}" columns, so several tables side by side. Give one '
                 "column of times for all stations, or the columns station, year and value."
             )
-        elif samples[at] or role == "codes":
+        elif samples[at] or role == "codes" or (name == "station" and any(table.columns[at])):
             roles.setdefault(role, at)
     _find_times(table, samples, roles, [at for at in free if at != chosen])
     free = [at for at in free if at not in roles.values()]

@@ -32,11 +32,12 @@ _ROLES = {
     rf"|(?:{_RIVER})(?: ?(?:{_NUMBER}))?",
     "id": r"id|code|codigo",
     "codes": r"peak (?:cd|codes?)",
+    "since": r"year last pk",
     "units": r"units?|unidad(?:es)?",
     "other": r"rank|rango|orden|order|index|indice|n|no|num|numero|row|unnamed \d+|lat|latitude?"
     r"|latitud|lon|long|longitude?|longitud|notes?|notas?|comments?|comentarios?|remarks?"
     r"|observaciones|source|fuente|(?:\w+ )*(?:flags?|cd|attributes|quality|qualifiers?)|calidad"
-    r"|bandera|symbol|year last pk|return period|periodo de retorno",
+    r"|bandera|symbol|return period|periodo de retorno",
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
 
@@ -75,6 +76,9 @@ _SUMMARY = re.compile(
     r"|(?:max|min)(?:im[oa]s?|imum)?|st ?d\w*|sd|standard|desv|desviacion|varian[cz][ea]|skew\w*"
     r"|count|cv|n)\b.*"
 )
+_FLAG = re.compile(
+    r"(?:(?:data|quality|qc|value) )?flags?|quality|qualifiers?|calidad|bandera|symbol"
+)
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 _UNITS = re.compile(
     r"(?:[hkdcm]?m|mm3|ft|l|ml|in|inch(?:es)?|feet|cfs|cms|cumecs|msnm)\^?3?"
@@ -102,6 +106,11 @@ def is_generic(name: str) -> bool:
     """Whether the name says what was measured, as "Peak flow" does, and not where."""
     words = set(fold(name).split())
     return bool(words & _QUANTITIES) and words <= _QUANTITIES | _QUALIFIERS
+
+
+def is_flag(name: str, of: str) -> bool:
+    """Whether the column grades the values in the column named `of`."""
+    return name == f"{of}_cd" or _FLAG.fullmatch(fold(name)) is not None
 
 
 def is_summary(cell: str) -> bool:

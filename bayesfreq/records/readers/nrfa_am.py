@@ -5,9 +5,11 @@ from functools import partial
 
 import numpy as np
 
+from bayesfreq.arrays import Ints
 from bayesfreq.errors import InputError, say
-from bayesfreq.records.daily import water_years
-from bayesfreq.records.extraction import year_list
+from bayesfreq.records import unused
+from bayesfreq.records.annual import year_list
+from bayesfreq.records.daily import Dates, water_years
 from bayesfreq.records.readers.names import month_number
 from bayesfreq.records.readers.numbers import parse_numbers
 from bayesfreq.records.readers.options import ReadOptions
@@ -15,6 +17,8 @@ from bayesfreq.records.readers.stations import Loaders, Source, annual
 from bayesfreq.records.readers.times import parse_dates
 
 _Sections = dict[str, list[tuple[int, list[str]]]]
+
+_SECTIONS = {"STATION NUMBER", "AM DETAILS", "AM REJECTED", "AM VALUES", "END"}
 
 
 def matches(head: list[str]) -> bool:
@@ -45,19 +49,30 @@ def load(lines: list[str], options: ReadOptions) -> Loaders:
     return loaders
 
 
+def _years(times: Dates, month: int) -> Ints:
+    """The archive's day, and so its year, begins at 09:00."""
+    is_timed = times != times.astype("datetime64[D]")
+    years = water_years(np.where(is_timed, times - np.timedelta64(9, "h"), times), month)
+    # Without its hour, a peak on a year's first day closes the last if this year has another.
+    on_first_day = water_years(times - np.timedelta64(1, "D"), month) < years
+    for row in np.flatnonzero(on_first_day & ~is_timed):
+        if years[row] - 1 not in years and np.sum(years == years[row]) > 1:
+            years[row] -= 1
+    return years
+
+
 def _station(name: str, sections: _Sections, options: ReadOptions) -> Source:
     details = [cells for _, cells in sections.get("AM DETAILS", []) if cells[0] == "Year Type"]
     month = (month_number(details[0][-1]) if details else None) or 10
     rows = sections["AM VALUES"]
     lines = [number for number, _ in rows]
-    times, notes = parse_dates([cells[0] for _, cells in rows], lines, "dmy")
+    times, notes = parse_dates([cells[0] for _, cells in rows], lines, "dmy", is_stated=False)
+    notes += unused.settled_by_format(date_order=options.date_order == "mdy")
+    if others := sorted(sections.keys() - _SECTIONS):
+        notes.append(say("These sections were not read: {others}.", others=", ".join(others)))
     values = parse_numbers([(*cells, "")[1] for _, cells in rows], lines, missing=options.missing)
     values[values < 0] = np.nan
-    years = water_years(times, month)
-    # The archive's day begins at 09:00, so a peak dated on a year's first day may close the last.
-    for row in np.flatnonzero(water_years(times - np.timedelta64(1, "D"), month) < years):
-        if years[row] - 1 not in years and np.sum(years == years[row]) > 1:
-            years[row] -= 1
+    years = _years(times, month)
     rejected = np.zeros(len(rows), dtype=bool)
     for number, cells in sections.get("AM REJECTED", []):
         if not all(cell.isdecimal() for cell in cells):
@@ -66,7 +81,7 @@ def _station(name: str, sections: _Sections, options: ReadOptions) -> Source:
         first, last = (int(cell) + (month > 1) for cell in (cells[0], cells[-1]))
         rejected |= (years >= first) & (years <= last)
     if options.year_start not in (None, month):
-        years = water_years(times, options.year_start or month)
+        years = _years(times, options.year_start or month)
     if rejected.any():
         notes.append(
             say(

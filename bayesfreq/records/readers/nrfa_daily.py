@@ -2,8 +2,11 @@
 
 import csv
 
-from bayesfreq.errors import InputError
-from bayesfreq.records.readers.numbers import parse_numbers
+import numpy as np
+
+from bayesfreq.errors import InputError, say
+from bayesfreq.records import unused
+from bayesfreq.records.readers.numbers import is_number, parse_numbers
 from bayesfreq.records.readers.options import ReadOptions
 from bayesfreq.records.readers.stations import Loaders, Source, dated
 from bayesfreq.records.readers.times import parse_dates
@@ -20,7 +23,7 @@ def matches(head: list[str]) -> bool:
 
 def load(lines: list[str], options: ReadOptions) -> Loaders:
     """The file's one station."""
-    about, numbers, cells = {}, [], []
+    about, numbers, cells, flags = {}, [], [], []
     dates: list[str] = []
     reader = csv.reader(lines)
     for row in reader:
@@ -31,6 +34,8 @@ def load(lines: list[str], options: ReadOptions) -> Loaders:
             numbers.append(reader.line_num)
             dates.append(first)
             cells.append(second)
+            # Catchment rainfall has a distance in this place.
+            flags.append("" if is_number(third) else third)
     if about.get(("dataType", "id"), "").startswith(("amax", "pot")):
         raise InputError("this NRFA file of peaks does not mark rejected years. Give the .AM file.")
     name, units = about.get(("station", "id"), ""), about.get(("dataType", "units"))
@@ -38,6 +43,11 @@ def load(lines: list[str], options: ReadOptions) -> Loaders:
     def station() -> Source:
         times, notes = parse_dates(dates, numbers, options.date_order)
         values = parse_numbers(cells, numbers, missing=options.missing)
+        absent = np.array(flags) == "M"
+        if count := int(np.sum(absent & ~np.isnan(values))):
+            values[absent] = np.nan
+            notes.append(say("Values left out as flagged by the agency: {count}.", count=count))
+        notes += unused.unread_flags(flags[row] for row in np.flatnonzero(~np.isnan(values)))
         return dated(
             values, times, options.year_start, numbers, station=name, units=units, notes=notes
         )

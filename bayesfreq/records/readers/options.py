@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypedDict
 
 from bayesfreq.errors import InputError
-from bayesfreq.records.extraction import Extraction, Statistic
+from bayesfreq.records.extraction import Extraction
 from bayesfreq.records.record import Tail
+from bayesfreq.records.windows import Statistic
 
 
 @dataclass(frozen=True, kw_only=True)

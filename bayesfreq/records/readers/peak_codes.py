@@ -7,11 +7,18 @@ import numpy as np
 
 from bayesfreq.arrays import Bools, Floats, Ints
 from bayesfreq.errors import InputError, say
-from bayesfreq.records.extraction import year_list
+from bayesfreq.records import unused
+from bayesfreq.records.annual import counted
+from bayesfreq.records.readers.assumed import historic_periods, unused_claims
+from bayesfreq.records.readers.numbers import is_missing
 from bayesfreq.records.readers.stations import check_years
-from bayesfreq.records.record import Interval, Period, Record
+from bayesfreq.records.readers.times import year_of
+from bayesfreq.records.record import Interval, Record
 
 WATER_YEAR_START = 10
+
+# Codes are single characters, with or without commas; Bd and Bm only qualify the date.
+_CODES = re.compile(r"(?:[1-9ACDEFOR]|B[DM]?)+")
 
 
 def peak_year(date: str, line: int, year_start: int | None) -> int:
@@ -21,6 +28,29 @@ def peak_year(date: str, line: int, year_start: int | None) -> int:
         raise InputError(f'line {line}: "{date}" is not a date such as 1975-10-31. Correct it.')
     # Without a month, the agency gives the water year itself.
     return int(found[1]) + (1 < (year_start or WATER_YEAR_START) <= int(found[2] or 0))
+
+
+def _words(cell: str, missing: Sequence[str]) -> list[str]:
+    # A numeric mark of a gap, such as 7, is meant for the discharges.
+    if is_missing(cell.strip(), [mark for mark in missing if not mark.isdigit()]):
+        return []
+    # A column of codes with gaps has often been stored as floats.
+    return re.findall(r"[^\s,;:|/+'\"\[\]]+", re.sub(r"[.,]0+$", "", cell.strip()))
+
+
+def _highest_since(
+    cells: Sequence[str], years: Ints, exact: Bools, notes: list[str]
+) -> list[tuple[int, int]]:
+    claims, doubtful = [], []
+    for row, cell in enumerate(cells):
+        if is_missing(cell):
+            continue
+        if exact[row] and (since := year_of(cell)) and since >= 1000:
+            claims.append((int(years[row]), since))
+        else:
+            doubtful.append(int(years[row]))
+    notes += unused_claims(doubtful)
+    return claims
 
 
 def coded_record(
@@ -33,16 +63,21 @@ def coded_record(
     units: str | None = None,
     covariates: Mapping[str, Floats] | None = None,
     notes: Sequence[str] = (),
+    since: Sequence[str] = (),
+    missing: Sequence[str] = (),
 ) -> Record:
-    """Sort peaks into values, intervals, history and those left out, as PeakFQ does."""
-    # Codes are single characters, with or without commas; Bd and Bm only qualify the date.
-    sets = [set(code.upper()) for code in codes]
+    """Sort peaks into values, intervals, history and those left out, as PeakFQ does.
+
+    `since` may give for each peak the year since which it is the highest.
+    """
+    words = [_words(cell, missing) for cell in codes]
+    sets = [set("".join(filter(_CODES.fullmatch, map(str.upper, found)))) for found in words]
 
     def coded(wanted: str) -> Bools:
         return np.array([not found.isdisjoint(wanted) for found in sets], dtype=bool)
 
     def facts(mask: Bools) -> dict[str, object]:
-        return {"count": int(mask.sum()), "years": year_list(years[mask])}
+        return counted(years[mask])
 
     # A historic or "greater than" peak that is also "less than" says nothing of its size.
     unknown = ~(values >= 0) | (coded("4") & coded("78"))
@@ -53,7 +88,8 @@ def coded_record(
     check_years(years[kept], [lines[row] for row in np.flatnonzero(kept).tolist()])
     below, above = kept & coded("4") & (values > 0), kept & coded("8")
     historic, exact = kept & coded("7"), kept & ~below & ~above
-    told = list(notes)
+    strange = (word for row in np.flatnonzero(kept) for word in words[row])
+    told = [*notes, *unused.unread_flags(w for w in strange if not _CODES.fullmatch(w.upper()))]
     if unknown.any():
         told.append(
             say("Peaks left out for having no discharge ({count}): {years}.", **facts(unknown))
@@ -88,32 +124,10 @@ def coded_record(
                 **facts(below | above),
             )
         )
-    periods = _periods(years[historic], values[historic], years[kept & ~historic], years[~kept])
-    # Assuming that ungauged years stayed under a threshold that most years pass would be absurd.
-    usual = np.median(values[kept & ~historic]) if (kept & ~historic).any() else -np.inf
-    small = [period for period in periods if period.threshold < usual]
-    periods = [period for period in periods if period not in small]
-    if small:
-        spans = np.any(
-            [(years >= period.start) & (years <= period.end) for period in small], axis=0
-        )
-        told.append(
-            say(
-                "Peaks marked historic count as gauged years ({count}): {years}. One is under the "
-                "gauged median, so they were not noted for their size. If they were, state the "
-                "period with --history.",
-                **facts(historic & spans),
-            )
-        )
-    told += [
-        say(
-            "Because of historic peaks, it is assumed that every flood of {threshold} or more in "
-            "{years} was recorded. State the period with --history to replace this assumption.",
-            threshold=f"{period.threshold:.10g}",
-            years=year_list(range(period.start, period.end + 1)),
-        )
-        for period in periods
-    ]
+    claims = _highest_since(since, years, exact, told)
+    periods = historic_periods(
+        years[kept], values[kept], historic[kept], years[~kept], told, claims
+    )
     intervals = [
         Interval(years[row], upper=values[row]) if below[row] else Interval(years[row], values[row])
         for row in np.flatnonzero(below | above)
@@ -129,19 +143,3 @@ def coded_record(
         tail="upper",
         notes=tuple(told),
     )
-
-
-def _periods(years: Ints, peaks: Floats, systematic: Ints, unusable: Ints) -> list[Period]:
-    """A period for each stretch outside the systematic record that holds historic peaks."""
-    systematic = np.sort(systematic)
-    stretch = np.searchsorted(systematic, years)
-    periods = []
-    for index in np.unique(stretch):
-        inside = stretch == index
-        start = systematic[index - 1] + 1 if index else years[inside].min()
-        end = systematic[index] - 1 if index < len(systematic) else years[inside].max()
-        # A year whose peak was left out is unknown, and must not count as under the threshold.
-        span = np.setdiff1d(np.arange(start, end + 1), np.setdiff1d(unusable, years))
-        for run in np.split(span, np.flatnonzero(np.diff(span) > 1) + 1):
-            periods.append(Period(run[0], run[-1], peaks[inside].min(), assumed=True))
-    return periods

@@ -1,5 +1,6 @@
 """What every format shares: picking stations, and making a record of each one's values."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -8,6 +9,7 @@ import numpy as np
 
 from bayesfreq.arrays import Floats, Ints
 from bayesfreq.errors import InputError, some, unknown
+from bayesfreq.records import unused
 from bayesfreq.records.daily import DailySeries, Dates, is_daily, on_calendar, water_years
 from bayesfreq.records.readers.numbers import suspects
 from bayesfreq.records.record import Record
@@ -32,8 +34,15 @@ def select(loaders: Loaders, stations: Sequence[str]) -> Loaders:
     """The stations that were asked for, in file order, or all of them."""
     if not loaders:
         raise InputError("there are no values in it. Check that the export is complete.")
-    wanted = {find("station", name, loaders) for name in stations}
-    return {name: load for name, load in loaders.items() if name in wanted or not wanted}
+    # A station stands for all of its durations, which are named as in "Jaina, 7 d".
+    owners = {name: re.sub(r", \d+ d$", "", name) for name in loaders}
+    choices = dict.fromkeys([*loaders, *owners.values()])
+    wanted = {find("station", name, choices) for name in stations}
+    return {
+        name: load
+        for name, load in loaders.items()
+        if not wanted or not wanted.isdisjoint((name, owners[name]))
+    }
 
 
 def lookalikes(stations: Iterable[str]) -> dict[str, str]:
@@ -81,13 +90,19 @@ def dated(
     *,
     covariates: Mapping[str, Floats] | None = None,
     notes: Sequence[str] = (),
+    limits: Ints | None = None,
     **labels: Any,
 ) -> Source:
-    """A daily series or an annual record, as the spacing of the times decides."""
+    """A daily series or an annual record, as the spacing of the times decides.
+
+    `limits` is as in `DailySeries`.
+    """
     if np.isnat(times).any():
         raise InputError("a value has no date. Give it one, or remove it.")
     if not is_daily(times):
         years = water_years(times, year_start or 1)
+        if limits is not None:
+            notes = (*notes, *unused.unread_flags(np.array(["", ">", "<"])[limits].tolist()))
         remedy = ", or pass --year-start if the dates belong to water years"
         return annual(
             values, years, lines, remedy=remedy, covariates=covariates or {}, notes=notes, **labels
@@ -97,6 +112,8 @@ def dated(
     measured = np.flatnonzero(~np.isnan(values))
     if not len(measured):
         raise InputError("there are no usable values. Check --column and --missing.")
+    if limits is not None:
+        measured = np.flatnonzero(~np.isnan(values) | (limits != 0))
     days = times[measured].astype("datetime64[D]")
     order = np.argsort(days, kind="stable")
     twice = np.flatnonzero(np.diff(days[order]).astype(np.int64) == 0)
@@ -106,4 +123,5 @@ def dated(
             f"lines {first} and {second}: {days[order[twice[0]]]} appears more than once. Keep one "
             "value a day."
         )
-    return on_calendar(days, values[measured], notes=(*notes, *suspects(values)), **labels)
+    limits = None if limits is None or not limits.any() else limits[measured]
+    return on_calendar(days, values[measured], limits, notes=(*notes, *suspects(values)), **labels)

@@ -92,6 +92,8 @@ def _named_header(rows: Rows) -> int | None:
     """The fullest row that names a year or a date and has one beneath it."""
     best, fullest = None, 0
     for index, (_, cells) in enumerate(rows[:_PREAMBLE_ROWS]):
+        if best is None and [cell.lower() for cell in cells[:3]] == ["station", "year", "value"]:
+            return index  # even with no years beneath it
         filled = sum(map(bool, cells))
         if filled <= fullest or any(map(is_date, cells)):
             continue

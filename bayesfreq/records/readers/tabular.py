@@ -2,17 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from bayesfreq.arrays import Floats, Ints
 from bayesfreq.errors import InputError, say
+from bayesfreq.records import unused
 from bayesfreq.records.daily import Dates, water_years
-from bayesfreq.records.readers import names
+from bayesfreq.records.readers import exported, names
 from bayesfreq.records.readers.layout import Layout, arrange
-from bayesfreq.records.readers.numbers import decimal_mark, is_missing, parse_numbers
+from bayesfreq.records.readers.numbers import (
+    Exact,
+    decimal_mark,
+    is_missing,
+    is_number,
+    parse_numbers,
+)
 from bayesfreq.records.readers.options import ReadOptions
 from bayesfreq.records.readers.peak_codes import WATER_YEAR_START, coded_record
 from bayesfreq.records.readers.stations import Loaders, Source, annual, dated
@@ -32,6 +39,13 @@ class _Reading:
     times: Dates | None
     notes: tuple[str, ...]
 
+    @cached_property
+    def flags(self) -> list[int]:
+        """The columns that may grade values, and that nothing else reads."""
+        used = {*self.layout.values, *self.layout.covariates.values()}
+        roles = map(names.role, self.table.names)
+        return [at for at, role in enumerate(roles) if role == "other" and at not in used]
+
     def cells(self, column: int, rows: Sequence[int]) -> list[str]:
         cells = self.table.columns[column]
         return [cells[row] for row in rows]
@@ -39,6 +53,10 @@ class _Reading:
 
 def load(table: Table, stem: str, options: ReadOptions) -> Loaders:
     """The table's stations. One that has no name of its own is called `stem`."""
+    if options.decimal and not _has_written_marks(table):
+        table = replace(table, notes=(*table.notes, *unused.settled_by_format(decimal=True)))
+    if exported.matches(table, options):
+        return exported.load(table, stem, options)
     layout = arrange(table, options)
     table = _without_empty_rows(table, layout, options)
     used = dict.fromkeys([*layout.values, *layout.covariates.values(), *layout.numeric])
@@ -46,12 +64,15 @@ def load(table: Table, stem: str, options: ReadOptions) -> Loaders:
         (table.columns[at] for at in used), table.lines, table.separator
     )
     years, times, notes = _times(table, layout, options)
+    if times is None:
+        notes += unused.without_dates(year_start=options.year_start, date_order=options.date_order)
     notes = [*table.notes, *layout.notes, *notes]
     reading = _Reading(table, layout, options, decimal, years, times, tuple(notes))
     if "station" in layout.roles:
         groups: dict[str, list[int]] = {}
         for row, name in enumerate(table.columns[layout.roles["station"]]):
             groups.setdefault(name, []).append(row)
+        groups = {exported.unguarded(name): rows for name, rows in groups.items()}
         if "" in groups:
             line = table.lines[groups[""][0]]
             raise InputError(f"line {line}: the station is blank. Name it on every row.")
@@ -68,6 +89,12 @@ def load(table: Table, stem: str, options: ReadOptions) -> Loaders:
             name = stem
         loaders[name] = partial(_station, reading, name, at, range(len(table.lines)))
     return loaders
+
+
+def _has_written_marks(table: Table) -> bool:
+    """Whether any number is text. A workbook stores its own without a decimal mark."""
+    cells = (cell for column in table.columns for cell in column)
+    return any(type(cell) is not Exact and is_number(cell) for cell in cells)
 
 
 def _without_empty_rows(table: Table, layout: Layout, options: ReadOptions) -> Table:
@@ -126,6 +153,16 @@ def _times(
     return None, *parse_dates(dates, table.lines, options.date_order)
 
 
+def _flags(reading: _Reading, column: int, rows: Sequence[int]) -> list[str]:
+    """Notes on the flags that set some of the values apart from the others."""
+    titles, notes = reading.table.names, []
+    for at in reading.flags:
+        if names.is_flag(titles[at], titles[column]):
+            flags = ["" if is_missing(cell) else cell for cell in reading.cells(at, rows)]
+            notes += unused.unread_flags(flags) if len(set(flags)) > 1 else []
+    return notes
+
+
 def _station(reading: _Reading, name: str, column: int, rows: Sequence[int]) -> Source:
     table, roles, options = reading.table, reading.layout.roles, reading.options
     cells = reading.cells(column, rows)
@@ -147,24 +184,30 @@ def _station(reading: _Reading, name: str, column: int, rows: Sequence[int]) -> 
         if count := int(np.sum(failed & ~np.isnan(values))):
             values[failed] = np.nan
             notes.append(say("Values left out as flagged by the agency: {count}.", count=count))
+    picked = np.asarray(rows)
+    notes += _flags(reading, column, picked[~np.isnan(values)].tolist())
     units = table.units[column] or names.as_units(table.names[column])
     if "units" in roles:
         stated = sorted(set(reading.cells(roles["units"], rows)) - {""})
         if len(stated) > 1:
             raise InputError(f"the values have several units: {', '.join(stated)}. Convert them.")
-        units = stated[0] if stated else units
+        units = exported.unguarded(stated[0]) if stated else units
     labels: dict[str, Any] = {"station": name or None, "units": units, "notes": notes}
     labels["covariates"] = {
         key: numbers(reading.cells(at, rows)) for key, at in reading.layout.covariates.items()
     }
-    picked = np.asarray(rows)
     years = None if reading.years is None else reading.years[picked]
-    if "codes" in roles:
+    if roles.keys() & {"codes", "since"}:
         if reading.times is not None:
             years = water_years(reading.times[picked], options.year_start or WATER_YEAR_START)
         if years is None:
             raise InputError("peaks with codes need a year or a date. Add a column for it.")
-        return coded_record(values, years, reading.cells(roles["codes"], rows), lines, **labels)
+        codes, since = (
+            reading.cells(roles[key], rows) if key in roles else [""] * len(rows)
+            for key in ("codes", "since")
+        )
+        labels |= {"since": since, "missing": options.missing}
+        return coded_record(values, years, codes, lines, **labels)
     if reading.times is not None:
         return dated(values, reading.times[picked], options.year_start, lines, **labels)
     return annual(values, years, lines, **labels)

@@ -129,6 +129,9 @@ def _words(line: str) -> list[str]:
 def _separator(lines: list[str]) -> str:
     if not lines:
         return ONE_COLUMN
+    # The header that extract writes, whatever marks the stations' names hold.
+    if lines[0].startswith("station,year,value"):
+        return ","
     # Spread over the file, so that a long preamble does not decide.
     sample = [line[:5000] for line in lines[:: max(1, len(lines) // 200)]]
     sample = [re.sub(r'"[^"]*"', "0", line) for line in sample if re.search(r"\d", line)]

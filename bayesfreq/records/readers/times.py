@@ -8,6 +8,7 @@ import numpy as np
 
 from bayesfreq.arrays import Ints
 from bayesfreq.errors import InputError, say
+from bayesfreq.records import unused
 from bayesfreq.records.daily import Dates
 from bayesfreq.records.readers.names import month_number
 from bayesfreq.records.readers.numbers import plain
@@ -87,9 +88,29 @@ def _bad(cell: str, line: int, wanted: str) -> InputError:
 
 
 def parse_dates(
-    cells: Sequence[str], lines: Sequence[int], order: str | None = None
+    cells: Sequence[str], lines: Sequence[int], order: str | None = None, *, is_stated: bool = True
 ) -> tuple[Dates, list[str]]:
-    """The time of each cell, to the minute, and notes on anything that was assumed."""
+    """The time of each cell, to the minute, and notes on anything that was assumed.
+
+    An `order` that the user stated is named if no date needs it.
+    """
+    times, notes = _dates(cells, lines, order)
+    if order and is_stated and not any(_follows(cell, order) for cell in cells):
+        notes += unused.settled_by_format(date_order=order)
+    return times, notes
+
+
+def _follows(cell: str, order: str) -> bool:
+    """Whether the date is written with its day and month in this order."""
+    found = _DATE.fullmatch(plain(cell))
+    if found is None or (found[1].isdigit() and len(found[1]) > 2):
+        return False
+    return found[1 if order == "dmy" else 2].isdigit()
+
+
+def _dates(
+    cells: Sequence[str], lines: Sequence[int], order: str | None
+) -> tuple[Dates, list[str]]:
     first: dict[str, int] = {}
     for cell, line in zip(cells, lines, strict=True):
         first.setdefault(cell, line)

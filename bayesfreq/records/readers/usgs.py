@@ -3,10 +3,13 @@
 import re
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
+from bayesfreq.arrays import Bools
 from bayesfreq.errors import InputError, say
+from bayesfreq.records import unused
 from bayesfreq.records.readers.numbers import parse_numbers
 from bayesfreq.records.readers.options import ReadOptions
 from bayesfreq.records.readers.peak_codes import coded_record, peak_year
@@ -16,7 +19,9 @@ from bayesfreq.records.readers.times import parse_dates
 _Rows = list[tuple[int, dict[str, str]]]
 
 _GAPS = ("Eqp", "Ice", "Ssn", "Dis", "Bkw", "Rat", "Mnt", "Fld", "Pr", "Pmp", "Tst", "Zfl", "Dry")
-_NO_FLOW = ("zfl", "dry")
+_NO_FLOW = {"zfl", "dry"}
+# Approved, provisional, estimated, revised, write-protected, or computed from affected readings.
+_QUALIFIERS = {"a", "p", "e", "r", "1", "2", "&", "<", ">", "***", *map(str.lower, _GAPS)}
 _UNITS = {"00060": "cfs", "00065": "ft", "00045": "in", "30208": "m3/s"}
 
 
@@ -58,8 +63,17 @@ def _peaks(site: str, rows: _Rows, options: ReadOptions) -> Source:
     lines = [number for number, _ in rows]
     years = [peak_year(row.get("peak_dt", ""), number, options.year_start) for number, row in rows]
     values = parse_numbers(_column(rows, "peak_va"), lines, missing=options.missing)
-    codes = _column(rows, "peak_cd")
-    return coded_record(values, np.array(years), codes, lines, station=site, units="cfs")
+    return coded_record(
+        values,
+        np.array(years),
+        _column(rows, "peak_cd"),
+        lines,
+        station=site,
+        units="cfs",
+        notes=unused.settled_by_format(date_order=options.date_order),
+        since=_column(rows, "year_last_pk"),
+        missing=options.missing,
+    )
 
 
 def _daily(site: str, rows: _Rows, options: ReadOptions) -> Source:
@@ -71,12 +85,31 @@ def _daily(site: str, rows: _Rows, options: ReadOptions) -> Source:
         raise InputError(f"pass --column to choose the values among: {', '.join(names)}.")
     name = flows[0] if options.column is None else find("column", options.column, names)
     units = next((unit for code, unit in _UNITS.items() if code in name.split("_")[1:2]), None)
-    cells = _column(rows, name)
-    if units == "cfs":
-        cells = ["0" if cell.lower() in _NO_FLOW else cell for cell in cells]
+    cells, codes = _column(rows, name), _column(rows, f"{name}_cd")
+    # A word such as Ice may stand in place of the value, or among its qualifiers.
+    words = [_words(cell, code) for cell, code in zip(cells, codes, strict=True)]
+    cells = [cell.lstrip("<> ") for cell in cells]
     values = parse_numbers(cells, lines, missing=(*_GAPS, *options.missing))
+
+    def having(*wanted: str) -> Bools:
+        return np.array([not found.isdisjoint(wanted) for found in words])
+
+    if units in ("cfs", "m3/s"):
+        values[having(*_NO_FLOW) & np.isnan(values)] = 0
+    measured = ~np.isnan(values)
+    above = np.where(measured, having(">"), having("fld"))
+    limits = np.where(above, 1, np.where(measured & having("<"), -1, 0))
     times, notes = parse_dates(_column(rows, "datetime"), lines, options.date_order)
-    flags = np.array([code.startswith("P") for code in _column(rows, f"{name}_cd")])
-    if count := int(np.sum(flags & ~np.isnan(values))):
+    if count := int(np.sum(having("p") & measured)):
         notes.append(say("Provisional daily values were kept: {count}.", count=count))
-    return dated(values, times, options.year_start, lines, station=site, units=units, notes=notes)
+    kept = (words[row] - _QUALIFIERS for row in np.flatnonzero(measured))
+    notes += unused.unread_flags(word for found in kept for word in sorted(found))
+    labels: dict[str, Any] = {"station": site, "units": units, "notes": notes, "limits": limits}
+    return dated(values, times, options.year_start, lines, **labels)
+
+
+def _words(cell: str, code: str) -> set[str]:
+    """The qualifiers of a day, in lower case. Those in brackets are the agency's own grades."""
+    marks = re.match(r"[<>]|[A-Za-z]+$", cell)
+    text = re.sub(r"\[\d+\]", "", code) + " " + (marks[0] if marks else "")
+    return set(re.findall(r"[<>]|[^\s,:<>]+", text.lower()))

@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from bayesfreq.errors import InputError
+from bayesfreq.errors import InputError, say
+from bayesfreq.records import unused
 from bayesfreq.records.readers.numbers import parse_numbers
 from bayesfreq.records.readers.options import ReadOptions
 from bayesfreq.records.readers.peak_codes import coded_record, peak_year
@@ -18,7 +19,7 @@ def matches(head: list[str]) -> bool:
     """Whether these first lines are WATSTORE cards."""
     cards = [line for line in head if line.strip()]
     stations = {line[1:16].strip() for line in cards if _PEAK.match(line.ljust(24))}
-    if any(line[0] in "ZHN" and line[1:16].strip() in stations for line in cards):
+    if any(line[0] in "ZHNYI" and line[1:16].strip() in stations for line in cards):
         return True
     return bool(cards) and all(re.match(r"3\d{8}[\d. ]{7}(1[6-9]|20)\d\d", line) for line in cards)
 
@@ -26,15 +27,47 @@ def matches(head: list[str]) -> bool:
 def load(lines: list[str], options: ReadOptions) -> Loaders:
     """The stations that have peak cards."""
     stations: dict[str, list[tuple[int, str]]] = {}
+    others: dict[str, list[str]] = {}
+    name = ""
     for number, line in enumerate(lines, 1):
+        if line.startswith(tuple("ZHNYI234")):
+            # A card that names no station belongs to the one before it.
+            name = line[1:16].strip() or name
         if line.startswith("3"):
             stations.setdefault(line[1:16].strip(), []).append((number, line))
+        elif line.startswith(tuple("I24")):
+            others.setdefault(name, []).append(line)
         elif line.strip() and line[0] not in "ZHNYI24*#":
             raise InputError(f"line {number}: this is not a WATSTORE card. Correct or remove it.")
-    return {name: partial(_station, name, cards, options) for name, cards in stations.items()}
+    # Options whose station has no peaks may have been meant for any.
+    strays = [card for name, cards in others.items() if name not in stations for card in cards]
+    return {
+        name: partial(_station, name, cards, [*others.get(name, ()), *strays], options)
+        for name, cards in stations.items()
+    }
 
 
-def _station(name: str, cards: list[tuple[int, str]], options: ReadOptions) -> Source:
+def _unused(cards: list[str]) -> list[str]:
+    notes = [
+        say(
+            "The I card of PeakFQ options was not used: {card}. Give a historic period with "
+            "--history, a skew with --regional-skew, a low-outlier threshold with --low-outliers "
+            "and the years with --years.",
+            card=" ".join(card[:80].split()),
+        )
+        for card in cards
+        if card[0] == "I" and card[16:].strip()
+    ]
+    if count := sum(card[0] in "24" and bool(card[16:].strip()) for card in cards):
+        notes.append(
+            say("Cards 2 and 4, which hold no annual peak, were not used: {count}.", count=count)
+        )
+    return notes
+
+
+def _station(
+    name: str, cards: list[tuple[int, str]], others: list[str], options: ReadOptions
+) -> Source:
     for number, card in cards:
         # A discharge one column too far right would lose its last digit to the codes.
         if not _PEAK.match(card.ljust(24)) or not re.fullmatch(r"[1-9A-Za-z, ]*", card[31:43]):
@@ -46,5 +79,13 @@ def _station(name: str, cards: list[tuple[int, str]], options: ReadOptions) -> S
     years = [peak_year(card[16:22], number, options.year_start) for number, card in cards]
     cells = [card[24:31].strip() for _, card in cards]
     values = parse_numbers(cells, lines, missing=options.missing)
-    codes = [card[31:43] for _, card in cards]
-    return coded_record(values, np.array(years), codes, lines, station=name, units="cfs")
+    return coded_record(
+        values,
+        np.array(years),
+        [card[31:43] for _, card in cards],
+        lines,
+        station=name,
+        units="cfs",
+        notes=(*_unused(others), *unused.settled_by_format(date_order=options.date_order)),
+        since=[card[55:59].strip() for _, card in cards],
+    )

@@ -3,7 +3,10 @@
 import re
 from functools import partial
 
+import numpy as np
+
 from bayesfreq.errors import InputError
+from bayesfreq.records import unused
 from bayesfreq.records.readers.numbers import parse_numbers
 from bayesfreq.records.readers.options import ReadOptions
 from bayesfreq.records.readers.stations import Loaders, Source, dated
@@ -43,8 +46,11 @@ def _station(
     name: str, header: dict[str, str], rows: list[tuple[int, list[str]]], options: ReadOptions
 ) -> Source:
     lines = [number for number, _ in rows]
-    times, notes = parse_dates([cells[0] for _, cells in rows], lines)
+    times, notes = parse_dates([cells[0] for _, cells in rows], lines, options.date_order)
     missing = (header.get("RINVAL", "-777").strip(), *options.missing)
     values = parse_numbers([(*cells, "")[1] for _, cells in rows], lines, missing=missing)
+    # Each installation has its own scale of status; one that never changes sets nothing apart.
+    flags = ["".join(rows[row][1][2:3]) for row in np.flatnonzero(~np.isnan(values))]
+    notes += unused.unread_flags(flags) if len(set(flags)) > 1 else []
     units = header.get("CUNIT") or None
     return dated(values, times, options.year_start, lines, station=name, units=units, notes=notes)
