@@ -21,8 +21,12 @@ def parameter_count(fit: Fit) -> int:
 
 def saw_all_of(fit: Fit, record: Record) -> bool:
     """Whether the fit was made to this record as it stands, with no more or less censoring."""
-    own, whole = ((len(r), r.intervals, r.periods, r.censored_below) for r in (fit.record, record))
-    return own == whole
+
+    def content(r: Record) -> tuple[object, ...]:
+        periods = [period for period in r.periods if len(r.unrecorded_years(period))]
+        return len(r), r.intervals, periods, r.censored_below
+
+    return content(fit.record) == content(record)
 
 
 def deviance(fit: Fit, record: Record) -> float:
@@ -30,12 +34,13 @@ def deviance(fit: Fit, record: Record) -> float:
     if saw_all_of(fit, record):
         return -2 * fit.log_likelihood
     model, vector, exact = fit.model, fit.vector, record.values[~record.low_outliers]
+    if model.occurrence == "p_zero" and vector[-1] == 0:  # its own years had no zeros
+        model, vector = replace(model, occurrence=None), vector[:-1]
     if model.family.positive and np.any(exact < 0 if model.occurrence else exact <= 0):
         return np.inf
-    if model.occurrence == "p_zero" and vector[-1] == 0:  # its own years had no zeros
-        if np.any(exact == 0):
-            return np.inf
-        model, vector = replace(model, occurrence=None), vector[:-1]
+    if model.floored and not model.occurrence and np.any(exact == 0):
+        # A dry year has a probability, as in the other fits: that of the part which is cut off.
+        record = replace(record, censored_below=float(np.finfo(float).tiny))
     if model.distribution == "wakeby" and vector[3] == 0:
         # This special case has no working coordinates as a Wakeby.
         pareto = np.r_[vector[:2], -vector[2], vector[5:]]

@@ -305,3 +305,14 @@ def test_families_that_were_asked_for_are_not_lost_in_silence():
     assert not lost(FLOWS)
     assert "for lognormal." in lost(FLOWS - 100, variable="annual_max_flow")[0]
     assert "gumbel" in lost(FLOWS, lower_bound=0)[0]
+
+
+def test_a_historical_dry_year_has_a_probability_in_every_fit():
+    flows = FLOWS - 50
+    record = bf.Record(np.r_[0, flows], np.r_[1930, YEARS], periods=[bf.Period(1900, 1959, 5)])
+    ranking = bf.rank(record, ["normal", "gamma"], "moments", tail="lower")
+    law = stats.norm(flows.mean(), flows.std(ddof=1))
+    likelihood = law.logpdf(flows).sum() + law.logcdf(0) + 59 * law.logsf(5)
+    fit, score = scored(ranking, "normal", "moments")
+    assert score.aic == pytest.approx(2 * len(fit.parameters) - 2 * likelihood)
+    assert scored(ranking, "gamma", "moments")[1].aic == np.inf
