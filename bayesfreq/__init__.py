@@ -7,7 +7,11 @@ classical work and the command line's help never wait for PyMC.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from bayesfreq.machine import redirect_caches as _redirect_caches
+
 __version__ = "0.1.0"
+
+_redirect_caches()
 
 _HOMES = {
     "analysis.at_site": ("fit", "compare", "build_model"),

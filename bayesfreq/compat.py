@@ -10,16 +10,19 @@ from importlib.metadata import version
 from typing import Any
 
 from bayesfreq.arrays import Floats
+from bayesfreq.machine import writable_cache
 
 
 @contextmanager
 def quiet() -> Iterator[None]:
-    """Hide the libraries' notices about their own future, BLAS and C compilers."""
+    """Import or compile here: the libraries have a cache to write in, and their notices about
+    their own future, BLAS and C compilers are hidden.
+    """
     logger = logging.getLogger("pytensor.configdefaults")
     level = logger.level
     logger.setLevel(logging.ERROR)
     try:
-        with warnings.catch_warnings():
+        with writable_cache(), warnings.catch_warnings():
             warnings.simplefilter("ignore")
             yield
     finally:

@@ -13,7 +13,7 @@ import hashlib
 import multiprocessing
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -24,8 +24,9 @@ from numba import types
 from numba.extending import overload
 
 from bayesfreq.arrays import Floats
+from bayesfreq.bayes.kernel_cache import cached_cfunc
 from bayesfreq.bayes.target import Formula, Target
-from bayesfreq.compat import boxes_numbers, numba_mode, quiet
+from bayesfreq.compat import boxes_numbers, numba_mode
 from bayesfreq.likelihood.structure import Data
 from bayesfreq.results.base import library_versions
 
@@ -77,7 +78,8 @@ def _graph(formula: Formula, size: int, layout: Layout) -> Any:
     data |= {name: packed[edges[i] : edges[i + 1]] for i, name in enumerate(arrays)}
     coordinates = [point[i] for i in range(size)]
     # With no C compiler in play, folding constants costs nothing and users need not have one.
-    with pytensor.config.change_flags(cxx="", floatX="float64"):
+    # PyTensor's own cache of the parts is unchecked, and one damaged file would stop every compile.
+    with pytensor.config.change_flags(cxx="", floatX="float64", numba__cache=False):
         value = formula(TENSOR, coordinates, data)
         gradient = pytensor.grad(value, coordinates, disconnected_inputs="ignore")
         outputs = pt.stack([value, *gradient])
@@ -120,15 +122,6 @@ def _fingerprint() -> bytes:
     ).digest()
 
 
-def _cached(signature: Any, function: Any) -> Any:
-    try:
-        compiler = numba.cfunc(signature, cache=True)
-        with quiet():
-            return compiler(function)
-    except (RuntimeError, OSError):  # nowhere to write the cache
-        return numba.cfunc(signature)(function)
-
-
 @contextmanager
 def _progress(label: str) -> Iterator[Callable[[], None]]:
     """A spinner, or one line where a spinner would garble a log or another progress bar."""
@@ -141,7 +134,8 @@ def _progress(label: str) -> Iterator[Callable[[], None]]:
 
     def announce() -> None:
         if not console.is_terminal or isinstance(sys.stderr, FileProxy):
-            print(message, file=sys.stderr)
+            with suppress(OSError):  # a full log is no reason to stop
+                print(message, file=sys.stderr)
         elif multiprocessing.parent_process() is None:  # a worker's terminal is its parent's
             status.start()
 
@@ -189,7 +183,7 @@ def _compiled(formula: Formula, size: int, layout: Layout, label: str) -> Any:
             return _graph(formula, size, layout)
 
         _BUILDERS[key] = build
-        return _cached(_LOGP, log_density)
+        return cached_cfunc(_LOGP, log_density)
 
 
 def log_density_function(target: Target) -> Any:
@@ -206,4 +200,4 @@ def copy_function() -> Any:
             out_pointer[j] = z_pointer[j]
         return 0
 
-    return _cached(_EXPAND, copy)
+    return cached_cfunc(_EXPAND, copy)

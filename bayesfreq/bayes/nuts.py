@@ -58,6 +58,8 @@ def _run(
     try:
         chains, statistics = running.wait().get_arrow_trace()
     except RuntimeError as error:
+        if "os error" in str(error):  # Rust's words for a refusal, such as of another thread
+            raise OSError(str(error).split("\n")[0]) from None
         raise FitError(
             say("The sampler failed: {cause}", cause=str(error).split("\n")[0])
         ) from None

@@ -9,6 +9,7 @@ import typer
 import bayesfreq
 from bayesfreq.analysis.commands import RUN_OVERRIDES, SETTINGS
 from bayesfreq.cli.options import parameter, study_content
+from bayesfreq.cli.process import exit_status, run_as_program
 
 app = typer.Typer(
     help="Hydrological frequency analysis: classical confidence limits beside the posterior.",
@@ -30,7 +31,7 @@ _SUMMARIES = {
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"bayesfreq {bayesfreq.__version__}")
+        print(f"bayesfreq {bayesfreq.__version__}", flush=True)
         raise typer.Exit
 
 
@@ -48,9 +49,13 @@ def _root(
 
 def _register(name: str, summary: str, first: inspect.Parameter, settings: tuple[str, ...]) -> None:
     def command(**given: Any) -> None:
-        from bayesfreq.cli.execute import execute
+        def work() -> int:
+            from bayesfreq.cli.execute import execute
 
-        raise typer.Exit(execute(name, given.pop("study", None), lambda: study_content(given)))
+            study_file = given.pop("study", None)
+            return execute(name, study_file, study_content(given))
+
+        raise typer.Exit(exit_status(work))
 
     command.__signature__ = inspect.Signature([first, *map(parameter, settings)])  # type: ignore[attr-defined]
     app.command(name, help=summary)(command)
@@ -84,4 +89,4 @@ _register(
 
 
 def main() -> None:
-    app(prog_name="bayesfreq")
+    run_as_program(lambda: app(prog_name="bayesfreq"))

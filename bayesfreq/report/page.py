@@ -60,7 +60,7 @@ def _reproduction(page: Page) -> Section:
         *(
             name
             for key in ("prior", "history")
-            if isinstance(name := given.get(key), str) and Path(name).is_file()
+            if isinstance(name := given.get(key), str) and Path(name).expanduser().exists()
         ),
     ]
     settings = {"command": study.command, "level": study.level, "seed": 0} | {

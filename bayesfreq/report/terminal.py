@@ -2,6 +2,7 @@
 
 import re
 import sys
+from collections.abc import Callable
 
 from rich import box
 from rich.cells import cell_len
@@ -110,11 +111,13 @@ def _columns(block: Table, width: int) -> list[list[str]]:
     return columns
 
 
-def show(blocks: list[Block]) -> None:
+def show(blocks: list[Block], write: Callable[[str], object] | None = None) -> None:
+    """`write` sends text to stdout. Rich itself would end the process at a closed pipe."""
     # A pipe has no width to keep to.
     console = Console(
         markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 400
     )
+    console.begin_capture()
     for block in blocks:
         if isinstance(block, Table):
             table = RichTable(
@@ -134,3 +137,4 @@ def show(blocks: list[Block]) -> None:
         else:
             console.print(printable(block), width=min(console.width, 100))
         console.print()
+    (write or sys.stdout.write)(console.end_capture())

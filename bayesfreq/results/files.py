@@ -6,11 +6,15 @@ whose fields are the dataclasses' own, and one array of `numbers` that the manif
 Renaming or removing a field therefore needs a new `FORMAT_VERSION` and a migration in `load`.
 """
 
+import errno
 import hashlib
+import io
 import json
 import os
+import re
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from os import PathLike
 from pathlib import Path
@@ -36,7 +40,9 @@ from bayesfreq.results import (
 from bayesfreq.results.base import Result
 
 FORMAT_VERSION = 1
+SCRATCH = re.compile(r"\.[0-9a-f]{32}\.part(\.(nc|csv|json|html|png|xlsx))?")  # ours, if left
 _GROUP = "bayesfreq"
+_DAMAGE = (OSError, LookupError, TypeError, ValueError, RuntimeError, OverflowError)
 _MODULES = (
     record,
     calibration,
@@ -108,28 +114,34 @@ def _decode(item: Any, numbers: Floats) -> Any:
     return Frozen(values) if item["type"] == "mapping" else _TYPES[item["type"]](**values)
 
 
-def write_atomically(path: Path, write: Callable[[Path], object]) -> None:
-    """Let `write` fill a scratch file, and put that in place only once it is whole."""
-    scratch = path.with_name(f".{uuid.uuid4().hex}.part{path.suffix}")
+def unwritable(path: Path, error: OSError) -> InputError:
+    full = error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+    remedy = "Make room, or choose another place." if full else "Choose another place."
+    return InputError(f"{path} cannot be written ({error.strerror or error}). {remedy}")
+
+
+def write_atomically(path: Path, data: bytes, called: Path | None = None) -> None:
+    """Fill a scratch file, and put it in place once it is whole. Errors name the file `called`."""
+    scratch = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        write(scratch)
-        with scratch.open("rb+") as file:
+        with scratch.open("xb") as file:
+            file.write(data)
+            file.flush()
             os.fsync(file.fileno())
         scratch.replace(path)
     except OSError as error:
-        raise InputError(
-            f"{path} cannot be written ({error.strerror or error}). Choose another place."
-        ) from None
+        raise unwritable(called or path, error) from None
     finally:
-        if scratch.parent.is_dir():
-            scratch.unlink(missing_ok=True)
+        with suppress(OSError):
+            scratch.unlink()
 
 
-def save(result: Result, path: str | PathLike[str], fingerprint: str = "", **table: Any) -> None:
-    """`fingerprint` names the inputs, so that a resumed run can tell whether the file still holds.
+def as_netcdf(result: Result, fingerprint: str = "", **table: Any) -> bytes:
+    """The file, built in memory: HDF5 crashes the process when a disk fills under it.
 
-    `table` may give the `return_periods` and `level` of a region's root table.
+    `fingerprint` names the inputs, so that a resumed run can tell whether the file still holds.
+    `table` may give the `return_periods`, `level` and `covariates` of the root table.
     """
     import xarray as xr
 
@@ -147,11 +159,37 @@ def save(result: Result, path: str | PathLike[str], fingerprint: str = "", **tab
     checksums = {
         f"/{_GROUP}": {name: {"fletcher32": True} for name, v in groups[_GROUP].items() if v.size}
     }
-    tree = xr.DataTree.from_dict(groups)
-    write_atomically(
-        Path(path).expanduser(),
-        lambda scratch: tree.to_netcdf(scratch, engine="h5netcdf", encoding=checksums),
-    )
+    content = io.BytesIO()
+    xr.DataTree.from_dict(groups).to_netcdf(content, engine="h5netcdf", encoding=checksums)
+    return content.getvalue()
+
+
+def _replaceable(path: Path) -> bool:
+    """Whether nothing is there but an empty file, or a result of any release."""
+    import h5py
+
+    if not path.is_file():
+        return not path.exists()
+    with path.open("rb") as raw:
+        if not raw.read(1):
+            return True
+        with suppress(*_DAMAGE), h5py.File(raw, "r") as file:
+            return "format_version" in file.attrs and f"{_GROUP}/manifest" in file
+    return False
+
+
+def save(result: Result, path: str | PathLike[str], **table: Any) -> None:
+    """It may replace an earlier result, but no other file: that could be the data."""
+    path = Path(path).expanduser()
+    try:
+        if not _replaceable(path):
+            raise InputError(
+                f"{path} exists, and is not a result saved by bayesfreq. Choose another name, or "
+                "remove it first."
+            )
+    except OSError as error:
+        raise unwritable(path, error) from None
+    write_atomically(path, as_netcdf(result, **table))
 
 
 def load(path: str | PathLike[str]) -> Any:
@@ -163,9 +201,9 @@ def read_result(path: Path) -> tuple[Result, str]:
     """The result and its fingerprint."""
     import h5py
 
-    if not path.is_file():
-        raise InputError(f"{path}: there is no such file. Check the path.")
     try:
+        if not path.is_file():
+            raise InputError(f"{path}: there is no such file. Check the path.")
         with h5py.File(path, "r") as file:
             version = int(np.ravel(file.attrs["format_version"])[0])
             if version > FORMAT_VERSION:
@@ -177,7 +215,9 @@ def read_result(path: Path) -> tuple[Result, str]:
             return _decode(json.loads(manifest), numbers), str(file.attrs["fingerprint"])
     except InputError:
         raise
-    except (OSError, KeyError, TypeError, ValueError, RuntimeError) as error:
+    except _DAMAGE as error:
+        if isinstance(error, OSError) and error.errno:  # the system's word, not HDF5's
+            raise InputError(f"{path} cannot be read ({os.strerror(error.errno)}).") from None
         raise InputError(
             f"{path} is not a result saved by bayesfreq, or is damaged ({error})."
         ) from None

@@ -1,6 +1,7 @@
 """Saved results. Those in saved/ were written by earlier releases, and must always open whole."""
 
 import json
+import os
 from pathlib import Path
 
 import h5py
@@ -112,15 +113,37 @@ def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
     fit, path = bf.fit([3, 5, 4, 9, 6, 7], "gumbel", "ml"), tmp_path / "fit.nc"
     fit.save(path)
 
-    def full(self, scratch, **_):
-        scratch.write_bytes(b"half")
+    def full(descriptor):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(xr.DataTree, "to_netcdf", full)
+    monkeypatch.setattr("os.fsync", full)
     with pytest.raises(bf.InputError, match="No space left"):
         bf.fit([3, 5, 4, 9, 6, 70], "gumbel", "ml").save(path)
     assert bf.load(path).parameters == fit.parameters
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_save_replaces_only_a_result_or_an_empty_file(tmp_path):
+    fit = bf.fit([3, 5, 4, 9, 6, 7], "gumbel", "ml")
+    xr.Dataset({"flow": ("year", [3.0, 5.0])}).to_netcdf(tmp_path / "data.nc", engine="h5netcdf")
+    (tmp_path / "data.csv").write_text("year,flow")
+    (tmp_path / "link.nc").symlink_to("data.nc")
+    (tmp_path / "folder").mkdir()
+    os.mkfifo(tmp_path / "pipe")
+    before = (tmp_path / "data.nc").read_bytes()
+    for name in ("data.nc", "data.csv", "link.nc", "folder", "pipe"):
+        with pytest.raises(bf.InputError, match="not a result saved by bayesfreq"):
+            fit.save(tmp_path / name)
+    with pytest.raises(bf.InputError, match="cannot be written"):
+        fit.save(tmp_path / "data.csv" / "fit.nc")
+    assert (tmp_path / "data.nc").read_bytes() == before
+    assert (tmp_path / "data.csv").read_text() == "year,flow"
+
+    (tmp_path / "empty.nc").touch()
+    (tmp_path / "old.nc").write_bytes((SAVED / "format1-profile.nc").read_bytes())
+    for name in ("empty.nc", "old.nc"):
+        fit.save(tmp_path / name)
+        assert bf.load(tmp_path / name).parameters == fit.parameters
 
 
 def test_damaged_foreign_and_newer_files_are_refused(tmp_path):
