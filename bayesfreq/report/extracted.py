@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from bayesfreq.records.censoring import historic
-from bayesfreq.records.readers.exported import covariate_title, table_rows
+from bayesfreq.records.readers.export import covariate_title, table_rows
 from bayesfreq.records.record import Record
 from bayesfreq.report.view import View
 

@@ -11,7 +11,7 @@ from bayesfreq.errors import InputError, say, some
 from bayesfreq.records import unused
 from bayesfreq.records.daily import DailySeries
 from bayesfreq.records.readers import (
-    exported,
+    extracted,
     grdc,
     nrfa_am,
     nrfa_daily,
@@ -88,16 +88,16 @@ def _of_durations(
     sources: Mapping[str, Record | DailySeries | InputError], days: Collection[int]
 ) -> dict[str, Record | DailySeries | InputError]:
     """Without the other durations of a station that has one of `days`. One that has none fails."""
-    extracted = {name: one for name, one in sources.items() if isinstance(one, Record) and one.days}
+    records = {name: one for name, one in sources.items() if isinstance(one, Record) and one.days}
     kept: dict[str, Record | DailySeries | InputError] = {}
     held: dict[str, dict[int | None, str]] = {}
-    for name, record in extracted.items():
+    for name, record in records.items():
         held.setdefault(record.station or name, {})[record.days] = name
     for name, source in sources.items():
-        if name not in extracted:
+        if name not in records:
             kept[name] = source
             continue
-        station = extracted[name].station or name
+        station = records[name].station or name
         wanted = [label for duration, label in held[station].items() if duration in days]
         if not wanted:
             kept[station] = other_duration(station, held[station], days)
@@ -163,7 +163,7 @@ def _open(path: Path, options: ReadOptions) -> _Opened:
         raise InputError("this is a compressed file or a PDF. Give the values as text or Excel.")
     lines, guess = text.decode(raw, options.encoding)
     if re.match(r'\s*\{\s*"', "".join(lines[:10])):
-        return _Opened(exported.load_json("\n".join(lines), path.stem, options), (), guess)
+        return _Opened(extracted.load_json("\n".join(lines), path.stem, options), (), guess)
     for agency in _AGENCIES:
         if agency.matches(lines[:20_000] if agency is usgs else lines[:100]):
             _refuse_covariates(options)

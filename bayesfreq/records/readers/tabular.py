@@ -11,7 +11,8 @@ from bayesfreq.arrays import Floats, Ints
 from bayesfreq.errors import InputError, say
 from bayesfreq.records import unused
 from bayesfreq.records.daily import Dates, water_years
-from bayesfreq.records.readers import exported, names
+from bayesfreq.records.readers import extracted, names
+from bayesfreq.records.readers.export import unguarded
 from bayesfreq.records.readers.layout import Layout, arrange
 from bayesfreq.records.readers.numbers import (
     Exact,
@@ -55,8 +56,8 @@ def load(table: Table, stem: str, options: ReadOptions) -> Loaders:
     """The table's stations. One that has no name of its own is called `stem`."""
     if options.decimal and not _has_written_marks(table):
         table = replace(table, notes=(*table.notes, *unused.settled_by_format(decimal=True)))
-    if exported.matches(table, options):
-        return exported.load(table, stem, options)
+    if extracted.matches(table, options):
+        return extracted.load(table, stem, options)
     layout = arrange(table, options)
     table = _without_empty_rows(table, layout, options)
     used = dict.fromkeys([*layout.values, *layout.covariates.values(), *layout.numeric])
@@ -72,7 +73,7 @@ def load(table: Table, stem: str, options: ReadOptions) -> Loaders:
         groups: dict[str, list[int]] = {}
         for row, name in enumerate(table.columns[layout.roles["station"]]):
             groups.setdefault(name, []).append(row)
-        groups = {exported.unguarded(name): rows for name, rows in groups.items()}
+        groups = {unguarded(name): rows for name, rows in groups.items()}
         if "" in groups:
             line = table.lines[groups[""][0]]
             raise InputError(f"line {line}: the station is blank. Name it on every row.")
@@ -191,7 +192,7 @@ def _station(reading: _Reading, name: str, column: int, rows: Sequence[int]) -> 
         stated = sorted(set(reading.cells(roles["units"], rows)) - {""})
         if len(stated) > 1:
             raise InputError(f"the values have several units: {', '.join(stated)}. Convert them.")
-        units = exported.unguarded(stated[0]) if stated else units
+        units = unguarded(stated[0]) if stated else units
     labels: dict[str, Any] = {"station": name or None, "units": units, "notes": notes}
     labels["covariates"] = {
         key: numbers(reading.cells(at, rows)) for key, at in reading.layout.covariates.items()

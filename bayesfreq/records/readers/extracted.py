@@ -1,24 +1,34 @@
-"""The table that `extract` writes, and the way back from it to the same records.
+"""The way back from what `extract` writes to the same records.
 
-After station, year and value come only the columns that a record needs. The JSON document holds
-the same facts, and is read by way of the same table.
+The JSON document holds the same facts as the table, and is read by way of it.
 """
 
 import json
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from bayesfreq.arrays import Floats, Ints
+from bayesfreq.arrays import Bools, Floats, Ints
 from bayesfreq.errors import InputError, say, some
 from bayesfreq.records import unused
 from bayesfreq.records.annual import counted
 from bayesfreq.records.readers import names
 from bayesfreq.records.readers.assumed import assumption, historic_periods
+from bayesfreq.records.readers.export import (
+    COVARIATE,
+    FIRST,
+    KINDS,
+    LATER,
+    PERIOD,
+    RESERVED,
+    table_rows,
+    unguarded,
+)
 from bayesfreq.records.readers.numbers import (
     Exact,
     decimal_mark,
@@ -33,76 +43,7 @@ from bayesfreq.records.readers.table import Table
 from bayesfreq.records.readers.times import parse_years
 from bayesfreq.records.record import Interval, Peaks, Period, Record
 
-FIRST = ("station", "year", "value")
-_KINDS = {"gauged", "historic", "interval", "period"}
-_FACTS = ("units", "tail", "censored_below", "peaks_threshold", "peaks_duration")
-_PERIOD = ("period_end", "period_threshold", "period_exceedances", "period_assumed")
-_LATER = (*_FACTS, "peaks_exposure", *_PERIOD)
-_RESERVED = {*FIRST, "days", "kind", "lower", "upper", *_LATER}
 _TEXTS = {"station", "year", "kind", "units", "tail", "peaks_exposure", "period_assumed"}
-_COVARIATE = "covariate:"
-# What a spreadsheet would run as a formula, and what this reader would skip as a comment.
-_GUARDED = re.compile(r"'*(?:\s*[=+\-@#]|\s*```|[\t\r])")
-
-Row = dict[str, Any]
-
-
-def covariate_title(name: str) -> str:
-    """A covariate's column, which must not be taken for one of the table's own."""
-    is_taken = name.lower() in _RESERVED or name.startswith(_COVARIATE)
-    return _COVARIATE + name if is_taken else name
-
-
-def guarded(text: str | None) -> str | None:
-    """The text behind an apostrophe, if it needs one.
-
-    >>> guarded("-5"), guarded("'-5"), guarded("'a"), unguarded("''-5"), unguarded("'a")
-    ("'-5", "''-5", "'a", "'-5", "'a")
-    """
-    return f"'{text}" if text and _GUARDED.match(text) else text
-
-
-def unguarded(text: str) -> str:
-    """The text that `guarded` was given."""
-    return text[1:] if text.startswith("'") and _GUARDED.match(text) else text
-
-
-def table_rows(entries: Sequence[Mapping[str, Any]]) -> list[Row]:
-    """The rows of the table, from the `records` of the JSON document."""
-    rows = [row for entry in entries for row in _entry_rows(entry)]
-    keys = dict.fromkeys(key for row in rows for key in row)
-    # A column of kinds is what tells this table from any other of stations and years.
-    is_mixed = len({row["year"] is None for row in rows}) > 1
-    has_kinds = is_mixed or keys.keys() - {*FIRST, "days", *_LATER}
-    # Even empty, this column says that no period has been lost.
-    if any(row.get("kind") == "interval" for row in rows):
-        keys["period_end"] = None
-    order = [key for key in keys if key not in _LATER] + [key for key in _LATER if key in keys]
-    kind = {"kind": "gauged"} if has_kinds else {}
-    return [{**dict.fromkeys(order), **kind, **row} for row in rows]
-
-
-def _entry_rows(entry: Mapping[str, Any]) -> list[Row]:
-    peaks = entry.get("peaks") or {}
-    facts = {key: entry.get(key) for key in ("days", *_FACTS)} | {
-        "station": guarded(entry["station"]),
-        "units": guarded(entry.get("units")),
-        "peaks_threshold": peaks.get("threshold"),
-        "peaks_duration": peaks.get("duration"),
-    }
-    facts = {key: fact for key, fact in facts.items() if fact is not None or key == "station"}
-    rows = [{**row, **facts} for row in entry["rows"]]
-    # A year without a peak has no row, so its exposure goes with the next peak.
-    at = 0
-    for year, share in peaks.get("exposure", ()) if rows else ():
-        while at + 1 < len(rows) and (rows[at]["year"] or 0) < year:
-            at += 1
-        listed = rows[at].get("peaks_exposure", "")
-        rows[at]["peaks_exposure"] = f"{listed} {year}:{float(share)!r}".strip()
-    for period in entry.get("periods", ()):
-        row = {"station": None, "year": period["start"], "value": None, **facts, "kind": "period"}
-        rows.append(row | {key: period[key.removeprefix("period_")] for key in _PERIOD})
-    return rows
 
 
 def load_json(text: str, stem: str, options: ReadOptions) -> Loaders:
@@ -135,7 +76,7 @@ def _cell(item: Any) -> str:
 
 def _own_columns(table: Table) -> dict[str, int]:
     titles = [name.lower() for name in table.names]
-    own = {name: titles.index(name) for name in _RESERVED if name in titles}
+    own = {name: titles.index(name) for name in RESERVED if name in titles}
     for role in ("station", "place"):
         for at in (at for at, title in enumerate(titles) if names.role(title) == role):
             own.setdefault("station", at)
@@ -151,10 +92,10 @@ def matches(table: Table, options: ReadOptions) -> bool:
     def holds(name: str, words: set[str]) -> bool:
         return name in column and not words.isdisjoint(cell.lower() for cell in set(column[name]))
 
-    if holds("tail", {"upper", "lower"}) or column.keys() & {*_LATER} - {"units", "tail"}:
+    if holds("tail", {"upper", "lower"}) or column.keys() & {*LATER} - {"units", "tail"}:
         return True
-    if holds("kind", _KINDS) and "station" in column and not any(map(_is_coded, table.names)):
-        return {cell.lower() for cell in column["kind"]} <= {*_KINDS, ""}
+    if holds("kind", KINDS) and "station" in column and not any(map(_is_coded, table.names)):
+        return {cell.lower() for cell in column["kind"]} <= {*KINDS, ""}
     return [name.lower() for name in table.names] == [*FIRST, "days"] and _are_durations(
         column, options
     )
@@ -195,10 +136,11 @@ class _Rows:
         missing = self.missing if is_measured else ()
         return parse_numbers(self.cells(column), self.lines, self.decimal, missing)
 
+    def where(self, keep: Sequence[bool]) -> "_Rows":
+        return replace(self, rows=list(compress(self.rows, keep)))
+
     def of_kind(self, *kinds: str) -> "_Rows":
-        pairs = zip(self.rows, self.cells("kind"), strict=True)
-        rows = [row for row, kind in pairs if (kind.lower() or "gauged") in kinds]
-        return _Rows(self.table, self.own, rows, self.decimal, self.missing)
+        return self.where([(kind.lower() or "gauged") in kinds for kind in self.cells("kind")])
 
     def fact(self, column: str) -> Any:
         """What every row that says anything says alike, or None."""
@@ -248,7 +190,7 @@ def load(
             label = name if len(durations) == 1 or duration is None else f"{name}, {duration} d"
             if label in loaders:
                 raise InputError(f'several records are named "{label}". Give each its own name.')
-            part = _Rows(table, own, rows, decimal, options.missing)
+            part = replace(every, rows=rows)
             told = [*(notes or {}).get((station, duration), ()), *shared]
             loaders[label] = partial(_record, part, name, duration, options, told)
     return loaders
@@ -260,8 +202,8 @@ def _check_cells(every: _Rows) -> None:
     for line, (station, kind, days) in zip(every.lines, rows, strict=True):
         if is_named and not station:
             raise InputError(f"line {line}: the station is blank. Name it on every row.")
-        if kind.lower() not in (*_KINDS, ""):
-            raise InputError(f'line {line}: the kind "{kind}" is none of: {some(sorted(_KINDS))}.')
+        if kind.lower() not in (*KINDS, ""):
+            raise InputError(f'line {line}: the kind "{kind}" is none of: {some(sorted(KINDS))}.')
         if days < 1 or days % 1 > 0:
             raise InputError(f"line {line}: days must be a whole number from 1, not {days:g}.")
 
@@ -320,7 +262,7 @@ def _record(
 def _lost_periods(
     values: Floats,
     years: Ints,
-    historic: Any,
+    historic: Bools,
     stated: list[Period],
     is_flood: bool,
     notes: list[str],
@@ -348,17 +290,7 @@ def _intervals(part: _Rows) -> list[Interval]:
     for line, value in zip(part.lines, part.numbers("value"), strict=True):
         if not np.isnan(value):
             raise InputError(f"line {line}: an interval has lower and upper, but no value.")
-    dated = _Rows(
-        part.table,
-        part.own,
-        [
-            row
-            for row, year in zip(part.rows, part.cells("year"), strict=True)
-            if not is_missing(year)
-        ],
-        part.decimal,
-        (),
-    )
+    dated = part.where([not is_missing(year) for year in part.cells("year")])
     found = dated.years()
     years = dict(zip(dated.rows, [] if found is None else found.tolist(), strict=True))
     ends = zip(part.rows, limits("lower", -np.inf), limits("upper", np.inf), strict=True)
@@ -368,7 +300,7 @@ def _intervals(part: _Rows) -> list[Interval]:
 def _periods(part: _Rows) -> list[Period]:
     if (starts := part.years()) is None:
         raise InputError(f"line {part.lines[0]}: a period needs its first year, under year.")
-    ends, thresholds, counts = map(part.numbers, _PERIOD[:3])
+    ends, thresholds, counts = map(part.numbers, PERIOD[:3])
     assumed = [cell.lower() in ("true", "verdadero", "1") for cell in part.cells("period_assumed")]
     return list(map(Period, starts, ends, thresholds, np.nan_to_num(counts), assumed))
 
@@ -393,7 +325,7 @@ def _covariates(part: _Rows, options: ReadOptions, notes: list[str]) -> dict[str
     columns = {}
     for at, (title, units) in enumerate(zip(part.table.names, part.table.units, strict=True)):
         if title and at not in part.own.values():
-            name = unguarded(title).removeprefix(_COVARIATE)
+            name = unguarded(title).removeprefix(COVARIATE)
             columns[f"{name} ({units})" if units else name] = at
     bare = {names.split_units(name)[0]: name for name in columns} | {name: name for name in columns}
     asked = {bare[find("--covariate", name, bare)]: name for name in options.covariate_columns}
