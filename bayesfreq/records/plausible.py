@@ -19,10 +19,12 @@ def are_years(numbers: Floats) -> bool:
     if len(numbers) < _FEWEST_YEARS or not 1000 <= numbers[0] <= 2300:
         return False
     steps = np.diff(np.sort(numbers))
+    # A few levels in whole feet may be neighbours by chance, but not in order too.
+    runs = steps if len(numbers) >= 2 * _FEWEST_YEARS else np.abs(np.diff(numbers))
     return bool(
         np.all(numbers == np.round(numbers))
         and np.all(steps > 0)
-        and np.mean(np.abs(np.diff(numbers)) == 1) > 0.7
+        and np.mean(runs == 1) > 0.7
         and 1800 < numbers.max() <= 2300
     )
 
@@ -43,7 +45,8 @@ def check_not_serial(values: Floats) -> None:
     """
     if len(values) < _FEWEST_SERIAL:
         return
-    ranks = np.searchsorted(np.sort(values), values)
+    order, ranks = np.argsort(values), np.empty(len(values))
+    ranks[order] = np.searchsorted(values[order], values[order])
     steps = np.diff(ranks)
     if steps.min() >= 0 or steps.max() <= 0:
         return  # a sorted sample

@@ -103,6 +103,7 @@ def test_what_does_not_match_or_is_not_annual_is_refused(values, years, covariat
     [
         list(VALUES.items()),
         FRAME.to_numpy(),
+        SHUFFLED.to_numpy(),
         FRAME.to_numpy().tolist(),
         [YEARS, VALUES.to_numpy()],
         {"when": YEARS, "flow": VALUES.to_numpy()},

@@ -67,11 +67,11 @@ def test_highest_since_in_other_places(save, rows, spans, unused):
     assert any("was not used" in note for note in record.notes) == unused
 
 
-@pytest.mark.parametrize("word", ["Nulo", "None", "NA", "-", "sin dato", "2.0", "unknown"])
+@pytest.mark.parametrize("word", ["Nulo", "None", "NA", "-", "sin dato", "2.0", "see note 3"])
 def test_a_word_is_no_code(save, word):
     record = bf.read(save(peaks("table", GAUGED | {1950: (996, word, "")})))
     assert record.values.tolist() == FLOWS
-    assert ["unknown (1)" in note for note in record.notes] == [True] * (word == "unknown")
+    assert ["see note 3 (1)" in note for note in record.notes] == [True] * (word == "see note 3")
 
 
 def test_watstore_cards_that_are_not_used(save):

@@ -110,6 +110,16 @@ def test_history_through_the_command_line(cli, examples, tmp_path):
     assert facts(as_record(pd.read_csv(tmp_path / "x.csv"))) == facts(bf.read(tmp_path / "x.csv"))
 
 
+def test_a_table_that_was_edited(tmp_path):
+    history = {"intervals": (bf.Interval(1900, 8),), "periods": (bf.Period(1850, 1949, 7.5),)}
+    record = bf.Record([1.5, 2.5], [1950, 1951], station="a", tail="upper", **history)
+    path, _ = written([record], tmp_path)
+    table = pd.read_csv(path).drop(columns="kind")[::-1]
+    table.columns = table.columns.str.replace("_", " ").str.title()
+    table.to_csv(path, sep=";", decimal=",", index=False)
+    assert facts(bf.read(path)) == facts(record)
+
+
 def test_a_plain_record_has_three_columns(examples, tmp_path):
     table, _ = written([bf.read(examples / "ocmulgee.csv", "macon")], tmp_path)
     assert table.read_text().startswith("station,year,value\nmacon,1910,28.8\n")

@@ -20,9 +20,14 @@ _GUARDED = re.compile(r"'*(?:\s*[=+\-@#]|\s*```|[\t\r])")
 Row = dict[str, Any]
 
 
+def column_key(title: str) -> str:
+    """The title as this table writes it, however it has been retyped."""
+    return re.sub(r"(?<=\w)[ -](?=\w)", "_", title.lower())
+
+
 def covariate_title(name: str) -> str:
     """A covariate's column, which must not be taken for one of the table's own."""
-    is_taken = name.lower() in RESERVED or name.startswith(COVARIATE)
+    is_taken = column_key(name) in RESERVED or name.startswith(COVARIATE)
     return COVARIATE + name if is_taken else name
 
 
@@ -71,7 +76,7 @@ def _entry_rows(entry: Mapping[str, Any]) -> list[Row]:
         while at + 1 < len(rows) and (rows[at]["year"] or 0) < year:
             at += 1
         listed = rows[at].get("peaks_exposure", "")
-        rows[at]["peaks_exposure"] = f"{listed} {year}:{float(share)!r}".strip()
+        rows[at]["peaks_exposure"] = f"{listed} {int(year)}:{float(share)!r}".strip()
     for period in entry.get("periods", ()):
         row = {"station": None, "year": period["start"], "value": None, **facts, "kind": "period"}
         rows.append(row | {key: period[key.removeprefix("period_")] for key in PERIOD})

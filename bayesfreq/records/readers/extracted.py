@@ -26,6 +26,7 @@ from bayesfreq.records.readers.export import (
     LATER,
     PERIOD,
     RESERVED,
+    column_key,
     table_rows,
     unguarded,
 )
@@ -75,7 +76,7 @@ def _cell(item: Any) -> str:
 
 
 def _own_columns(table: Table) -> dict[str, int]:
-    titles = [name.lower() for name in table.names]
+    titles = [*map(column_key, table.names)]
     own = {name: titles.index(name) for name in RESERVED if name in titles}
     for role in ("station", "place"):
         for at in (at for at, title in enumerate(titles) if names.role(title) == role):
@@ -140,12 +141,15 @@ class _Rows:
         return replace(self, rows=list(compress(self.rows, keep)))
 
     def of_kind(self, *kinds: str) -> "_Rows":
-        return self.where([(kind.lower() or "gauged") in kinds for kind in self.cells("kind")])
+        """Rows that do not say their kind show it by the cells that they fill."""
+        columns = map(self.cells, ("kind", "period_end", "value", "lower", "upper"))
+        return self.where([_kind(*cells) in kinds for cells in zip(*columns, strict=True)])
 
     def fact(self, column: str) -> Any:
         """What every row that says anything says alike, or None."""
         cells = self.cells(column) if column in _TEXTS else self.numbers(column).tolist()
-        stated = {cell for cell in cells if cell == cell and not is_missing(str(cell))}
+        stated = {cell for cell in cells if cell == cell and cell not in ("", "NA")}
+        stated = {str(cell).lower() for cell in stated} if column == "tail" else stated
         if len(stated) > 1:
             raise InputError(f"the rows differ in {column}: {some(sorted(stated))}. Keep one.")
         return stated.pop() if stated else None
@@ -160,6 +164,14 @@ class _Rows:
         return parse_years(cells, self.lines)
 
 
+def _kind(stated: str, end: str, value: str, lower: str, upper: str) -> str:
+    if stated or not is_missing(value):
+        return stated.lower() or "gauged"
+    if not is_missing(end):
+        return "period"
+    return "gauged" if is_missing(lower) and is_missing(upper) else "interval"
+
+
 def load(
     table: Table,
     stem: str,
@@ -172,11 +184,15 @@ def load(
     decimal = options.decimal or decimal_mark(
         (table.columns[at] for at in numeric), table.lines, table.separator
     )
-    every = _Rows(table, own, range(len(table.lines)), decimal, options.missing)
+    filled = [
+        row
+        for row, cells in enumerate(zip(*table.columns, strict=True))
+        if not all(map(is_missing, cells))
+    ]
+    every = _Rows(table, own, filled, decimal, options.missing)
     _check_cells(every)
     groups: dict[str, dict[int | None, list[int]]] = {}
-    pairs = zip(every.cells("station"), every.numbers("days").tolist(), strict=True)
-    for row, (name, days) in enumerate(pairs):
+    for row, name, days in zip(filled, every.cells("station"), every.numbers("days"), strict=True):
         duration = None if np.isnan(days) else int(days)
         groups.setdefault(unguarded(name), {}).setdefault(duration, []).append(row)
     shared = [
@@ -219,7 +235,7 @@ def _record(
         raise InputError("there are no usable values. Check --column and --missing.")
     if years is not None and peaks is None:
         check_years(years[measured], np.array(exact.lines)[measured].tolist())
-    tail = (part.fact("tail") or "").lower() or None
+    tail = part.fact("tail")
     notes += [assumption(period) for period in periods if period.assumed]
     if years is not None:
         historic = np.isin(exact.rows, part.of_kind("historic").rows)
@@ -252,7 +268,7 @@ def _record(
         periods=tuple(periods),
         covariates=covariates,
         censored_below=part.fact("censored_below"),
-        tail=tail,  # type: ignore[arg-type]  # the record checks it
+        tail=tail,
         days=days,
         peaks=peaks,
         notes=tuple(dict.fromkeys([*notes, *suspects(values)])),
@@ -301,6 +317,10 @@ def _periods(part: _Rows) -> list[Period]:
     if (starts := part.years()) is None:
         raise InputError(f"line {part.lines[0]}: a period needs its first year, under year.")
     ends, thresholds, counts = map(part.numbers, PERIOD[:3])
+    if len(blank := np.flatnonzero(np.isnan(ends + thresholds))):
+        raise InputError(
+            f"line {part.lines[blank[0]]}: a period needs period_end and period_threshold."
+        )
     assumed = [cell.lower() in ("true", "verdadero", "1") for cell in part.cells("period_assumed")]
     return list(map(Period, starts, ends, thresholds, np.nan_to_num(counts), assumed))
 

@@ -35,7 +35,10 @@ def _words(cell: str, missing: Sequence[str]) -> list[str]:
     if is_missing(cell.strip(), [mark for mark in missing if not mark.isdigit()]):
         return []
     # A column of codes with gaps has often been stored as floats.
-    return re.findall(r"[^\s,;:|/+'\"\[\]]+", re.sub(r"[.,]0+$", "", cell.strip()))
+    words = re.findall(r"[^\s,;:|/+'\"\[\]]+", re.sub(r"[.,]0+$", "", cell.strip()))
+    # The numbers in a remark are not codes.
+    is_remark = any(len(word) > 1 and not _CODES.fullmatch(word.upper()) for word in words)
+    return [cell.strip()] if is_remark else words
 
 
 def _highest_since(
