@@ -1,7 +1,7 @@
 """How well each estimate from 15 years predicts a station's other years.
 
     python benchmarks/holdout.py michigan [--every 2] [--save FILE.csv]
-    python benchmarks/holdout.py canada
+    python benchmarks/holdout.py canada [--shape-only]
 
 Each station with 40 years or more is cut, in turn, to each run of 15 of its values, while the rest
 of the region stays whole. An estimate is judged against the default GEV posterior median of the
@@ -18,16 +18,22 @@ from common import DATA
 
 import bayesfreq as bf
 from bayesfreq.analysis.at_site import comparison
-from bayesfreq.analysis.region import regional_pool
+from bayesfreq.analysis.lending import lenders
+from bayesfreq.analysis.region_lmoments import misfits
 from bayesfreq.analysis.region_station import analyse_station
 from bayesfreq.analysis.runner import Runner, available_cores
 from bayesfreq.analysis.settings import settings_from
+from bayesfreq.bayes.pooling import evidence
 from bayesfreq.records.censoring import gauged
-from bayesfreq.records.correlation import choose_neighbours
+from bayesfreq.records.copies import find_copies
 from bayesfreq.records.network import align
 from bayesfreq.results.limits import design_values, predictive
 
-FILES = {"michigan": "michigan_usgs_peaks.csv", "canada": "canada_atlantic_ams.csv"}
+FILES = {
+    "michigan": "michigan_usgs_peaks.csv",
+    "canada": "canada_atlantic_ams.csv",
+    "swiss": "swiss_summer_rain_ams.csv",
+}
 WINDOW, LONG, PERIODS = 15, 40, np.array([2.0, 10.0, 100.0])
 SETTINGS = settings_from({"sampler": "importance", "draws": 500})
 METHODS = ("ml", "bayes")
@@ -57,9 +63,9 @@ def scores(fit, truth, held_out):
     }
 
 
-def windows(name, records, pool, members):
+def windows(name, region):
     """The pool holds this station whole, but a station's prior never uses its own evidence."""
-    record, names, rows = records[name], list(records), []
+    record, rows = region.records[name], []
     for start in range(0, len(record) - WINDOW + 1, WINDOW):
         inside = np.zeros(len(record), dtype=bool)
         inside[start : start + WINDOW] = True
@@ -67,24 +73,14 @@ def windows(name, records, pool, members):
         at_site = comparison(short, ["gev"], METHODS, SETTINGS)
         if len(at_site.successes) < 2:
             continue
-        chosen = choose_neighbours(
-            align(list({**records, name: short}.values())), names.index(name)
+        network = align(list({**region.records, name: short}.values()))
+        # Whether the station is a misfit must be judged from its window too.
+        unlike = region.norm is not None and region.norm.rejects(
+            evidence(at_site["bayes"]).dispersion
         )
-        neighbours = [names[j] for j in chosen.columns]
-        priors = [
-            pool.prior([members.index(n) for n in group if n in members])
-            for group in ([name], [name, *neighbours])
-        ]
-        own = analyse_station(
-            at_site,
-            [records[n] for n in neighbours],
-            chosen.correlation,
-            priors,
-            None,
-            "gev",
-            METHODS,
-            SETTINGS,
-        )
+        judged = region.misfits - {name} | ({name} if unlike else set())
+        loan = replace(region, network=network, misfits=judged).loan(name)
+        own = analyse_station(at_site, loan, None, unlike, "gev", METHODS, SETTINGS)
         truth = design_values(posterior(rest), PERIODS, 0.9).estimate
         for method, fit in {**own.estimates, "recommended": own.fit}.items():
             if fit.status == "ok":
@@ -92,7 +88,7 @@ def windows(name, records, pool, members):
                     "station": name,
                     "start": start,
                     "method": method,
-                    "correlation": chosen.correlation,
+                    "correlation": loan.correlation,
                 }
                 rows.append({**facts, **scores(fit, truth, rest.values)})
     return rows
@@ -125,6 +121,7 @@ def main():
     parser.add_argument("region", choices=FILES)
     parser.add_argument("--every", type=int, default=1, help="use every n-th long station")
     parser.add_argument("--workers", type=int, default=available_cores())
+    parser.add_argument("--shape-only", action="store_true", help="as in a small region")
     parser.add_argument("--save")
     options = parser.parse_args()
     warnings.simplefilter("ignore", bf.AnalysisWarning)
@@ -141,19 +138,18 @@ def main():
         posteriors = runner.map(
             "at-site", posterior, {name: (record,) for name, record in records.items()}
         )
-        pool, long = (
-            regional_pool(posteriors),
-            [n for n, r in records.items() if len(r) >= LONG][:: options.every],
-        )
-        found = runner.map(
-            "windows", windows, {name: (name, records, pool, list(posteriors)) for name in long}
-        )
+        copies = find_copies(align(list(records.values())))
+        region = lenders(records, copies, (), misfits(records), posteriors, SETTINGS, runner)
+        if options.shape_only:
+            region = replace(region, norm=None)
+        long = [name for name, record in records.items() if len(record) >= LONG][:: options.every]
+        found = runner.map("windows", windows, {name: (name, region) for name in long})
     for error in (rows for rows in found.values() if isinstance(rows, Exception)):
         raise error
     rows = pd.DataFrame([row for station in found.values() for row in station])
     if options.save:
         rows.to_csv(options.save, index=False)
-    print(f"{options.region}: {len(records)} stations, {len(long)} cut; pooling {pool.summary()}")
+    print(f"{options.region}: {len(records)} stations, {len(long)} cut; pooling {region.summary()}")
     print(summary(rows).round(3).to_string())
 
 

@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from bayesfreq.analysis.at_site import attempt
 from bayesfreq.analysis.settings import Settings
 from bayesfreq.bayes.joint import fit_joint_bayes
@@ -13,9 +15,10 @@ from bayesfreq.errors import FitError, InputError, say
 from bayesfreq.families import get_family
 from bayesfreq.likelihood.joint import MARGINS, join
 from bayesfreq.likelihood.model import specify
+from bayesfreq.records.network import canonical_order
 from bayesfreq.records.record import Record, Tail
 from bayesfreq.results.fit import Failure, Fit
-from bayesfreq.results.joint_fit import JointFit
+from bayesfreq.results.joint_fit import JointFit, reordered
 
 JOINT_METHODS = ("ml", "bayes")
 
@@ -58,37 +61,41 @@ class Group:
         return fits
 
     def fit(
-        self, method: str, starts: Sequence[Fit | Failure], regional: Regional | None = None
+        self, method: str, starts: Sequence[Fit | Failure], regionals: Sequence[Regional] = ()
     ) -> JointFit | FitError:
-        settings = self.settings
+        """The stations are fitted in their `canonical_order`, so that their own changes nothing."""
+        order = canonical_order(self.records)
+        group = replace(self.subset(order), by_block=self.by_block)
         try:
-            models = [
-                specify(r, get_family(name), tail=settings.tail_of(r))
-                for r, name in zip(self.records, self.margins, strict=True)
-            ]
-            for record, model in zip(self.records, models, strict=True):
-                if model.occurrence:
-                    raise FitError(
-                        say(
-                            "{station} has zeros, which the joint model cannot describe. Fit it "
-                            "alone.",
-                            station=record.station,
-                        )
-                    )
-            likelihood = join(
-                self.records,
-                models,
-                self.dependence,
-                self.by_block,
-                "keep" if method == "ml" else "extreme",
-            )
-            if method == "ml":
-                return fit_joint_ml(self.records, likelihood, starts, settings.variants)
-            return fit_joint_bayes(
-                self.records, likelihood, starts, settings.prior, settings.sampling, regional
+            found = group._fit(
+                method, [starts[j] for j in order], [regionals[j] for j in order if regionals]
             )
         except FitError as error:
             return error
+        return reordered(found, np.argsort(order).tolist())
+
+    def _fit(
+        self, method: str, starts: Sequence[Fit | Failure], regionals: Sequence[Regional]
+    ) -> JointFit:
+        settings, models = self.settings, []
+        for record, name in zip(self.records, self.margins, strict=True):
+            tail, signed = settings.tail_of(record), settings.allow_negative
+            models.append(specify(record, get_family(name), tail=tail, allow_negative=signed))
+            if models[-1].occurrence:
+                raise FitError(
+                    say(
+                        "{station} has zeros, which the joint model cannot describe. Fit it alone "
+                        "or, if zero is an ordinary value, allow negative ones.",
+                        station=record.station,
+                    )
+                )
+        ties = "keep" if method == "ml" else "extreme"
+        likelihood = join(self.records, models, self.dependence, self.by_block, ties)
+        if method == "ml":
+            return fit_joint_ml(self.records, likelihood, starts, settings.variants)
+        return fit_joint_bayes(
+            self.records, likelihood, starts, settings.prior, settings.sampling, regionals
+        )
 
     def both(
         self, methods: Sequence[str], at_site: Sequence[Fit | Failure]
@@ -131,7 +138,7 @@ def refuse_unused(settings: Settings, analysis: str) -> None:
     unused = {
         "history": settings.history,
         "low outliers": settings.low_outliers not in (None, "none"),
-        "covariates": settings.location or settings.scale,
+        "covariates": settings.covariates,
         "a lower bound": settings.lower_bound is not None,
         "profile or bootstrap limits": settings.variants.interval != "asymptotic",
         "a prior on anything but xi": settings.prior.quantiles

@@ -7,7 +7,7 @@ import numpy as np
 
 from bayesfreq.arrays import Bools
 from bayesfreq.classical.joint_information import at_site_information, expected_information, inverse
-from bayesfreq.errors import InputError, unknown
+from bayesfreq.errors import InputError, unknown, warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,6 +51,11 @@ def joint_information(
     used = list(dict.fromkeys(labels[k] for k in (2, 1, 3) if blocks[k]))
     if not all(1 < given.get(name, 0) < np.inf for name in used):
         raise InputError(f"Give {' and '.join(used)} above 1.")
+    warn(
+        f"{name} was not used: its block, {'n2' if name == 'm_b1' else 'n4'}, has no years."
+        for name in given
+        if name not in used
+    )
     rows = [
         (on, used.index(name), years)
         for on, name, years in zip(patterns, labels, blocks, strict=True)

@@ -8,9 +8,18 @@ from typing import Any, Unpack
 import numpy as np
 
 from bayesfreq.analysis.at_site import record_warnings
+from bayesfreq.analysis.doubts import doubts
 from bayesfreq.analysis.group import JOINT_METHODS, Group, margin_names, refuse_unused
 from bayesfreq.analysis.joint_checks import MIN_YEARS, check, expected_covariances
 from bayesfreq.analysis.settings import Names, Options, Settings, method_names, settings_from
+from bayesfreq.analysis.stations import (
+    common_tail,
+    dropped,
+    duration_warnings,
+    gathered,
+    readable,
+    unread,
+)
 from bayesfreq.bayes.loo import MAX_LOO, leave_one_out
 from bayesfreq.classical.goodness import standard_error_of_fit
 from bayesfreq.errors import FitError, InputError, say, unknown, warn
@@ -20,9 +29,9 @@ from bayesfreq.likelihood.joint import MARGINS
 from bayesfreq.likelihood.model import specify
 from bayesfreq.likelihood.standardised import usable_values
 from bayesfreq.records.censoring import gauged
-from bayesfreq.records.coerce import as_records
+from bayesfreq.records.copies import find_copies
 from bayesfreq.records.correlation import kendall_tau
-from bayesfreq.records.network import align, check_network
+from bayesfreq.records.network import align, canonical_order, check_linked
 from bayesfreq.records.record import Record
 from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.results.joint import Candidate, JointAnalysis, size_name
@@ -50,13 +59,16 @@ def fit_joint(
     """
     settings = settings_from(options)
     given = [distribution] if isinstance(distribution, str) else list(distribution or ())
-    stations = [
-        replace(r, station=name)
-        for name, r in as_records(records, tail=settings.tail or "upper").items()
-    ]
+    stations = gathered(records, settings)
     result = joint_analysis(
-        stations, given, method_names(method, JOINT_METHODS), settings, association, dependence
+        list(readable(stations).values()),
+        given,
+        method_names(method, JOINT_METHODS),
+        settings,
+        association,
+        dependence,
     )
+    result = replace(result, warnings=(*unread(stations), *result.warnings))
     warn(result.warnings)
     return result
 
@@ -67,30 +79,50 @@ def _prepared(records: Sequence[Record], settings: Settings) -> tuple[list[Recor
             f"The joint model takes 2 to {MAX_STATIONS} stations, not {len(records)}. Name them "
             "with --station, or let the regional analysis choose neighbours."
         )
-    if len({settings.tail_of(record) for record in records}) > 1 or any(
-        record.peaks for record in records
-    ):
-        raise InputError("The joint model needs annual extremes, all of the same tail.")
+    tail = common_tail(records, settings)
     if max(map(len, records)) > MAX_LOO:
         raise InputError(f"The joint model takes up to {MAX_LOO:,} years a station.")
-    kept, warnings = [], []
+    kept, warnings, family = [], duration_warnings(records), get_family(MARGINS[tail][1])
     for record in records:
-        kept.append(gauged(record, tail := settings.tail_of(record)))
+        kept.append(plain := gauged(record, tail))
         try:
-            usable_values(kept[-1], specify(kept[-1], get_family(MARGINS[tail][1]), tail=tail))
+            model = specify(plain, family, tail=tail, allow_negative=settings.allow_negative)
+            usable_values(plain, model)
         except FitError as error:
             raise FitError(f"{record.station}: {error}") from None
-        own = list(record_warnings(kept[-1], settings))
-        if kept[-1] is not record:
-            own.append(
-                say(
-                    "The joint model cannot use historical floods or intervals: only gauged "
-                    "values count."
-                )
-            )
+        own = [*record_warnings(plain, settings), *dropped(record, tail)]
         warnings += [f"{record.station}: {warning}" for warning in own]
-    check_network(align(kept))
+    _check_together(kept)
     return kept, warnings
+
+
+def _check_together(records: Sequence[Record]) -> None:
+    network = align(records)
+    repeated = {name: name for name in network.stations if network.stations.count(name) > 1}
+    for copy, original in (repeated or find_copies(network)).items():
+        raise InputError(
+            f"{copy} is a duplicate of {original}: they have the same name, or the same values up "
+            "to units, datum and rounding. Leave one out."
+        )
+    check_linked(network)
+
+
+def _unused(group: Group, fit: JointFit) -> list[str]:
+    """What was asked for, and has nothing to act on in this model."""
+    warnings = []
+    if "xi" in group.settings.prior.parameters and not any(
+        margin.model.family.shapes for margin in fit.margins
+    ):
+        warnings.append(say("The prior on xi was not used: every margin is a Gumbel."))
+    if group.by_block and len(fit.association) == 1:
+        warnings.append(
+            say(
+                "The association by blocks was not used: the shared years make only one block, so "
+                "{name} is the one association.",
+                name=next(iter(fit.association)),
+            )
+        )
+    return warnings
 
 
 def _candidates(group: Group, methods: Sequence[str]) -> list[tuple[Candidate, Group]]:
@@ -194,6 +226,7 @@ def joint_analysis(
     ]
     checks, alarms = check(fits[-1], estimate, own, expected, associations, settings.sampling.seed)
     warnings = [*alarms, *warnings, *(w for fit in fits for w in fit.warnings)]
+    warnings += _unused(group, estimate) + _doubts(fits)
     warnings += [
         say("{fit} failed. {reason}", fit=f"{fits[0].name}/{m}", reason=e)
         for m, e in errors.items()
@@ -222,6 +255,15 @@ def joint_analysis(
     )
 
 
+def _doubts(fits: Sequence[JointFit]) -> list[str]:
+    return [
+        f"{margin.station}, {fit.name}: {doubt}"
+        for fit in fits
+        for margin in fit.margins
+        for doubt in doubts(margin)
+    ]
+
+
 def _pairs(
     group: Group, methods: Sequence[str], at_site: Sequence[Fit | Failure], whole: JointFit
 ) -> tuple[list[Fit | Failure], dict[int, int], dict[tuple[int, int], JointFit | FitError]]:
@@ -231,8 +273,9 @@ def _pairs(
         return [], {}, {(0, 1): whole}
     keys = [key for key in combinations(range(count), 2) if len(network.common(*key)) >= MIN_YEARS]
     taus = {key: np.nan_to_num(kendall_tau(network.common(*key)), nan=-1) for key in keys}
+    place = np.argsort(canonical_order(group.records))  # to settle ties
     best = {
-        j: max(own, key=taus.__getitem__)
+        j: max(own, key=lambda key: (taus[key], place[list(key)].sum()))
         for j in range(count)
         if (own := [key for key in keys if j in key])
     }

@@ -14,6 +14,7 @@ from bayesfreq.families.dependence import DEPENDENCES, LOGISTIC
 from bayesfreq.families.ops import NUMPY
 from bayesfreq.families.standard import NORMAL
 from bayesfreq.records.correlation import average_ranks, kendall_tau
+from bayesfreq.records.network import canonical_order
 from bayesfreq.results.base import number
 from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.results.joint import Checks, PairCheck
@@ -112,9 +113,10 @@ def _replicates(fit: JointFit, seed: int) -> Floats:
     which = np.unique(network.association_of_year(fit.by_block), return_inverse=True)
     column = np.maximum(which[1] - (which[0][0] < 0), 0)
     years = min(len(network.years), 1000)
-    return DEPENDENCES[fit.dependence].random(
+    variates = DEPENDENCES[fit.dependence].random(
         rng, (_REPLICATES, years, len(fit.margins)), associations[:, column[:years], None]
     )
+    return variates[..., np.argsort(canonical_order([margin.record for margin in fit.margins]))]
 
 
 def _tail(simulated: Floats, observed: float) -> float:

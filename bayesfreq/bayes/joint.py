@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -55,11 +56,14 @@ def fit_joint_bayes(
     estimates: Sequence[Fit | Failure],
     prior: Prior,
     sampling: Sampling,
-    regional: Regional | None = None,
+    regionals: Sequence[Regional] = (),
 ) -> JointFit:
-    """`estimates` are the margins to start from: the joint ML fit's, or else the at-site ones."""
+    """`estimates` are the margins to start from: the joint ML fit's, or else the at-site ones.
+
+    `regionals` holds a pooled prior for each margin, or none at all.
+    """
     problems = []
-    for margin, model in zip(likelihood.margins, likelihood.models, strict=True):
+    for margin, model, regional in zip_longest(likelihood.margins, likelihood.models, regionals):
         kept = {k: v for k, v in prior.parameters.items() if k != "xi" or model.family.shapes}
         own = replace(prior, parameters=kept)
         problems.append(Problem(margin, own, regional, *with_prior(margin, own, regional)))
@@ -67,7 +71,8 @@ def fit_joint_bayes(
     data = merged(
         likelihood.data, [{k: v for k, v in p.data.items() if k != "exact"} for p in problems]
     )
-    starts = np.pad(margin_starts(likelihood, estimates), ((0, 0), (0, 3)))
+    # Rounding gives the sampler the very same start whatever the units were.
+    starts = np.pad(margin_starts(likelihood, estimates).round(4), ((0, 0), (0, 3)))
     for j, problem in enumerate(problems):
         if problem.prior.parameters:  # the classical estimate may be one that the prior rules out
             starts[:, 3 * j : 3 * j + 3] = problem.best_start()

@@ -1,8 +1,9 @@
 """A hierarchical prior for the shape and the dispersion, learnt from a region's stations.
 
-Each station's pair is drawn from one bivariate normal, whose mean and spread are unknown: the
-spread is the amount of pooling. A station's evidence is the normal that matches its at-site
-posterior, with the prior divided out. The mean is integrated exactly and the spread on a grid.
+Each station's value is drawn from one normal, whose mean and spread are unknown: the spread is the
+amount of pooling. A station's evidence is the normal that matches its at-site posterior, with the
+prior divided out. The mean is integrated exactly and the spread on a grid. The two quantities are
+pooled apart, since the dispersion depends on a station's datum and the shape does not.
 
 A station's prior is the prediction from all the *other* stations, so that with its own exact
 likelihood it gives the hierarchical posterior and counts no year twice.
@@ -18,113 +19,159 @@ posterior's variance equal the mean square error of its centre.
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import product
+from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from bayesfreq.arrays import Floats
 from bayesfreq.bayes.posterior import Regional, dispersion
 from bayesfreq.families.base import Shape
-from bayesfreq.families.ops import NUMPY, stacked
+from bayesfreq.families.ops import NUMPY
 from bayesfreq.likelihood.standardised import standardise
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.uncertainty import Posterior
 
-# Half-normal priors on the spread between stations: of the shape, as a share of its default
-# prior's sd, and of the dispersion. Then the sd of the regional mean dispersion.
-_SHAPE_SPREAD, _DISPERSION_SPREAD, _DISPERSION_SD = 0.4, 0.5, 5.0
 # The most that a prior's sd is widened; as c nears 1/2 the formula would remove the prior.
 _WIDEST = 2.0
+_FARTHEST = 3.0  # sds from the region, beyond which a station is of another kind
+_FLAT = 1e60  # a variance whose term is lost in rounding
 
 
-def evidence(fit: Fit) -> tuple[Floats, Floats]:
-    """What a record says of (shape, dispersion): a centre and covariance, from its posterior."""
+@dataclass(frozen=True)
+class Quantity:
+    """The prior of the regional mean, and the scale of a half-normal one on the spread.
+
+    Two stations' errors correlate as their flows' correlation to this `power`.
+    """
+
+    mean: float
+    sd: float
+    spread: float
+    power: int
+
+    @classmethod
+    def of(cls, shape: Shape) -> "Quantity":
+        return cls(shape.mean, shape.sd, 0.4 * shape.sd, 3)
+
+
+DISPERSION = Quantity(0.0, 5.0, 0.5, 2)
+
+
+class Normal(NamedTuple):
+    mean: float
+    variance: float
+
+
+class Evidence(NamedTuple):
+    shape: Normal
+    dispersion: Normal
+
+
+def evidence(fit: Fit) -> Evidence:
+    """What a record says, from its posterior."""
     assert isinstance(fit.uncertainty, Posterior)
     likelihood, shape = standardise(fit.record, fit.model), fit.model.family.shapes[0]
     working = likelihood.working(fit.uncertainty.samples)
-    draws = stacked([working[2], dispersion(NUMPY, likelihood.structure, working, likelihood.data)])
-    precision = np.linalg.inv(covariance := np.cov(draws.T))
+    shapes, spreads = working[2], dispersion(NUMPY, likelihood.structure, working, likelihood.data)
+    precision = 1 / shapes.var(ddof=1)
     # A record that says almost nothing of the shape must still be left with something positive.
-    prior = min(shape.sd**-2, 0.8 / covariance[0, 0])
-    covariance = np.linalg.inv(precision - np.diag([prior, 0.0]))
-    return covariance @ (precision @ draws.mean(axis=0) - [prior * shape.mean, 0.0]), covariance
+    prior = min(shape.sd**-2, 0.8 * precision)
+    centre = (precision * shapes.mean() - prior * shape.mean) / (precision - prior)
+    return Evidence(
+        Normal(centre, 1 / (precision - prior)), Normal(spreads.mean(), spreads.var(ddof=1))
+    )
+
+
+def regional(shape: Normal, spread: Normal | None = None) -> Regional:
+    """Rounding gives the sampler the very same numbers whatever the stations' order and units."""
+    means, variances = np.round([shape, spread or Normal(0.0, _FLAT)], 7).T
+    return Regional(means, np.diag(variances))
+
+
+def shape_only(prior: Regional) -> Regional:
+    return regional(Normal(prior.mean[0], prior.covariance[0, 0]))
+
+
+@dataclass(frozen=True)
+class Norm:
+    """The region's median, and its variance between stations, neither of which a few can move."""
+
+    median: float
+    between: float
+
+    @classmethod
+    def of(cls, stations: Sequence[Normal]) -> "Norm":
+        centres, variances = np.array(stations).T
+        median = np.median(centres)
+        scatter = np.median(np.abs(centres - median)) / ndtri(0.75)
+        return cls(median, max(scatter**2 - np.median(variances), 0.0))
+
+    def rejects(self, own: Normal) -> bool:
+        return bool((own.mean - self.median) ** 2 > _FARTHEST**2 * (self.between + own.variance))
 
 
 @dataclass(frozen=True)
 class Pool:
-    """Terms (grid point, station, ...) that any set of stations can be summed over."""
+    """`precisions` are (spread, station), so that any set of stations can be summed over."""
 
-    shape: Shape
+    quantity: Quantity
+    centres: Floats
     spreads: Floats
     log_prior: Floats
     precisions: Floats
-    shifts: Floats
-    scores: Floats
-    shared: Floats
+    shared: float
     worth: float
-    widening: Floats
+    widening: float
 
     def _posterior(self, without: Collection[int]) -> tuple[Floats, Floats, Floats]:
-        """Each grid point's weight, and the regional mean and its covariance there."""
-        keep = np.ones(self.scores.shape[1])
-        keep[list(without)] = 0
-        prior = np.diag([self.shape.sd**-2, _DISPERSION_SD**-2])
-        covariance = np.linalg.inv(np.einsum("gsij,s->gij", self.precisions, keep) + prior)
-        shift = np.einsum("gsi,s->gi", self.shifts, keep) + prior @ [self.shape.mean, 0.0]
-        mean = np.einsum("gij,gj->gi", covariance, shift)
-        fit = (
-            self.scores @ keep + ((mean * shift).sum(axis=1) + np.linalg.slogdet(covariance)[1]) / 2
-        )
-        log_weights = self.log_prior + fit * self.worth / len(keep)
+        """Each spread's weight, and the regional mean and its variance there."""
+        precisions = np.delete(self.precisions, list(without), axis=1)
+        centres = np.delete(self.centres, list(without)) - self.quantity.mean
+        variance = 1 / (precisions.sum(axis=1) + self.quantity.sd**-2)
+        shift = precisions @ centres
+        scores = (np.log(precisions) - precisions * centres**2).sum(axis=1)
+        fit = (scores + variance * shift**2 + np.log(variance)) / 2
+        log_weights = self.log_prior + fit * self.worth / len(self.centres)
         weights = np.exp(log_weights - log_weights.max())
-        return weights / weights.sum(), mean, covariance + self.shared
+        mean = self.quantity.mean + variance * shift
+        return weights / weights.sum(), mean, variance + self.shared
 
-    def prior(self, without: Collection[int]) -> Regional:
+    def predict(self, without: Collection[int]) -> Normal:
         """What the stations not in `without` predict for another one."""
-        weights, means, covariances = self._posterior(without)
-        centred = means - weights @ means
-        within = np.tensordot(weights, covariances + self.spreads, 1)
-        covariance = within + (centred.T * weights) @ centred
-        return Regional(weights @ means, covariance * np.outer(self.widening, self.widening))
+        weights, means, variances = self._posterior(without)
+        mean = float(weights @ means)
+        variance = weights @ (variances + self.spreads**2 + (means - mean) ** 2)
+        return Normal(mean, float(variance) * self.widening**2)
 
-    def summary(self) -> dict[str, float]:
-        weights, means, covariances = self._posterior(())
-        errors = np.sqrt(np.diag(np.tensordot(weights, covariances, 1)))
-        between = weights @ np.sqrt(np.diagonal(self.spreads, axis1=1, axis2=2))
-        figures = {"stations": self.scores.shape[1], "effective_stations": self.worth}
-        for j, name in enumerate(("shape", "dispersion")):
-            figures |= {
-                name: weights @ means[:, j],
-                f"{name}_se": errors[j],
-                f"{name}_between": between[j],
-            }
-        return {name: float(value) for name, value in figures.items()}
+    def summary(self, name: str) -> dict[str, float]:
+        weights, means, variances = self._posterior(())
+        return {
+            name: float(weights @ means),
+            f"{name}_se": float(np.sqrt(weights @ variances)),
+            f"{name}_between": float(weights @ self.spreads),
+        }
 
 
 def pool(
-    stations: Sequence[tuple[Floats, Floats]], shape: Shape, correlation: Floats, common: Floats
+    stations: Sequence[Normal], quantity: Quantity, correlation: Floats, common: Floats
 ) -> Pool:
     """From each station's `evidence`, and the flows' correlations and counts of common years."""
-    centres, covariances = (np.array(part) for part in zip(*stations, strict=True))
+    centres, variances = np.array(stations).T
     count, lengths = len(centres), np.diag(common)
     overlap = common / np.sqrt(np.outer(lengths, lengths)) * (1 - np.eye(count))
-    # Odd powers, so that the noise in r cancels between stations that are unrelated.
-    linked = overlap * np.array([correlation**3, correlation * np.abs(correlation)])
-    average = np.clip(linked.sum(axis=(1, 2)) / max(count * (count - 1), 1), 0, 0.95)
-    alone = np.sqrt(1 - average)
-    errors = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))
-    shared = np.diag(average * np.median(errors, axis=0) ** 2)
-    steps = np.linspace(0.04, 1.7, 16) ** 2  # dense near zero; the prior's last term allows for it
-    grid = np.array(list(product(steps, steps, (-0.64, -0.32, 0.0, 0.32, 0.64))))
-    sds = grid[:, :2] * [_SHAPE_SPREAD * shape.sd, _DISPERSION_SPREAD]
-    spreads = sds[:, :, None] * sds[:, None] * np.where(np.eye(2), 1.0, grid[:, 2, None, None])
-    totals = spreads[:, None] + covariances * np.outer(alone, alone)
-    precisions = np.linalg.inv(totals)
-    shifts = np.einsum("gsij,sj->gsi", precisions, centres)
-    scores = -((shifts * centres).sum(axis=-1) + np.linalg.slogdet(totals)[1]) / 2
-    log_prior = (np.log(grid[:, :2]) / 2 - grid[:, :2] ** 2 / 2).sum(axis=1)
-    worth = count / (1 + (linked[0] ** 2).sum() / count)
-    widening = np.maximum(1 - 2 * average, _WIDEST**-2) ** -0.5
+    # The sign is kept, so that the noise in r cancels between stations that are unrelated.
+    linked = overlap * np.sign(correlation) * np.abs(correlation) ** quantity.power
+    average = float(np.clip(linked.sum() / max(count * (count - 1), 1), 0, 0.95))
+    steps = np.linspace(0.04, 1.7, 48) ** 2  # dense near zero; the prior's first term allows for it
+    spreads = steps * quantity.spread
     return Pool(
-        shape, spreads, log_prior, precisions, shifts, scores, shared, float(worth), widening
+        quantity,
+        centres,
+        spreads,
+        log_prior=np.log(steps) / 2 - steps**2 / 2,
+        precisions=1 / (spreads[:, None] ** 2 + variances * (1 - average)),
+        shared=average * float(np.median(np.sqrt(variances))) ** 2,
+        worth=float(count / (1 + (linked**2).sum() / count)),
+        widening=max(1 - 2 * average, _WIDEST**-2) ** -0.5,
     )

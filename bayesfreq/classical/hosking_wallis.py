@@ -1,22 +1,24 @@
 """Regional frequency analysis by L-moments (Hosking and Wallis 1997)."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from bayesfreq.arrays import Floats
+from bayesfreq.arrays import Bools, Floats
 from bayesfreq.classical.matching import Matching
 from bayesfreq.classical.sample import sample_lmoments
 from bayesfreq.errors import FitError, say
 from bayesfreq.families import get_family, quadrature
 from bayesfreq.families.ops import NUMPY, columns, stacked
-from bayesfreq.likelihood.model import Model
-from bayesfreq.records.network import Network
+from bayesfreq.likelihood.model import specify
+from bayesfreq.records.network import canonical_order
 from bayesfreq.records.record import Record, Tail
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.region import HoskingWallis
-from bayesfreq.results.uncertainty import ErrorBounds
+from bayesfreq.results.uncertainty import Bootstrap, ErrorBounds
 
 CANDIDATES = ("glo", "gev", "lognormal3", "pearson3", "gpd")
 SIMULATIONS = 500
@@ -78,10 +80,10 @@ def regional_statistics(
     parent = "kappa" if "kappa" in fitted else "glo"  # no kappa lies above the GLO's line
     if parent not in fitted:
         raise FitError(say("No distribution has the region's average L-moments."))
-    samples = (
-        get_family(parent).random(rng, (SIMULATIONS, int(size)), *fitted[parent]) for size in n
-    )
-    simulated = np.stack([lmoment_ratios(sample)[:, 1:] for sample in samples], axis=1)
+    simulated = np.empty((SIMULATIONS, len(n), 4))
+    for j in np.argsort(n, kind="stable"):  # so that the stations' order changes nothing
+        sample = get_family(parent).random(rng, (SIMULATIONS, int(n[j])), *fitted[parent])
+        simulated[:, j] = lmoment_ratios(sample)[:, 1:]
     observed, expected = _dispersion(ratios, weights), _dispersion(simulated, weights)
     dispersion = np.array([observed, expected.mean(axis=0), expected.std(axis=0, ddof=1)])
     kurtosis, z = simulated[..., 2] @ weights, {}
@@ -146,52 +148,88 @@ def _rescaled(distribution: str, parameters: Floats, factor: Floats, about_one: 
     )
 
 
+@dataclass(frozen=True)
+class _Simulated:
+    """A station in each simulated region: its `lmoment_ratios`, and its L-CV over the region's."""
+
+    summary: Floats
+    stretch: Floats
+    p_zero: Floats
+
+
+def _simulated(
+    statistics: HoskingWallis,
+    records: Mapping[str, Record],
+    wet: Mapping[str, Bools],
+    correlation: float,
+    seed: int,
+) -> dict[str, _Simulated]:
+    rng, link = np.random.default_rng(seed), np.clip(correlation, 0, 0.99)
+    grid, theta = np.linspace(-6.5, 6.5, 1301), statistics.growth[statistics.chosen].values()
+    curve = get_family(statistics.chosen).invert(
+        NUMPY, special.log_ndtr(grid), special.log_ndtr(-grid), *theta
+    )
+    excess = np.sqrt(max(statistics.dispersion[0, 0] ** 2 - statistics.dispersion[1, 0] ** 2, 0.0))
+    spread = np.sqrt(np.log1p((excess / statistics.regional[0]) ** 2))
+    shared: dict[int, Floats] = defaultdict(lambda: rng.standard_normal(SIMULATIONS))
+    names, found = list(records), {}
+    ordered = [names[j] for j in canonical_order(list(records.values()))]
+    # Stations outside the statistics draw last, and so change nothing for the others.
+    for name in sorted(ordered, key=lambda name: name not in statistics.stations):
+        years, share = np.asarray(records[name].years)[wet[name]], 1 - wet[name].mean()
+        common = np.column_stack([shared[year] for year in years])
+        scores = np.sqrt(link) * common + np.sqrt(1 - link) * rng.standard_normal(common.shape)
+        stretch = np.exp(spread * rng.standard_normal((SIMULATIONS, 1)) - spread**2 / 2)
+        found[name] = _Simulated(
+            lmoment_ratios(1 + stretch * (np.interp(scores, grid, curve) - 1)),
+            stretch,
+            rng.binomial(len(wet[name]), share, (SIMULATIONS, 1)) / len(wet[name]),
+        )
+    return found
+
+
 @np.errstate(all="ignore")
 def index_floods(
     statistics: HoskingWallis,
-    records: Sequence[Record],
-    network: Network,
+    records: Mapping[str, Record],
     correlation: float,
     tail: Tail,
     seed: int,
-) -> list[Fit]:
+    allow_negative: bool = False,
+) -> dict[str, Fit]:
     """Each station's mean times the growth curve, with bounds from simulated regions.
 
     Those regions have the real stations' years, their mean `correlation` as a normal copula, and
-    as much spread in L-CV between stations as V₁ shows beyond chance.
+    as much spread in L-CV between stations as V₁ shows beyond chance. Zeros keep the station's own
+    share of the years, and the mean is that of the rest.
     """
-    name, rng = statistics.chosen, np.random.default_rng(seed)
-    family, theta = get_family(name), np.array(list(statistics.growth[name].values()))
-    common = np.sqrt(np.clip(correlation, 0, 0.99)) * rng.standard_normal(
-        (SIMULATIONS, len(network.years))
-    )
-    grid = np.linspace(-6.5, 6.5, 1301)
-    curve = family.invert(NUMPY, special.log_ndtr(grid), special.log_ndtr(-grid), *theta)
-    excess = np.sqrt(max(statistics.dispersion[0, 0] ** 2 - statistics.dispersion[1, 0] ** 2, 0.0))
-    spread = np.sqrt(np.log1p((excess / statistics.regional[0]) ** 2))
-    own = np.exp(spread * rng.standard_normal((len(records), SIMULATIONS, 1)) - spread**2 / 2)
-    summaries = []
-    for measured, stretch in zip(network.measured.T, own, strict=True):
-        noise = np.sqrt(1 - np.clip(correlation, 0, 0.99)) * rng.standard_normal(
-            (SIMULATIONS, measured.sum())
-        )
-        summaries.append(
-            lmoment_ratios(1 + stretch * (np.interp(common[:, measured] + noise, grid, curve) - 1))
-        )
-    curves = _growth(
-        name, np.tensordot(statistics.n / statistics.n.sum(), np.array(summaries)[..., 1:], 1)
-    )
-    model, fits = Model(name, tail, floored=tail == "lower"), []
-    for record, mean, summary, stretch in zip(
-        records, statistics.means, summaries, own, strict=True
-    ):
-        samples = _rescaled(name, curves, mean * summary[:, :1], 1 / stretch)
+    name, family = statistics.chosen, get_family(statistics.chosen)
+    theta = np.array(list(statistics.growth[name].values()))
+    wet = {station: (record.values != 0) | allow_negative for station, record in records.items()}
+    simulated = _simulated(statistics, records, wet, correlation, seed)
+    ratios = np.array([simulated[station].summary[:, 1:] for station in statistics.stations])
+    curves, fits = _growth(name, np.tensordot(statistics.n / statistics.n.sum(), ratios, 1)), {}
+    for station, record in records.items():
+        own, values = simulated[station], record.values[wet[station]]
+        model = specify(record, family, tail=tail, allow_negative=allow_negative)
+        estimate = _rescaled(name, theta, values.mean(), np.ones(1))
+        samples = _rescaled(name, curves, values.mean() * own.summary[:, :1], 1 / own.stretch)
+        log_likelihood = family.logpdf(values, *estimate).sum()
+        if model.occurrence:
+            counts = np.array([len(record) - len(values), len(values)])
+            log_likelihood += counts @ np.log(counts / len(record))
+            estimate = np.append(estimate, counts[0] / len(record))
+            samples = np.hstack([samples, own.p_zero])
         good = np.isfinite(samples).all(axis=1)
-        estimate = _rescaled(name, theta, mean, np.ones(1))
-        parameters = dict(zip(family.parameters, estimate.tolist(), strict=True))
-        log_likelihood = float(family.logpdf(record.values, *estimate).sum())
-        bounds = ErrorBounds(samples[good], int((~good).sum()))
-        fits.append(
-            Fit(record, model, "lmoments", parameters, log_likelihood, bounds, {"seed": seed})
+        # Error bounds are ratios, which a value of zero does not have.
+        bounds = Bootstrap if model.occurrence else ErrorBounds
+        fits[station] = Fit(
+            record,
+            model,
+            "lmoments",
+            dict(zip(model.names, estimate.tolist(), strict=True)),
+            float(log_likelihood),
+            bounds(samples[good], int((~good).sum())),
+            {"seed": seed},
         )
     return fits

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from bayesfreq.arrays import Floats
+from bayesfreq.arrays import Bools, Floats
 from bayesfreq.records.network import Network
 
 MIN_COMMON_YEARS = 10
@@ -39,6 +39,20 @@ def _correlations(
     return (first.T @ second - sums[0] * sums[1] / count) / np.sqrt(squares[0] * squares[1]), count
 
 
+@np.errstate(all="ignore")
+def _standardised(network: Network) -> Floats:
+    """Zero where a station was not measured."""
+    means = np.nansum(network.values, axis=0) / network.measured.sum(axis=0)
+    centred = np.nan_to_num(network.values - means)
+    return np.nan_to_num(centred / np.abs(centred).max(axis=0, initial=0))
+
+
+def value_correlations(network: Network) -> tuple[Floats, Floats]:
+    """The correlations of the values themselves, and the counts of common years."""
+    values, on = _standardised(network), network.measured * 1.0
+    return _correlations(values, values, on, on)
+
+
 def rank_correlations(network: Network) -> tuple[Floats, Floats]:
     """The correlations of normal scores, and the counts of common years.
 
@@ -65,21 +79,19 @@ class Neighbours:
 
 
 @np.errstate(all="ignore")
-def choose_neighbours(network: Network, station: int) -> Neighbours:
+def choose_neighbours(network: Network, station: int, willing: Bools | None = None) -> Neighbours:
     """The two with the highest multiple correlation (Escalante 1991, 5.2); else one; or none.
 
-    They must share `MIN_COMMON_YEARS` with the station, correlate positively without being copies,
-    and have between them a year that it lacks.
+    They must be among the `willing`, share `MIN_COMMON_YEARS` with the station, correlate
+    positively, and have between them a year that it lacks.
     """
     own = network.measured[:, station]
-    values, on = network.values[own], network.measured[own] * 1.0
-    values = np.nan_to_num(values - np.nanmean(network.values, axis=0)) / np.nanstd(
-        network.values, axis=0
-    )
-    values, target, always = np.nan_to_num(values), values[:, [station]], np.ones((own.sum(), 1))
+    values, on = _standardised(network)[own], network.measured[own] * 1.0
+    target, always = values[:, [station]], np.ones((own.sum(), 1))
     (r,), (count,) = _correlations(target, values, always, on)
     adds = network.measured[~own].sum(axis=0) > 0
-    usable = np.flatnonzero((count >= MIN_COMMON_YEARS) & (r > 0) & (r < 1 - 1e-7))
+    related = (count >= MIN_COMMON_YEARS) & (r > 0) & (r < 1 - 1e-7)
+    usable = np.flatnonzero(related if willing is None else related & willing)
     usable = usable[np.argsort(-r[usable], kind="stable")][:_CANDIDATES]
     if not adds[usable].any():
         return Neighbours((), np.nan)

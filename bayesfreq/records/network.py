@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 
@@ -62,25 +61,26 @@ def align(records: Sequence[Record]) -> Network:
     return Network(tuple(str(record.station) for record in records), years, values)
 
 
-def is_copy(pair: Floats) -> bool:
-    """Whether one column is the other over again, perhaps in other units."""
-    if len(pair) < 4 or not np.ptp(pair, axis=0).all():
-        return False
-    return bool(np.min(np.corrcoef(pair.T)) > 1 - 1e-7)
+def canonical_order(records: Sequence[Record]) -> list[int]:
+    """An order that depends only on the years and the ranks of the values.
+
+    Random numbers that are dealt in it reach the same stations, whatever their order, names, units
+    and datums.
+    """
+
+    def key(j: int) -> tuple[int, list[int], list[int], str]:
+        record = records[j]
+        years = [] if record.years is None else record.years.tolist()
+        ranks = np.unique(record.values, return_inverse=True)[1].tolist()
+        return len(record), years, ranks, str(record.station)
+
+    return sorted(range(len(records)), key=key)
 
 
-def check_network(network: Network) -> None:
-    """Refuse stations that cannot be fitted together."""
-    names, linked = network.stations, np.eye(len(network.stations), dtype=int)
-    for i, j in combinations(range(len(names)), 2):
-        pair = network.common(i, j)
-        if names[i] == names[j] or is_copy(pair):
-            raise InputError(
-                f"{names[j]} is a duplicate of {names[i]}: they have the same name, or the same "
-                "values up to a change of units. Leave one out."
-            )
-        linked[i, j] = linked[j, i] = len(pair) > 0
-    reached = np.linalg.matrix_power(linked, len(names))[0] > 0
+def check_linked(network: Network) -> None:
+    """Refuse stations that no chain of common years joins."""
+    names, on = network.stations, network.measured * 1.0
+    reached = np.linalg.matrix_power(np.sign(on.T @ on), len(names))[0] > 0
     if not reached.all():
         groups = [", ".join(np.array(names)[side]) for side in (reached, ~reached)]
         raise InputError(

@@ -1,7 +1,7 @@
 """One joint model fitted by one method, and the questions that only it can answer."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import comb
 from typing import TYPE_CHECKING, ClassVar
@@ -14,7 +14,7 @@ from bayesfreq.errors import InputError, unknown
 from bayesfreq.families.dependence import DEPENDENCES
 from bayesfreq.families.ops import bisect
 from bayesfreq.likelihood.joint import JointLikelihood, join
-from bayesfreq.records.network import Network, align
+from bayesfreq.records.network import Network, align, canonical_order
 from bayesfreq.results.base import (
     LEVEL,
     RETURN_PERIODS,
@@ -162,6 +162,32 @@ class JointFit(Result):
         return f"{self.name} by {self.method} for {', '.join(self.stations)}: {values}"
 
 
+def _places(fit: JointFit, order: Sequence[int]) -> list[int]:
+    """Where the parameters are, for the stations in this order and then the associations."""
+    edges = np.cumsum([0, *(len(margin.model.names) for margin in fit.margins)])
+    own = [k for j in order for k in range(edges[j], edges[j + 1])]
+    return [*own, *range(edges[-1], len(fit.parameters))]
+
+
+def reordered(fit: JointFit, order: Sequence[int]) -> JointFit:
+    """The same fit, with its stations in another order and its parameters numbered again."""
+    margins, places, kind = (
+        tuple(fit.margins[j] for j in order),
+        _places(fit, order),
+        fit.uncertainty,
+    )
+    names = [f"{name}{j}" for j, margin in enumerate(margins, 1) for name in margin.model.names]
+    values = np.array(list(fit.parameters.values()))[places].tolist()
+    return replace(
+        fit,
+        margins=margins,
+        parameters=dict(zip([*names, *fit.association], values, strict=True)),
+        uncertainty=replace(kind, draws=kind.draws[..., places])
+        if isinstance(kind, Posterior)
+        else replace(kind, covariance=kind.covariance[np.ix_(places, places)]),
+    )
+
+
 @np.errstate(all="ignore")
 def exceedance_limits(fit: JointFit, periods: Floats, level: float) -> dict[str, Limits]:
     """Both chances are monotone in the association, so its limits carry over."""
@@ -186,7 +212,11 @@ def _parameter_sample(fit: JointFit) -> Floats:
     mean, covariance = np.array(list(fit.parameters.values())), fit.uncertainty.covariance
     sd, model = np.sqrt(np.diag(covariance)), DEPENDENCES[fit.dependence]
     correlation = np.nan_to_num(covariance / np.outer(sd, sd))
-    z = np.random.default_rng(0).multivariate_normal(0 * mean, correlation, 250, method="eigh")
+    # A symmetric root, and normals dealt in a canonical order, suit any order of the stations.
+    roots, axes = np.linalg.eigh(correlation)
+    places = _places(fit, canonical_order([margin.record for margin in fit.margins]))
+    z = np.random.default_rng(0).standard_normal((250, len(mean)))[:, np.argsort(places)]
+    z = z @ (axes * np.sqrt(np.maximum(roots, 0))) @ axes.T
     sample, count = mean + sd * np.concatenate([z, -z]), len(fit.association)
     sample[:, -count:] = np.clip(sample[:, -count:], model.independent, model.strongest)
     return sample[np.isfinite(fit.likelihood.pointwise(sample)).all(axis=1)]

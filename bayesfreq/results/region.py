@@ -145,6 +145,7 @@ class Region(Result):
 
     `pooling` summarises the region: the mean shape and dispersion with their standard errors, the
     sd of each between stations, and how many independent stations these are worth.
+    `dispersion_stations` lent their dispersion to the priors; if none did, it only describes.
     """
 
     stations: Mapping[str, StationAnalysis]

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import bayesfreq as bf
-from bayesfreq.bayes.pooling import pool
+from bayesfreq.bayes.pooling import Quantity, pool
 from bayesfreq.families import FAMILIES
 from bayesfreq.records.correlation import choose_neighbours
 from bayesfreq.records.network import align
@@ -70,52 +70,49 @@ def test_neighbours_with_no_other_years_add_nothing():
     assert choose_neighbours(network, 0).columns == ()
 
 
+SHAPE = Quantity.of(FAMILIES["gev"].shapes[0])
+
+
 def pooled(shapes, correlation=0.0):
     count = len(shapes)
-    noise = np.random.default_rng(0).normal(0, 0.1, (count, 2))
-    stations = [
-        (np.array([shape, -1]) + error, 0.01 * np.eye(2))
-        for shape, error in zip(shapes, noise, strict=True)
-    ]
+    centres = shapes + np.random.default_rng(0).normal(0, 0.1, (count, 2))[:, 0]
     matrix = correlation + (1 - correlation) * np.eye(count)
-    return pool(stations, FAMILIES["gev"].shapes[0], matrix, np.full((count, count), 40.0))
+    return pool([(own, 0.01) for own in centres], SHAPE, matrix, np.full((count, count), 40.0))
 
 
 def test_the_amount_of_pooling_is_learnt():
-    assert pooled(np.full(80, 0.2)).summary()["shape_between"] < 0.05
+    assert pooled(np.full(80, 0.2)).summary("shape")["shape_between"] < 0.05
     varied = np.random.default_rng(1).normal(0.2, 0.2, 600)
-    assert pooled(varied).summary()["shape_between"] == pytest.approx(varied.std(), rel=0.15)
+    assert pooled(varied).summary("shape")["shape_between"] == pytest.approx(varied.std(), rel=0.15)
 
 
 def test_stations_that_flood_together_are_not_independent_evidence():
-    alone, together = (pooled(np.full(80, 0.2), r).summary() for r in (0.0, 0.9))
-    assert alone["shape_se"] == pytest.approx(0.1 / 80**0.5, rel=0.25)
-    assert together["shape_se"] == pytest.approx(0.1 * 0.9**1.5, rel=0.1)
-    assert together["effective_stations"] < 3
+    alone, together = (pooled(np.full(80, 0.2), r) for r in (0.0, 0.9))
+    assert alone.summary("shape")["shape_se"] == pytest.approx(0.1 / 80**0.5, rel=0.25)
+    assert together.summary("shape")["shape_se"] == pytest.approx(0.1 * 0.9**1.5, rel=0.1)
+    assert together.worth < 3
 
 
 def test_a_pooled_posterior_is_as_wide_as_its_error_when_stations_flood_together():
     rng, count, link, errors, variances = np.random.default_rng(0), 20, 0.7**3, [], []
     matrix, common = 0.7 + 0.3 * np.eye(count), np.full((count, count), 40.0)
-    for _ in range(150):
+    for _ in range(1500):
         truth = rng.normal(0.1, 0.05, count)
-        noise = link**0.5 * rng.normal(size=2) + (1 - link) ** 0.5 * rng.normal(size=(count, 2))
-        centres = np.column_stack([truth, rng.normal(-1, 0.3, count)]) + 0.1 * noise
-        found = pool(
-            [(own, 0.01 * np.eye(2)) for own in centres], FAMILIES["gev"].shapes[0], matrix, common
-        )
+        noise = link**0.5 * rng.normal() + (1 - link) ** 0.5 * rng.normal(size=count)
+        centres = truth + 0.1 * noise
+        found = pool([(own, 0.01) for own in centres], SHAPE, matrix, common)
         for j in range(4):
-            prior = found.prior([j])
-            variances.append(1 / (100 + 1 / prior.covariance[0, 0]))
-            shape = variances[-1] * (100 * centres[j, 0] + prior.mean[0] / prior.covariance[0, 0])
-            errors.append(shape - truth[j])
+            prior = found.predict([j])
+            variances.append(1 / (100 + 1 / prior.variance))
+            errors.append(
+                variances[-1] * (100 * centres[j] + prior.mean / prior.variance) - truth[j]
+            )
     assert np.mean(np.square(errors)) == pytest.approx(np.mean(variances), rel=0.1)
 
 
 def test_a_stations_prior_does_not_use_its_own_data():
-    priors = [pooled(np.array([own, 0.1, 0.2, 0.1, 0.15])).prior([0]) for own in (0.1, 0.9)]
-    np.testing.assert_allclose(priors[0].mean, priors[1].mean)
-    np.testing.assert_allclose(priors[0].covariance, priors[1].covariance)
+    priors = [pooled(np.array([own, 0.1, 0.2, 0.1, 0.15])).predict([0]) for own in (0.1, 0.9)]
+    np.testing.assert_allclose(*priors)
 
 
 def test_index_flood_bounds_cover_when_the_family_is_right():

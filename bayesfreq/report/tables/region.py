@@ -62,6 +62,15 @@ def triples_table(whole: Json, view: View) -> list[Block]:
 def pooling_lines(whole: Json, view: View) -> list[Block]:
     if not (pooling := whole["region"]["pooling"]):
         return []
+    if pooling.get("dispersion_stations") == 0:
+        return [
+            view.words(
+                "Only the shape is pooled. It is {shape:.3f} ± {shape_se:.3f}, and varies between "
+                "stations with an sd of {shape_between:.3f}. The {stations:.0f} stations are worth "
+                "{effective_stations:.0f} independent ones for that spread.",
+                **pooling,
+            )
+        ]
     return [
         view.words(
             "The pooled shape is {shape:.3f} ± {shape_se:.3f}, and varies between stations with "
@@ -76,7 +85,8 @@ def pooling_lines(whole: Json, view: View) -> list[Block]:
 def statistics_tables(whole: Json, view: View, stations: bool = True) -> list[Block]:
     if (found := whole["region"]["hosking_wallis"]) is None:
         return []
-    words, lower = view.words, view.study.tail == "lower"
+    tails = {view.study.tail, *(entry.get("tail") for entry in whole["fits"])}
+    words, lower = view.words, "lower" in tails
     probabilities = 1 / view.periods if lower else 1 - 1 / view.periods
     rows = [
         [title_of(name) + (" ✓" if name == found["chosen"] else ""), fixed(found["z"].get(name), 2)]
@@ -107,9 +117,11 @@ def statistics_tables(whole: Json, view: View, stations: bool = True) -> list[Bl
             ]
             for r in statistics_rows(found)
         ]
-        note = words(
-            "A station is discordant above D = {critical}.",
-            critical=fixed(found["critical_discordancy"], 2),
+        critical = found["critical_discordancy"]
+        note = (
+            words("Discordancy needs five stations or more, whose ratios differ.")
+            if critical is None
+            else words("A station is discordant above D = {critical}.", critical=fixed(critical, 2))
         )
         tables.append(
             Table(
@@ -122,11 +134,17 @@ def statistics_tables(whole: Json, view: View, stations: bool = True) -> list[Bl
     return tables
 
 
+def _label(entry: Json, view: View) -> str:
+    if entry["model"] == "trivariate_bayes" and "regional" not in entry.get("prior", ["regional"]):
+        return view.words("Trivariate, default prior")
+    return view.words.method(entry["model"])
+
+
 def station_tables(own: Json, view: View) -> list[Block]:
     words, good = view.words, [entry for entry in own["estimates"] if entry["quantiles"]]
     tables: list[Block] = [f"{words.method(own['recommended'])}. {words.sentence(own['reason'])}"]
     for bayes in (True, False):
-        columns = [(words.method(e["model"]), e) for e in good if (e["method"] == "bayes") == bayes]
+        columns = [(_label(e, view), e) for e in good if (e["method"] == "bayes") == bayes]
         if columns:
             tables.append(
                 side_by_side(
@@ -138,7 +156,7 @@ def station_tables(own: Json, view: View) -> list[Block]:
             )
     rows = [
         [
-            words.method(e["model"]),
+            _label(e, view),
             f"{title_of(e['distribution'])}: {parameter_text(e)}",
             figure(e["sef"], 3),
         ]

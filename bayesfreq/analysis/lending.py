@@ -1,0 +1,178 @@
+"""What a region lends each station: a pooled prior, and two neighbours' years.
+
+A station lends its shape and its years in the same way wherever its datum lies. Its dispersion
+depends on the datum, so it is lent only where there are too many stations for one to matter.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bayesfreq.analysis.at_site import fit_one
+from bayesfreq.analysis.runner import Runner
+from bayesfreq.analysis.settings import Settings
+from bayesfreq.arrays import Bools, Floats
+from bayesfreq.bayes.pooling import DISPERSION, Norm, Pool, Quantity, evidence, pool, regional
+from bayesfreq.bayes.posterior import Regional
+from bayesfreq.records.correlation import choose_neighbours, rank_correlations
+from bayesfreq.records.network import Network, align
+from bayesfreq.records.record import Record
+from bayesfreq.results.fit import Fit
+
+MIN_POOLED_YEARS = 8
+MIN_FOR_DISPERSION = 20  # stations
+_FLOOR_YEARS = 3
+
+
+@dataclass(frozen=True)
+class Pooled:
+    """A prior from so many other `stations`; there is none if they are none."""
+
+    prior: Regional | None = None
+    stations: int = 0
+
+
+@dataclass(frozen=True)
+class Loan:
+    """The station's prior `alone`, and for its `triple`, whose members are left out of it."""
+
+    alone: Pooled
+    triple: Pooled
+    neighbours: tuple[Record, ...]
+    correlation: float
+
+
+def on_floor(values: Floats) -> Bools:
+    """Marks dry years from any datum: a lowest value that recurs, and more than any other does."""
+    counts = np.unique(values, return_counts=True)[1]
+    is_floor = counts[0] >= _FLOOR_YEARS and counts[0] > counts[1:].max(initial=0)
+    return (values == values.min()) & is_floor
+
+
+def _lent_posteriors(
+    posteriors: Mapping[str, Fit], settings: Settings, runner: Runner
+) -> dict[str, Fit]:
+    """Each one again, where it would differ from another datum. Logarithms have only the one."""
+    jobs, free = {}, replace(settings, allow_negative=True, low_outliers=None)
+    for name, fit in posteriors.items():
+        floor, family = on_floor(fit.record.values), fit.model.family
+        differs = not fit.record.is_censored if floor.any() else fit.model.occurrence
+        if differs and not family.positive:
+            jobs[name] = fit.record.select(~floor), family, "bayes", free
+    found = {**posteriors, **(runner.map("shape", fit_one, jobs) if jobs else {})}
+    return {name: fit for name, fit in found.items() if isinstance(fit, Fit)}
+
+
+@dataclass(frozen=True)
+class _Members:
+    """A pool with its stations' names."""
+
+    names: list[str]
+    pool: Pool
+
+    def places(self, names: Collection[str]) -> list[int]:
+        return [j for j, name in enumerate(self.names) if name in names]
+
+
+@dataclass(frozen=True)
+class Lenders:
+    """`records` are gauged, and the `willing` among them may be neighbours.
+
+    `misfits` neither lend nor borrow a dispersion. Nobody does without a `norm` to judge them by.
+    """
+
+    records: Mapping[str, Record]
+    network: Network
+    copies: Mapping[str, str]
+    willing: Bools
+    misfits: frozenset[str] = frozenset()
+    shapes: _Members | None = None
+    dispersions: _Members | None = None
+    norm: Norm | None = None
+
+    def loan(self, name: str) -> Loan:
+        names, original = self.network.stations, self.copies.get(name, name)
+        willing = self.willing & (np.array(names) != original)
+        chosen = choose_neighbours(self.network, names.index(name), willing)
+        neighbours = [names[j] for j in chosen.columns]
+        return Loan(
+            self._pooled(name, {original}),
+            self._pooled(name, {original, *neighbours}),
+            tuple(self.records[other] for other in neighbours),
+            chosen.correlation,
+        )
+
+    def _pooled(self, name: str, without: Collection[str]) -> Pooled:
+        if self.shapes is None:
+            return Pooled()
+        left_out = self.shapes.places(without)
+        if not (count := len(self.shapes.names) - len(left_out)):
+            return Pooled()
+        spread = None
+        if self.dispersions and self.norm and name not in self.misfits:
+            spread = self.dispersions.pool.predict(self.dispersions.places(without))
+        return Pooled(regional(self.shapes.pool.predict(left_out), spread), count)
+
+    def summary(self) -> dict[str, float]:
+        """`Region.pooling`."""
+        if self.shapes is None:
+            return {}
+        spreads = dict.fromkeys(("dispersion", "dispersion_se", "dispersion_between"), np.nan)
+        lending = len(self.dispersions.names) if self.dispersions and self.norm else 0
+        return {
+            "stations": float(len(self.shapes.names)),
+            "effective_stations": self.shapes.pool.worth,
+            **self.shapes.pool.summary("shape"),
+            **(self.dispersions.pool.summary("dispersion") if self.dispersions else spreads),
+            "dispersion_stations": float(lending),
+        }
+
+
+def lenders(
+    records: Mapping[str, Record],
+    copies: Mapping[str, str],
+    censored: Collection[str],
+    misfits: Collection[str],
+    posteriors: Mapping[str, Fit],
+    settings: Settings,
+    runner: Runner,
+) -> Lenders:
+    """From the gauged `records` and their at-site `posteriors`.
+
+    The joint model has no place for dry years, nor for the low outliers of `censored` stations.
+    """
+    willing = [
+        name not in copies and name not in censored and not on_floor(record.values).any()
+        for name, record in records.items()
+    ]
+    network = align(list(records.values()))
+    found = Lenders(records, network, copies, np.array(willing), frozenset(misfits))
+    lent = _lent_posteriors(posteriors, settings, runner)
+    members = [name for name, fit in lent.items() if len(records[name]) >= MIN_POOLED_YEARS]
+    members = [name for name in members if name not in copies]
+    if len(members) < 2:
+        return found
+    facts = {name: evidence(fit) for name, fit in lent.items()}
+
+    def pooled(names: list[str], field: str, quantity: Quantity) -> _Members:
+        linked = rank_correlations(align([records[name] for name in names]))
+        return _Members(names, pool([getattr(facts[n], field) for n in names], quantity, *linked))
+
+    shape = Quantity.of(lent[members[0]].model.family.shapes[0])
+    found = replace(found, shapes=pooled(members, "shape", shape))
+    unsigned = [name for name in members if records[name].values.min() >= 0]
+    if 2 * len(unsigned) <= len(members) or settings.allow_negative:
+        return found
+    unlike = {*misfits, *(name for name, record in records.items() if record.values.min() < 0)}
+    norm = None
+    if len(members) >= MIN_FOR_DISPERSION:
+        norm = Norm.of([facts[name].dispersion for name in unsigned])
+        unlike |= {name for name, own in facts.items() if norm.rejects(own.dispersion)}
+    alike = [name for name in members if name not in unlike]
+    return replace(
+        found,
+        misfits=frozenset(unlike),
+        dispersions=pooled(alike, "dispersion", DISPERSION) if len(alike) >= 2 else None,
+        norm=norm,
+    )
