@@ -1,31 +1,35 @@
 """One record: `fit`, `compare` and `build_model`."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
 from scipy.special import chdtrc
 
+from bayesfreq.analysis.cautions import cut_warnings, model_warnings
+from bayesfreq.analysis.cautions import record_warnings as record_warnings
+from bayesfreq.analysis.doubts import doubts
+from bayesfreq.analysis.mostly_dry import dry_fit
 from bayesfreq.analysis.settings import Names, Options, Settings, method_names, names, settings_from
+from bayesfreq.analysis.unused import unused, unused_by_model
 from bayesfreq.bayes.fit import fit_bayes, pose
 from bayesfreq.bayes.loo import MAX_LOO, loo_of
 from bayesfreq.bayes.posterior import Regional
 from bayesfreq.classical.fit import fit_classical
 from bayesfreq.compat import quiet
-from bayesfreq.errors import FitError, InputError, say, unknown, warn
+from bayesfreq.errors import FitError, InputError, say, warn
 from bayesfreq.families import Family, get_family
 from bayesfreq.likelihood.model import Model, specify
 from bayesfreq.likelihood.standardised import usable_values
 from bayesfreq.records.coerce import as_record
 from bayesfreq.records.outliers import censor_low_outliers
 from bayesfreq.records.record import Record
-from bayesfreq.records.screening import screen
 from bayesfreq.results.comparison import Comparison, Stationarity
 from bayesfreq.results.fit import Failure, Fit
 
 DEFAULT_METHODS = ("moments", "ml", "pwm", "lmoments", "bayes")
-SHORT_RECORD = 10
 
 
 def fit(
@@ -47,12 +51,13 @@ def fit(
         )
     settings, (method,) = settings_from(options), method_names(method)
     record = single(record, settings)
-    result = fit_one(
-        record, families_for(record, distribution, [method], settings)[0], method, settings
+    (family,) = families_for(record, distribution, [method], settings)
+    result = _mostly_dry(record, family, method, settings) or fit_one(
+        record, family, method, settings
     )
-    result = replace(result, warnings=(*record_warnings(record, settings), *result.warnings))
-    warn(result.warnings)
-    return result
+    warnings = *record_warnings(record, settings), *result.warnings, *unused(settings, [result])
+    warn(warnings)
+    return replace(result, warnings=warnings)
 
 
 def compare(
@@ -68,7 +73,7 @@ def compare(
     """
     settings = settings_from(options)
     result = comparison(
-        single(record, settings), names(distribution), method_names(methods), settings
+        single(record, settings), names(distribution), method_names(methods), settings, alone=True
     )
     if not result.successes:
         raise FitError(next(fit.reason for fit in result.fits if isinstance(fit, Failure)))
@@ -83,37 +88,40 @@ def build_model(record: Any, distribution: str | None = None, **options: Unpack[
     """
     settings = settings_from(options)
     record = single(record, settings)
-    record, model = specified(
-        record, families_for(record, distribution, ["bayes"], settings)[0], "bayes", settings
-    )
+    (family,) = families_for(record, distribution, ["bayes"], settings)
+    record, model = specified(record, family, "bayes", settings)
+    problem = pose(record, model, settings.prior.for_family(family.name))
+    warn([*record_warnings(record, settings), *model_warnings(record, model, "bayes", settings)])
+    warn(unused_by_model(settings, family))
     with quiet():
         from bayesfreq.bayes.model import pymc_model
-
-    used = usable_values(record, model, ~record.low_outliers)
-    return pymc_model(
-        pose(record, model, settings.prior.for_family(model.distribution)), record.values[used]
-    )
+    return pymc_model(problem, record.values[usable_values(record, model, ~record.low_outliers)])
 
 
 def single(given: Any, settings: Settings) -> Record:
-    record = as_record(given, tail=settings.tail or "upper")
-    check_history([record.station], settings, whole=False)
-    return with_history(record, settings)
+    """The one record that a function was given, with its covariates and its history."""
+    record = as_record(given, tail=settings.tail or "upper", covariates=settings.covariates)
+    if settings.history is None:
+        return record
+    from bayesfreq.records.history import presumed_others
+
+    others = presumed_others(settings.history, record.station)
+    notes = check_history([record.station], settings, others=others)
+    return with_history(replace(record, notes=(*record.notes, *notes)), settings)
 
 
-def check_history(stations: Collection[str | None], settings: Settings, whole: bool) -> None:
-    """Every entry must belong to exactly one of the stations, or it would be lost or misapplied.
+def check_history(
+    stations: Collection[str | None],
+    settings: Settings,
+    whole: bool = True,
+    others: Collection[str] = (),
+) -> list[str]:
+    """Every entry must belong to one of the stations, or to `others` that are not being fitted."""
+    if settings.history is None:
+        return []
+    from bayesfreq.records.history import check_stations
 
-    Unless these are the `whole` set, an entry may be for a station that was not asked for.
-    """
-    named = set() if settings.history is None else settings.history.stations
-    if None in named and len(stations) > 1:
-        raise InputError(
-            'With several stations, the history must name its own: add station = "...".'
-        )
-    strangers = named - {None, *stations}
-    if strangers and (whole or strangers == named):
-        raise unknown("station in the history", min(map(str, strangers)), map(str, stations))
+    return check_stations(settings.history, stations, others)
 
 
 def with_history(record: Record, settings: Settings) -> Record:
@@ -135,76 +143,63 @@ def families_for(
     ]
 
 
-def record_warnings(record: Record, settings: Settings) -> tuple[str, ...]:
-    # A model of the trend has already answered what screening would find.
-    checks = () if "year" in settings.location else screen(record)
-    warnings = [*record.notes, *(check.message for check in checks if check.message)]
-    if len(record) < SHORT_RECORD:
-        warnings.append(
-            say(
-                "The record has only {count} values. With fewer than 10, design values rest mostly "
-                "on the choice of family and prior.",
-                count=len(record),
-            )
-        )
-    return tuple(warnings)
-
-
 def specified(
     record: Record, family: Family, method: str, settings: Settings
 ) -> tuple[Record, Model]:
     """The record as this method sees it, and its model."""
-    tail, rule = settings.tail_of(record), settings.low_outliers
-    if rule is None and method == "ema" and tail == "upper" and record.censored_below is None:
-        rule = "mgbt"
-    if rule is not None and rule != "none":
-        if tail == "lower":
-            raise InputError(
-                "Low outliers are censored for floods. In the lower tail they are the events."
-            )
-        record = censor_low_outliers(record, rule)
+    record = _censored(_without_empty_periods(record), method, settings)
     model = specify(
         record,
         family,
-        tail=tail,
+        tail=settings.tail_of(record),
         location=settings.location,
         scale=settings.scale,
+        occurrence=settings.occurrence,
         lower_bound=settings.lower_bound,
         allow_negative=settings.allow_negative,
     )
     return record, replace(model, occurrence=None, floored=False) if method == "ema" else model
 
 
-def _model_warnings(record: Record, model: Model, method: str, settings: Settings) -> list[str]:
-    warnings, prior = [], settings.prior
-    if (model.family.suits == ("lower",) and model.tail == "upper") or (
-        model.tail == "lower" and model.distribution in ("gev", "gumbel")
-    ):
-        warnings.append(
-            say(
-                "{family} is a law of the other tail: check the tail option. Floods go with gev or "
-                "gumbel in the upper tail, low flows with gev_min or gumbel_min in the lower.",
-                family=model.distribution,
-            )
+def _without_empty_periods(record: Record) -> Record:
+    empty = [p for p in record.periods if not (p.assumed or len(record.unrecorded_years(p)))]
+    if not empty:
+        return record
+    note = say(
+        "The period {years} was not used, since each of its years has a value of its own.",
+        years=", ".join(f"{period.start}-{period.end}" for period in empty),
+    )
+    periods = tuple(period for period in record.periods if period not in empty)
+    return replace(record, periods=periods, notes=(*record.notes, note))
+
+
+def _censored(record: Record, method: str, settings: Settings) -> Record:
+    """With its low outliers marked: as asked, and for ema also when nothing was said."""
+    rule, is_lower = settings.low_outliers, settings.tail_of(record) == "lower"
+    if rule is None:
+        by_default = method == "ema" and not is_lower and record.censored_below is None
+        return censor_low_outliers(record, "mgbt") if by_default else record
+    if rule == "none":
+        if record.censored_below is None:
+            return record
+        note = say(
+            "The record's own censoring under {threshold:g} stays: low_outliers = none only turns "
+            "off the test.",
+            threshold=record.censored_below,
         )
-    only_skew = list(prior.parameters) == ["skew"] and prior.regional_skew and not prior.quantiles
-    if prior.is_informative and method != "bayes" and not (method == "ema" and only_skew):
-        warnings.append(
-            say(
-                "Only bayes uses the whole prior. ema takes a regional skew from it, and the "
-                "other methods nothing."
-            )
+    elif is_lower:
+        raise InputError(
+            "Low outliers are censored for floods. In the lower tail they are the events."
         )
-    if model.occurrence == "p_zero":
-        warnings.append(
-            say(
-                "{zeros} of the {count} values are zero. They have a probability of their own, and "
-                "the family is fitted to the rest.",
-                zeros=int((record.values == 0).sum()),
-                count=len(record),
-            )
+    elif record.peaks is not None:
+        raise InputError(
+            "Low outliers are censored in annual floods. For peaks, raise the threshold instead."
         )
-    return warnings
+    elif (censored := censor_low_outliers(record, rule)) is not record:
+        return censored
+    else:
+        note = say("The multiple Grubbs-Beck test found no low outliers to censor.")
+    return replace(record, notes=(*record.notes, note))
 
 
 def fit_one(
@@ -216,19 +211,31 @@ def fit_one(
 ) -> Fit:
     """The fit with its own warnings, but not those of the record."""
     seen, model = specified(record, family, method, settings)
-    settings = replace(settings, prior=settings.prior.for_family(family.name))
+    prior = settings.prior.for_family(family.name)
     if method == "bayes":
-        result = fit_bayes(seen, model, settings.prior, settings.sampling, regional)
+        result = fit_bayes(seen, model, prior, settings.sampling, regional)
     else:
-        result = fit_classical(seen, model, method, settings.variants, settings.prior.regional_skew)
-    extra = (*seen.notes[len(record.notes) :], *_model_warnings(seen, model, method, settings))
-    stated = {"low_outliers": settings.low_outliers, "allow_negative": settings.allow_negative}
-    stated = {
-        key: value for key, value in stated.items() if value is not None and value is not False
-    }
-    return replace(
-        result, settings={**result.settings, **stated}, warnings=(*extra, *result.warnings)
+        result = fit_classical(seen, model, method, settings.variants, prior.regional_skew)
+    stated: dict[str, Any] = {"allow_negative": True} if settings.allow_negative else {}
+    if settings.low_outliers is not None:
+        stated["low_outliers"] = settings.low_outliers
+    warnings = (
+        *seen.notes[len(record.notes) :],
+        *model_warnings(seen, model, method, settings),
+        *result.warnings,
+        *cut_warnings(result),
+        *doubts(result),
     )
+    return replace(result, settings={**result.settings, **stated}, warnings=warnings)
+
+
+def _mostly_dry(record: Record, family: Family, method: str, settings: Settings) -> Fit | None:
+    is_plain = not (settings.covariates or settings.prior.is_informative)
+    if not is_plain or settings.tail_of(record) == "upper" or not np.any(record.values == 0):
+        return None
+    with suppress(FitError):
+        return dry_fit(*specified(record, family, method, settings), method)
+    return None
 
 
 def attempt(
@@ -253,28 +260,39 @@ def fit_warnings(fit: Fit | Failure) -> tuple[str, ...]:
 
 
 def comparison(
-    record: Record, distributions: Sequence[str], methods: Sequence[str], settings: Settings
+    record: Record,
+    distributions: Sequence[str],
+    methods: Sequence[str],
+    settings: Settings,
+    alone: bool = False,
 ) -> Comparison:
-    trending = bool(settings.location or settings.scale)
-    methods = methods or (("ml", "bayes") if trending else DEFAULT_METHODS)
+    """It stands `alone` unless a region goes on from it, which needs families and has more fits."""
+    methods = methods or (("ml", "bayes") if settings.covariates else DEFAULT_METHODS)
     families = families_for(record, distributions, methods, settings)
-    fits = [attempt(record, family, method, settings) for family in families for method in methods]
+    fits = [
+        (_mostly_dry(record, family, method, settings) if alone else None)
+        or attempt(record, family, method, settings)
+        for family in families
+        for method in methods
+    ]
     warnings = [
         *record_warnings(record, settings),
         *(warning for fit in fits for warning in fit_warnings(fit)),
+        *(unused(settings, fits) if alone else ()),
     ]
-    tests = [_stationarity(record, family, fits, settings) for family in families if trending]
+    tests = [_stationarity(record, f, fits, settings) for f in families if settings.covariates]
     return Comparison(record, tuple(fits), tuple(tests), warnings=tuple(dict.fromkeys(warnings)))
 
 
 def _stationarity(
     record: Record, family: Family, fits: Sequence[Fit | Failure], settings: Settings
 ) -> Stationarity:
-    steady, deviance, gain = replace(settings, location=(), scale=()), np.nan, (np.nan, np.nan)
+    steady = replace(settings, location=(), scale=(), occurrence=())
+    deviance, gain = np.nan, (np.nan, np.nan)
     kept = {
         name: belief
         for name, belief in settings.prior.parameters.items()
-        if name in family.parameters
+        if name in (*family.parameters, "p_zero", "rate")
     }
     steady = replace(
         steady,
@@ -287,5 +305,5 @@ def _stationarity(
             deviance = max(2 * (moving.log_likelihood - plain.log_likelihood), 0.0)
         elif isinstance(plain, Fit) and len(record) <= MAX_LOO:
             gain = loo_of(moving).gain_over(loo_of(plain))
-    freedom = len(settings.location) + len(settings.scale)
+    freedom = len(settings.location + settings.scale + settings.occurrence)
     return Stationarity(family.name, deviance, float(chdtrc(freedom, deviance)), *gain)

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any, Unpack
 
@@ -14,6 +15,7 @@ from bayesfreq.analysis.imitate import differences, settings_like, world_like
 from bayesfreq.analysis.information import block_patterns
 from bayesfreq.analysis.runner import Runner
 from bayesfreq.analysis.settings import Names, Options, Settings, method_names, names, settings_from
+from bayesfreq.analysis.unused import unused_by
 from bayesfreq.arrays import Floats
 from bayesfreq.classical.variants import check_count
 from bayesfreq.errors import InputError, say, warn
@@ -111,6 +113,7 @@ def calibration(
     warnings = [
         *(differences(source) if isinstance(source, Fit) else ()),
         *_unused(methods, kinds, options.get("interval")),
+        *_unused_options(settings, world, kinds),
         *_below_zero(truth, world.model, settings),
         *_shared_warnings(by_kind),
         *(w for kind, own in by_kind.items() for w in _failures(kind, own)),
@@ -274,6 +277,16 @@ def _unused(methods: Sequence[str], kinds: Kinds, asked: str | None) -> list[str
             )
         )
     return warnings
+
+
+def _unused_options(settings: Settings, world: OneStation | Stations, kinds: Kinds) -> list[str]:
+    """Those that no kind of interval uses. The option `interval` only picks among the kinds."""
+    given, found = tuple(name for name in settings.given if name != "interval"), []
+    for method, interval in kinds:
+        own = "bootstrap" if interval == "bootstrap" else "asymptotic"
+        tried = replace(settings, given=given, variants=replace(settings.variants, interval=own))
+        found.append(unused_by(tried, [(world.model.distribution, method)]))
+    return [warning for warning in found[0] if all(warning in others for others in found)]
 
 
 def _below_zero(truth: float, model: Model, settings: Settings) -> list[str]:

@@ -5,7 +5,15 @@ This module imports nothing, so that the command line's help is instant.
 
 _READING = ("stations", "column", "decimal", "date_order", "encoding", "sheet", "missing", "years")
 _EXTRACTION = ("tail", "days", "statistic", "year_start", "min_coverage", "threshold", "separation")
-_MODEL = ("distributions", "methods", "return_periods", "level", "interval", "prior")
+_MODEL = (
+    "distributions",
+    "methods",
+    "return_periods",
+    "level",
+    "interval",
+    "prior",
+    "allow_negative",
+)
 _SAMPLING = ("sampler", "draws", "seed")
 _VARIANTS = ("resamples", "skew", "moments_of", "finite_sample", "lower_bound")
 _KNOWLEDGE = ("history", "low_outliers")
@@ -15,6 +23,7 @@ _AT_SITE = (
     "regional_skew_mse",
     "covariates",
     "scale_covariates",
+    "occurrence_covariates",
     "at",
 )
 _OUTPUT = ("format", "out", "overwrite", "lang")
@@ -22,6 +31,7 @@ _PAPER = ("positions", "paper")
 _WORK = ("workers", "scheduler")
 _FITTING = (*_MODEL, *_SAMPLING, "information", *_READING, *_EXTRACTION, *_OUTPUT)
 
+DATA_SETTINGS, OUTPUT_SETTINGS = (*_READING, *_EXTRACTION), (*_OUTPUT, *_WORK)
 SETTINGS: dict[str, tuple[str, ...]] = {
     "fit": (*_FITTING, *_AT_SITE, *_VARIANTS, "values", "life", *_PAPER, *_WORK),
     "rank": ("variable", "criterion", *_FITTING, *_AT_SITE, *_VARIANTS, *_PAPER, *_WORK),
@@ -29,8 +39,7 @@ SETTINGS: dict[str, tuple[str, ...]] = {
     "joint": ("association", "dependence", "missing_years", *_FITTING),
     "region": (*_FITTING, *_KNOWLEDGE, *_WORK),
     "calibrate": (
-        "parameters", "n", "samples", "blocks", *_FITTING, *_VARIANTS, "low_outliers",
-        "regional_skew", "regional_skew_mse", *_WORK,
+        "parameters", "n", "samples", "blocks", *_FITTING, *_VARIANTS, *_AT_SITE, *_WORK,
     ),
 }  # fmt: skip
 RUN_OVERRIDES = (*_OUTPUT, *_WORK, "seed", "sampler", "draws")

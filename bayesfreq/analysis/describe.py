@@ -6,17 +6,19 @@ import numpy as np
 
 from bayesfreq.analysis.at_site import attempt
 from bayesfreq.analysis.settings import settings_from
+from bayesfreq.analysis.unused import not_used
 from bayesfreq.classical.sample import sample_lmoments, sample_moments
 from bayesfreq.classical.variants import Variants
-from bayesfreq.errors import InputError
+from bayesfreq.errors import InputError, unknown, warn
 from bayesfreq.families import get_family
 from bayesfreq.records import positions
 from bayesfreq.records.censoring import gauged
 from bayesfreq.records.coerce import as_record
 from bayesfreq.records.daily import DailySeries
-from bayesfreq.records.extraction import extract
+from bayesfreq.records.extraction import Extraction, extract
 from bayesfreq.records.readers.labelled import as_daily
 from bayesfreq.records.record import Tail
+from bayesfreq.records.windows import Windows
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.thresholds import Thresholds
 
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FEWEST_PEAKS = 15
+_EXTRACTION = ("days", "statistic", "tail", "year_start", "min_coverage")
 
 
 @np.errstate(all="ignore")
@@ -35,6 +38,7 @@ def describe(record: Any, *, skew: str = "adjusted") -> dict[str, float]:
     """
     whole = as_record(record)
     values = gauged(whole, whole.tail or "upper").values
+    warn(() if whole is record else whole.notes)
     if (n := len(values)) < 2:
         raise InputError(f"Sample statistics need two values or more, not {n}.")
     mean, sd, third, fourth = sample_moments(values, 4, Variants(skew=skew).skew)
@@ -58,7 +62,8 @@ def plotting_positions(
     """
     import pandas as pd
 
-    record = as_record(record, tail=tail or "upper")
+    given, record = record, as_record(record, tail=tail or "upper")
+    warn(() if record is given else record.notes)
     tail = settings_from({"tail": tail}).tail_of(record)
     placed = positions.annual_positions(record, formula, tail)
     value = np.where(placed.lower == placed.upper, placed.lower, np.nan)
@@ -68,22 +73,28 @@ def plotting_positions(
 
 def thresholds(daily: Any, *, separation: int = 1, **extraction: Any) -> Thresholds:
     """The mean excess and the fitted GPD over a range of thresholds, to choose one by its plot."""
-    series, settings, rows = (
-        daily if isinstance(daily, DailySeries) else as_daily(daily),
+    series = daily if isinstance(daily, DailySeries) else as_daily(daily)
+    for name in extraction.keys() - _EXTRACTION:
+        raise unknown("option", name, ("separation", *_EXTRACTION))
+    rule = Extraction(threshold=0.0, separation=separation, **extraction)
+    warn(
+        not_used(name, "extract")
+        for name in ("year_start", "min_coverage")
+        if extraction.get(name) not in (None, getattr(Extraction(), name))
+    )
+    windows, settings, rows = (
+        Windows(series, rule.days, rule.statistic).values,
         settings_from({}),
         [],
     )
-    values = np.sort(series.values[np.isfinite(series.values)])
+    values = np.sort(windows[np.isfinite(windows)])
     if len(values) < 20 * _FEWEST_PEAKS:
         raise InputError(f"Threshold plots need {20 * _FEWEST_PEAKS} daily values or more.")
     above = np.geomspace(len(values) / 10, _FEWEST_PEAKS, 30).astype(int)
     for threshold in np.unique(values[-above]):
-        try:
-            record = extract(
-                series, threshold=float(threshold), separation=separation, **extraction
-            )
-        except InputError:
-            continue
+        if threshold == values[-1]:
+            break
+        record = extract(series, threshold=float(threshold), separation=separation, **extraction)
         if record.peaks is None or len(record) < _FEWEST_PEAKS:
             continue
         excess, fit = record.values - threshold, attempt(record, get_family("gpd"), "ml", settings)

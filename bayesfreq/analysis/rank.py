@@ -8,13 +8,13 @@ from typing import Any, Unpack
 import numpy as np
 
 from bayesfreq.analysis.at_site import attempt, families_for, record_warnings, single
+from bayesfreq.analysis.cautions import skew_of_logarithms
 from bayesfreq.analysis.rank_priors import barred
 from bayesfreq.analysis.rank_scores import judged_record, order_by, score_of, stack
 from bayesfreq.analysis.settings import Names, Options, Settings, method_names, names, settings_from
+from bayesfreq.analysis.unused import unused
 from bayesfreq.bayes.loo import MAX_LOO
-from bayesfreq.classical.goodness import (
-    saw_all_of,
-)
+from bayesfreq.classical.goodness import saw_all_of
 from bayesfreq.errors import FitError, InputError, say, unknown, warn
 from bayesfreq.families import FAMILIES, Family, get_family
 from bayesfreq.records.positions import positions as plain_positions
@@ -173,12 +173,7 @@ def _remarks(fits: Sequence[Fit], judged: Record, settings: Settings, positions:
             )
         )
     if settings.prior.log_skew and any(fit.distribution != "logpearson3" for fit in fits):
-        remarks.append(
-            say(
-                "The regional skew is that of the logarithms, so only logpearson3 takes it. The "
-                "other families are ranked without it."
-            )
-        )
+        remarks.append(skew_of_logarithms())
     if settings.covariates and positions != "weibull":
         remarks.append(
             say(
@@ -233,6 +228,7 @@ def ranking(
         *dropped,
         *_remarks(fits, judged, settings, positions),
         *stack(fits, scores, settings),
+        *unused(settings, [*fits, *failures]),
     ]
     order = order_by(scores, criterion)
     warnings += fits[order[0]].warnings

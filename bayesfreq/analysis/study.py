@@ -1,16 +1,18 @@
 """Carrying out a study: reading its files and running its command."""
 
 import csv
-from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from bayesfreq.analysis import at_site
 from bayesfreq.analysis.calibrate import calibration
+from bayesfreq.analysis.commands import DATA_SETTINGS, OUTPUT_SETTINGS, SETTINGS
 from bayesfreq.analysis.describe import thresholds
+from bayesfreq.analysis.doubts import doubtful_periods
+from bayesfreq.analysis.durations import crossings
 from bayesfreq.analysis.group import JOINT_METHODS
 from bayesfreq.analysis.joint import joint_analysis
 from bayesfreq.analysis.rank import ranking, ranking_settings
@@ -18,17 +20,17 @@ from bayesfreq.analysis.region import REGION_METHODS, hosking_wallis, region_ana
 from bayesfreq.analysis.runner import Runner
 from bayesfreq.analysis.settings import Options, Settings, method_names, names, settings_from
 from bayesfreq.analysis.study_file import Study
-from bayesfreq.errors import InputError, unknown
+from bayesfreq.analysis.study_records import Inputs, Source, read_inputs
+from bayesfreq.analysis.unused import not_used
+from bayesfreq.errors import InputError
 from bayesfreq.families import get_family
 from bayesfreq.records.daily import DailySeries
-from bayesfreq.records.readers import ReadOptions, read_sources, to_record
 from bayesfreq.records.readers.text import decode, split
 from bayesfreq.records.record import Record
-from bayesfreq.results.base import Result
+from bayesfreq.results.base import RETURN_PERIODS, Result, checked_periods
 from bayesfreq.results.comparison import Comparison
-from bayesfreq.results.fit import Failure
-
-Source = Record | DailySeries | InputError
+from bayesfreq.results.fit import Failure, Fit, under_threshold
+from bayesfreq.results.ranking import Ranking
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Outcome:
     results: Mapping[str, Any]
     failed: Mapping[str, str] = field(default_factory=dict)
     thresholds: Mapping[str, Result] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()  # of the study as a whole
 
     @property
     def succeeded(self) -> bool:
@@ -51,90 +54,11 @@ def _options(study: Study) -> dict[str, Any]:
     )
     if study.regional_skew is not None:
         options["regional_skew"] = study.regional_skew, study.regional_skew_mse
-    return {**options, "location": study.covariates or (), "scale": study.scale_covariates or ()}
-
-
-def _read_options(study: Study, settings: Settings) -> ReadOptions:
-    keys = {f.name for f in fields(ReadOptions)} - {"days", "covariates", "stations", "tail"}
-    covariates = names([*settings.location, *settings.scale])
-    return ReadOptions(**study.given(*keys), covariates=covariates, tail=settings.tail or "upper")
-
-
-def _sources(study: Study, options: ReadOptions) -> dict[str, Source]:
-    """Every file's stations, in the order asked for."""
-    asked, found = study.stations or [], dict[str, Source]()
-    if study.command == "joint" and len(set(asked)) < len(asked):
-        raise InputError("A station is named twice. A duplicate adds nothing: name each once.")
-    own = replace(options, stations=tuple(asked) if len(study.files) == 1 else ())
-    files = [(path, read_sources(path, own)) for path in study.files]
-    repeated = {
-        name for name, count in Counter(n for _, held in files for n in held).items() if count > 1
+    return options | {
+        "location": study.covariates or (),
+        "scale": study.scale_covariates or (),
+        "occurrence": study.occurrence_covariates or (),
     }
-    for path, held in files:
-        for name, source in held.items():
-            # Files of one station each often share a column's name; the file then names the
-            # station.
-            key = Path(path).stem if name in repeated and len(held) == 1 else name
-            if key in found:
-                raise InputError(
-                    f"{path}: station {key} is a duplicate of one already read. Leave one out."
-                )
-            found[key] = source if isinstance(source, InputError) else replace(source, station=key)
-    lowered = {name.lower(): name for name in found}
-    wanted = [name if name in found else lowered.get(name.strip().lower(), name) for name in asked]
-    for name in (name for name in wanted if name not in found and len(study.files) > 1):
-        raise unknown("station", name, found)
-    return {
-        name: found[name]
-        for name in (*wanted, *(() if len(study.files) > 1 and wanted else found))
-        if name in found
-    }
-
-
-def _records(
-    study: Study, settings: Settings, sources: Mapping[str, Source]
-) -> dict[str, Record | InputError]:
-    """One for each station and duration."""
-    durations, options = list(dict.fromkeys(study.days or [1])), _read_options(study, settings)
-    if len(durations) > 1 and study.command not in ("fit", "rank", "extract"):
-        raise InputError(f"{study.command} takes one duration at a time: give --days one number.")
-    at_site.check_history(sources, settings, whole=not study.stations)
-    records: dict[str, Record | InputError] = {}
-    for (name, source), rule in (
-        (item, replace(options, days=d)) for item in sources.items() for d in durations
-    ):
-        label = name if len(durations) == 1 else f"{name}, {rule.days} d"
-        try:
-            records[label] = at_site.with_history(
-                _within(to_record(source, rule), study.years), settings
-            )
-        except InputError as error:
-            records[label] = error
-    if all(isinstance(record, InputError) for record in records.values()):
-        raise next(record for record in records.values() if isinstance(record, InputError))
-    return records
-
-
-def _within(record: Record, years: list[int] | None) -> Record:
-    if years is None:
-        return record
-    first, last = years
-    if record.years is None or record.peaks is not None or first > last:
-        raise InputError("--years takes FIRST-LAST, of annual values that have years.")
-    for period in record.periods:
-        if period.start < first <= period.end or period.start <= last < period.end:
-            raise InputError(f"--years cuts through the {period}. Take all of it, or none.")
-    inside = (record.years >= first) & (record.years <= last)
-    if len(record) and not inside.any():
-        raise InputError(
-            f"{record.station}: --years {first}-{last} leaves no values of a record that runs from "
-            f"{record.years.min()} to {record.years.max()}."
-        )
-    return replace(
-        record.select(inside),
-        intervals=tuple(item for item in record.intervals if first <= (item.year or first) <= last),
-        periods=tuple(period for period in record.periods if first <= period.start <= last),
-    )
 
 
 def _each_station(
@@ -181,33 +105,101 @@ def _lmoment_table(path: str) -> Any:
     )
 
 
-def _calibrate(study: Study, settings: Settings, runner: Runner) -> Result:
+def _left_unused(study: Study, keys: Iterable[str], needs: str) -> tuple[str, ...]:
+    given = study.model_dump(exclude_defaults=True)
+    return tuple(not_used(key, needs) for key in keys if key in given)
+
+
+def _calibrate(study: Study, settings: Settings, runner: Runner) -> Outcome:
     if len(study.distributions or []) > 1 or len(study.return_periods or []) > 1:
         raise InputError("calibrate takes one distribution and one return period at a time.")
     source: Any = (study.distributions or ["gev" if settings.tail != "lower" else "gev_min"])[0]
+    options = _options(study)
     if study.files:
-        records = _records(study, settings, _sources(study, _read_options(study, settings)))
-        (record, *others) = records.values()
+        inputs = read_inputs(study, settings)
+        (record, *others) = inputs.records.values()
         if others or isinstance(record, InputError):
             raise InputError("calibrate starts from one station: name it with --station.")
-        source = at_site.fit_one(record, get_family(source), "bayes", settings)
-    elif not study.parameters or not (study.n or study.blocks):
+        (family,) = at_site.families_for(
+            record, study.distributions, method_names(study.methods), settings
+        )
+        source = at_site.fit_one(record, family, "bayes", settings)
+        warnings = (*inputs.warnings, *at_site.record_warnings(record, settings), *source.warnings)
+        held = "history", "location", "scale", "occurrence"  # the fit carries these
+        options = {name: value for name, value in options.items() if name not in held}
+    elif study.parameters and (study.n or study.blocks):
+        warnings = _left_unused(study, (key for key in DATA_SETTINGS if key != "tail"), "FILE")
+    else:
         raise InputError(
             "Give a FILE to fit, or --parameters such as loc=100,scale=30,xi=0.1 and -n."
         )
-    period = (study.return_periods or [100.0])[0]
-    return calibration(
+    result = calibration(
         source,
         study.parameters,
         study.n,
-        period,
+        (study.return_periods or [100.0])[0],
         study.level,
         study.samples,
         method_names(study.methods),
         study.blocks,
-        _options(study),
+        options,
         runner,
+        study.at,
     )
+    return Outcome(study, {"calibration": result}, warnings=warnings)
+
+
+def _families(study: Study) -> tuple[str, ...]:
+    return names([get_family(name).name for name in study.distributions or []])
+
+
+def _joint(study: Study, settings: Settings, inputs: Inputs, runner: Runner) -> Outcome:
+    records = []
+    for record in inputs.records.values():
+        if isinstance(record, InputError):
+            raise record
+        records.append(record)
+    methods, margins = method_names(study.methods, JOINT_METHODS), study.distributions or []
+    result = joint_analysis(
+        records, margins, methods, settings, study.association, study.dependence
+    )
+    return Outcome(study, {"joint": result})
+
+
+def _region(study: Study, settings: Settings, inputs: Inputs, runner: Runner) -> Outcome:
+    if len(families := _families(study)) > 1:
+        raise InputError("A region takes one distribution at a time.")
+    methods, family = method_names(study.methods, REGION_METHODS), next(iter(families), None)
+    region = region_analysis(inputs.records, family, methods, settings, runner)
+    return Outcome(study, {"region": region}, region.failed)
+
+
+def _rank(study: Study, settings: Settings, inputs: Inputs, runner: Runner) -> Outcome:
+    asked = _families(study), method_names(study.methods), settings
+    judged = study.variable, study.criterion, study.positions or "weibull"
+    outcome = _each_station(study, inputs.records, runner, ranking, *asked, *judged)
+    return replace(outcome, warnings=_of_answers(outcome, inputs))
+
+
+def _fit(study: Study, settings: Settings, inputs: Inputs, runner: Runner) -> Outcome:
+    families, methods = _families(study), method_names(study.methods)
+    # Starting workers takes seconds, which only posteriors or very many stations repay.
+    if methods and "bayes" not in methods and settings.variants.interval == "asymptotic":
+        runner.spread_from = 2000
+    outcome = _each_station(
+        study, inputs.records, runner, at_site.comparison, families, methods, settings, True
+    )
+    thresholds = _thresholds(study, inputs.sources)
+    return replace(outcome, thresholds=thresholds, warnings=_of_answers(outcome, inputs))
+
+
+def _extract(study: Study, settings: Settings, inputs: Inputs, runner: Runner) -> Outcome:
+    good = {name: r for name, r in inputs.records.items() if isinstance(r, Record)}
+    failed = {name: str(error) for name, error in inputs.records.items() if name not in good}
+    return Outcome(study, good, failed, _thresholds(study, inputs.sources))
+
+
+_COMMANDS = {"fit": _fit, "rank": _rank, "extract": _extract, "joint": _joint, "region": _region}
 
 
 def carry_out(study: Study, runner: Runner) -> Outcome:
@@ -216,71 +208,48 @@ def carry_out(study: Study, runner: Runner) -> Outcome:
         ranking_settings(options, study.variable) if command == "rank" else settings_from(options)
     )
     if command == "calibrate":
-        return Outcome(study, {"calibration": _calibrate(study, settings, runner)})
-    if (
-        command == "region"
-        and len(study.files) == 1
-        and (table := _lmoment_table(study.files[0])) is not None
-    ):
-        return Outcome(
-            study,
-            {
-                "region": hosking_wallis(
-                    table, tail=settings.tail or "upper", seed=settings.sampling.seed
-                )
-            },
-        )
-    allowed = {"joint": (JOINT_METHODS,), "region": (REGION_METHODS,)}.get(command, ())
-    methods, given = method_names(study.methods, *allowed), study.distributions or []
-    families = given if command == "joint" else names([get_family(name).name for name in given])
-    sources = _sources(study, _read_options(study, settings))
-    records = _records(study, settings, sources)
-    good = {name: record for name, record in records.items() if isinstance(record, Record)}
-    if command == "joint":
-        for error in (record for record in records.values() if isinstance(record, InputError)):
-            raise error
-        return Outcome(
-            study,
-            {
-                "joint": joint_analysis(
-                    list(good.values()),
-                    families,
-                    methods,
-                    settings,
-                    study.association,
-                    study.dependence,
-                )
-            },
-        )
-    if command == "region":
-        if len(families) > 1:
-            raise InputError("A region takes one distribution at a time.")
-        region = region_analysis(
-            records, families[0] if families else None, methods, settings, runner
-        )
-        return Outcome(study, {"region": region}, region.failed)
-    if command == "rank":
-        rest = (
-            families,
-            methods,
-            settings,
-            study.variable,
-            study.criterion,
-            study.positions or "weibull",
-        )
-        return _each_station(study, records, runner, ranking, *rest)
-    if command == "fit":
-        # Starting workers takes seconds, which only posteriors or very many stations repay.
-        if methods and "bayes" not in methods and settings.variants.interval == "asymptotic":
-            runner.spread_from = 2000
-        outcome = _each_station(
-            study, records, runner, at_site.comparison, families, methods, settings
-        )
-    else:
-        outcome = Outcome(
-            study, good, {name: str(error) for name, error in records.items() if name not in good}
-        )
-    return replace(outcome, thresholds=_thresholds(study, sources))
+        return _calibrate(study, settings, runner)
+    if command == "region" and (outcome := _region_of_lmoments(study, settings)) is not None:
+        return outcome
+    # A mistyped name is refused before any file is read.
+    method_names(study.methods)
+    if command != "joint":
+        _families(study)
+    inputs = read_inputs(study, settings)
+    outcome = _COMMANDS[command](study, settings, inputs, runner)
+    return replace(outcome, warnings=(*inputs.warnings, *outcome.warnings))
+
+
+def _region_of_lmoments(study: Study, settings: Settings) -> Outcome | None:
+    if len(study.files) != 1 or (table := _lmoment_table(study.files[0])) is None:
+        return None
+    result = hosking_wallis(table, tail=settings.tail or "upper", seed=settings.sampling.seed)
+    used = {"stations", "tail", "seed", *OUTPUT_SETTINGS}
+    used |= {"methods"} if method_names(study.methods) == ("lmoments",) else set()
+    rest = (key for key in SETTINGS["region"] if key not in used)
+    return Outcome(
+        study, {"region": result}, warnings=_left_unused(study, rest, "station, year, value")
+    )
+
+
+def _of_answers(outcome: Outcome, inputs: Inputs) -> tuple[str, ...]:
+    """Warnings that depend on what was asked of the fits, or on several durations together."""
+    study, warnings, curves = outcome.study, [], dict[str, list[Fit]]()
+    periods = checked_periods(sorted(set(study.return_periods or RETURN_PERIODS)))
+    for label, result in outcome.results.items():
+        prefix = f"{label}: " if len(inputs.records) > 1 else ""
+        for fit in [result.best] if isinstance(result, Ranking) else result.successes:
+            if study.return_periods:
+                warnings += [prefix + text for text in doubtful_periods(fit, periods, study.at)]
+            name = "" if isinstance(result, Ranking) else f" ({fit.distribution}/{fit.method})"
+            curves.setdefault(f"{fit.station}{name}", []).append(fit)
+    if all(isinstance(source, DailySeries) for source in inputs.sources.values()):
+        warnings += crossings(curves, study.statistic or "mean", periods, study.at)
+    limits = {fits[0].record.peaks.threshold for fits in curves.values() if fits[0].record.peaks}
+    for threshold in sorted(limits):
+        if under := [value for value in study.values or () if value < threshold]:
+            warnings.append(under_threshold(under, threshold))
+    return tuple(warnings)
 
 
 def _thresholds(study: Study, sources: Mapping[str, Source]) -> dict[str, Result]:

@@ -60,6 +60,8 @@ class Study(Section):
     low_outliers: Any = None
     covariates: Texts | None = None
     scale_covariates: Texts | None = None
+    occurrence_covariates: Texts | None = None
+    allow_negative: bool | None = None
     sampler: str | None = None
     draws: int | None = None
     seed: int | None = None
@@ -113,7 +115,9 @@ def make_study(content: Mapping[str, Any], source: object) -> Study:
         raise InputError(f"{source}: give the regional skew and its mean square error together.")
     if study.life is not None and not study.values:
         raise InputError(f"{source}: a design life needs a value (--value) whose risk is wanted.")
-    for name in set(study.at or ()) - {*(study.covariates or ()), *(study.scale_covariates or ())}:
+    groups = study.covariates, study.scale_covariates, study.occurrence_covariates
+    named = {name.lower() for group in groups for name in group or ()}
+    for name in (name for name in study.at or () if name.lower() not in named):
         raise InputError(f'{source}: --at sets "{name}", so name it with --covariate too.')
     return study
 

@@ -16,6 +16,7 @@ from bayesfreq.records.record import Tail
 # The default prior's standard deviations, in units of the record's own spread. They are wide
 # enough to be flat wherever the likelihood is not, and keep the prior proper.
 LOCATION_SD, LOG_SCALE_SD, LOCATION_SLOPE_SD, LOG_SCALE_SLOPE_SD = 100.0, 10.0, 10.0, 1.0
+OCCURRENCE_SLOPE_SD = 2.5  # of logit P0 or the log rate, as Gelman et al. (2008) scale theirs
 
 
 @dataclass(frozen=True)
@@ -128,6 +129,7 @@ def default_normals(structure: Structure) -> tuple[Floats, Floats]:
         *(shape.sd for shape in shapes),
     ]
     sds += [LOCATION_SLOPE_SD] * structure.locations + [LOG_SCALE_SLOPE_SD] * structure.scales
+    sds += [OCCURRENCE_SLOPE_SD] * structure.occurrences
     sds += [np.inf] * bool(structure.occurrence)
     return np.pad(means, (0, len(sds) - len(means))), np.array(sds)
 

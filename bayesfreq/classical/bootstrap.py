@@ -12,7 +12,8 @@ from bayesfreq.classical.variants import Variants
 from bayesfreq.errors import FitError, say
 from bayesfreq.families.ops import Array
 from bayesfreq.likelihood.model import Model, covariate
-from bayesfreq.records.censoring import historic
+from bayesfreq.records.censoring import historic, passes
+from bayesfreq.records.occurrence import has_dry_years, in_observed_years, observed_years
 from bayesfreq.records.record import Record
 
 
@@ -24,6 +25,27 @@ def _annual(
     return np.maximum(values, 0.0) if model.occurrence == "p_zero" else values
 
 
+def _changing_peaks(
+    record: Record, model: Model, parameters: Floats, rng: np.random.Generator
+) -> Record:
+    """Each year has its own rate. Its peaks take the covariates of one that it really had."""
+    observed = observed_years(record)
+    assert observed is not None
+    assert record.years is not None
+    yearly = {name: in_observed_years(record, name) for name in model.occurrence_covariates}
+    years = np.repeat(observed[0], rng.poisson(observed[1] * model.chance(parameters, yearly)))
+    first, after = (np.searchsorted(record.years, years, side) for side in ("left", "right"))
+    rows = np.where(
+        after > first,
+        first + (rng.random(len(years)) * (after - first)).astype(int),
+        rng.integers(len(record), size=len(years)),
+    )
+    covariates = {name: column[rows] for name, column in record.covariates.items()}
+    at = {"year": years, **covariates}
+    values = model.family.random(rng, years.shape, *model.theta(parameters, at))
+    return replace(record, values=values, years=years, covariates=covariates)
+
+
 def simulate(record: Record, model: Model, parameters: Floats, rng: np.random.Generator) -> Record:
     """Another record that could have been observed in the same years and the same way.
 
@@ -31,6 +53,8 @@ def simulate(record: Record, model: Model, parameters: Floats, rng: np.random.Ge
     has a count. An interval's year is observed exactly, since its width has no model.
     """
     at = {name: covariate(record, name) for name in model.centres}
+    if record.peaks is not None and model.occurrence_covariates:
+        return _changing_peaks(record, model, parameters, rng)
     if record.peaks is not None:
         rows = rng.integers(len(record), size=rng.poisson(parameters[-1] * record.peaks.duration))
         theta = model.theta(parameters, {name: column[rows] for name, column in at.items()})
@@ -55,7 +79,7 @@ def simulate(record: Record, model: Model, parameters: Floats, rng: np.random.Ge
     for period in record.periods:
         open_years = np.setdiff1d(np.arange(period.start, period.end + 1), years)
         drawn = _annual(model, parameters, rng, len(open_years), {"year": open_years})
-        passed = drawn > period.threshold if model.tail == "upper" else drawn < period.threshold
+        passed = passes(drawn, period.threshold, model.tail)
         periods.append(replace(period, exceedances=int(passed.sum()) if period.exceedances else 0))
         if not period.exceedances:
             years, values = years + list(open_years[passed]), values + list(drawn[passed])
@@ -110,7 +134,9 @@ def resample(
         sample = simulate(record, model, parameters, rng)
         try:
             # A simulated record may happen to have no zeros; its P0 is then 0.
-            wet = model.occurrence == "p_zero" and np.all(sample.values != 0)
+            wet = model.occurrence == "p_zero" and not has_dry_years(sample, model.tail)
+            if wet and model.occurrence_covariates:
+                continue
             own = replace(model, occurrence=None) if wet else model
             found = refit(sample, own, parameters[: len(own.names)])
             refits.append(np.append(found, 0.0) if wet else found)

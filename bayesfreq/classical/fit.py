@@ -19,7 +19,7 @@ from bayesfreq.classical.moments import (
 from bayesfreq.classical.variants import Variants
 from bayesfreq.errors import FitError, say
 from bayesfreq.families.ops import NUMPY
-from bayesfreq.likelihood.model import Model
+from bayesfreq.likelihood.model import Model, with_occurrence_of
 from bayesfreq.likelihood.standardised import (
     Likelihood,
     for_maximising,
@@ -60,9 +60,7 @@ def fit_classical(
     if model.centres and method != "ml":
         raise FitError(say("{method} cannot use covariates. Use ml or bayes.", method=method))
     if method not in ("ml", "ema") and (plain := gauged(record, model.tail)) is not record:
-        record = plain
-        if model.occurrence is None and np.all(record.values >= 0) and np.any(record.values == 0):
-            model = replace(model, occurrence="p_zero", floored=True)
+        record, model = plain, with_occurrence_of(plain, model)
         warnings.append(
             say(
                 "{method} cannot use historical floods, intervals or censoring. It was fitted to "

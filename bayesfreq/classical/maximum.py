@@ -86,7 +86,8 @@ def find_maximum(likelihood: Likelihood, method: str, near: Floats | None = None
     carry = jacobian(likelihood.parameters, point)
     covariance = carry @ np.linalg.inv(-found.hessians[best]) @ carry.T
     parameters, data = likelihood.parameters(point), likelihood.data
-    if likelihood.structure.occurrence == "p_zero" and not likelihood.structure.censored:
+    structure = likelihood.structure
+    if structure.occurrence == "p_zero" and not (structure.censored or structure.occurrences):
         # Exactly, since a quantile at P0 is zero and one a hair above it may be far from zero.
         parameters[-1] = data["zeros"] / (data["zeros"] + data["positives"])
     return Maximum(parameters, float(found.values[best]), covariance)

@@ -61,12 +61,11 @@ def starting_points(likelihood: Likelihood, estimates: Iterable[Floats] = ()) ->
     """
     structure, data = likelihood.structure, likelihood.data
     count = len(structure.family.parameters)
-    rest = [0.0] * (structure.locations + structure.scales)
+    rest = [0.0] * structure.slopes
     if structure.occurrence:
         other = data["duration"] if structure.occurrence == "rate" else None
-        rest.append(
-            np.log(data["positives"] / other if other else data["zeros"] / data["positives"])
-        )
+        zeros = max(data["zeros"], 0.5)  # the history may have them all
+        rest.append(np.log(data["positives"] / other if other else zeros / data["positives"]))
     given = [stacked(likelihood.working(estimate))[None, :count] for estimate in estimates]
     own = np.concatenate([_matched(likelihood), *given])
     candidates = np.concatenate(

@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import sys
 from collections.abc import Mapping
 from typing import Annotated, Any
 
@@ -77,6 +78,13 @@ _OPTIONS: dict[str, dict[str, tuple[Any, ...]]] = {
             "--covariate",
         ),
         "scale_covariates": (_MANY, "NAME", "The same, on the log scale.", "--scale-covariate"),
+        "occurrence_covariates": (
+            _MANY,
+            "NAME",
+            "The same, on the chance of a dry year or the rate of peaks.",
+            "--occurrence-covariate",
+        ),
+        "allow_negative": (bool, "", "The variable can be negative: cut nothing at zero."),
         "at": (
             _MANY,
             "NAME=X",
@@ -142,7 +150,8 @@ def parameter(name: str) -> inspect.Parameter:
         name,
         inspect.Parameter.KEYWORD_ONLY,
         default=False if kind is bool else None,
-        annotation=Annotated[kind, option],
+        # Every flag may be repeated, so that a second value is never dropped unseen.
+        annotation=Annotated[kind if kind in (bool, _MANY) else list[kind], option],  # type: ignore[valid-type]
     )
 
 
@@ -154,7 +163,10 @@ def _setting(name: str, given: Any) -> Any:
     if name in ("days", "blocks"):
         return [int(part) for part in given]
     if name in ("parameters", "at"):
-        return {key.strip(): float(value) for key, value in (part.rsplit("=", 1) for part in given)}
+        pairs = [part.rsplit("=", 1) for part in given]
+        if len(found := {key.strip(): float(value) for key, value in pairs}) < len(pairs):
+            raise InputError(f"{_flags(name)[0]} sets one name twice. Give each one value a run.")
+        return found
     if name == "years":
         first, last = re.split(r"(?<=\d)[-:,]", given)
         return [int(first), int(last)]
@@ -163,13 +175,27 @@ def _setting(name: str, given: Any) -> Any:
     return given
 
 
+def _last(name: str, values: list[Any]) -> Any:
+    """The last of a flag's values stands, as is usual, unless the others are evidence."""
+    flag = _flags(name)[0]
+    if len(set(values)) > 1:
+        if name in ("history", "prior"):
+            raise InputError(f"{flag} is given twice. Put all its entries in one file.")
+        print(f"warning: {flag} takes one value, so only the last was used.", file=sys.stderr)
+    return values[-1]
+
+
 def study_content(given: Mapping[str, Any]) -> dict[str, Any]:
     """The options that were given, as a study's settings."""
     content = {}
     for name, value in given.items():
         if value is not None and value is not False and value != []:
+            if name != "files" and _OPTIONS[_PANEL_OF[name]][name][0] not in (bool, _MANY):
+                value = _last(name, value)
             try:
                 content[name] = _setting(name, value)
+            except InputError:
+                raise
             except ValueError:
                 text = ",".join(value) if isinstance(value, list) else value
                 raise InputError(

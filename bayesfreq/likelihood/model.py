@@ -1,7 +1,7 @@
 """What is fitted: a family, with any covariates, zeros or rate of peaks, in the user's units."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -11,6 +11,7 @@ from bayesfreq.errors import FitError, InputError, say, unknown
 from bayesfreq.families import Family, get_family
 from bayesfreq.families.base import Pair
 from bayesfreq.families.ops import NUMPY, Array, Ops, columns
+from bayesfreq.records.occurrence import has_dry_years, in_observed_years, is_nonnegative
 from bayesfreq.records.record import Record, Tail
 
 Occurrence: TypeAlias = Literal["p_zero", "rate"] | None
@@ -49,7 +50,8 @@ class Model:
     """The meaning of a vector of parameters, whose entries are `names`.
 
     The family's own parameters hold at the covariates' `centres`. Then come the slopes, per unit
-    of covariate, of the working location and log scale, and last P0 or the yearly rate of peaks.
+    of covariate, of the working location, the log scale, and logit P0 or the log rate; and last P0
+    or the yearly rate of peaks itself, at the centres.
     `floored` models cannot go below zero. Arrays of parameters have the shape (..., len(names)).
     """
 
@@ -70,12 +72,30 @@ class Model:
 
     @property
     def names(self) -> tuple[str, ...]:
+        link = "log" if self.occurrence == "rate" else "logit"
         return (
             *self.family.parameters,
             *(f"location_{name}" for name in self.location),
             *(f"log_scale_{name}" for name in self.scale),
+            *(f"{link}_{self.occurrence}_{name}" for name in self.occurrence_covariates),
             *([self.occurrence] if self.occurrence else []),
         )
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        """The covariate behind each slope, in order."""
+        return self.location + self.scale + self.occurrence_covariates
+
+    def chance(self, parameters: Floats, covariates: Mapping[str, Array] | None) -> Floats:
+        """P0 or the rate of peaks at these covariates, or at their centres if None."""
+        last, names = parameters[..., -1:], self.occurrence_covariates
+        if not (covariates and names):
+            return last
+        slopes = columns(parameters[..., -1 - len(names) : -1])
+        factor = np.exp(
+            sum(s * (covariates[n] - self.centres[n]) for s, n in zip(slopes, names, strict=True))
+        )
+        return last * factor / (1.0 if self.occurrence == "rate" else 1 - last + last * factor)
 
     def theta(self, parameters: Floats, covariates: Mapping[str, Array] | None) -> Sequence[Array]:
         """The family's parameters at these covariates, or at their centres if None."""
@@ -96,7 +116,7 @@ class Model:
         self, parameters: Floats, tails: Pair, covariates: Mapping[str, Array] | None = None
     ) -> Floats:
         """Annual values at (log F, log(1 − F)), before any cut at zero."""
-        theta, extra = self.theta(parameters, covariates), parameters[..., -1:]
+        theta, extra = self.theta(parameters, covariates), self.chance(parameters, covariates)
         return annual_quantile(NUMPY, self.family, self.occurrence, tails, theta, extra)
 
     def quantile(
@@ -111,11 +131,14 @@ class Model:
     ) -> Pair:
         """(log F, log(1 − F)) of the annual value."""
         logcdf, logsf = self.family.logtails(x, *self.theta(parameters, covariates))
+        extra = self.chance(parameters, covariates)
         if self.occurrence == "p_zero":
-            logsf = logsf + np.log1p(-parameters[..., -1:])
+            if np.isnan(parameters[..., 0]).all():  # no family was fitted: only P0 is known
+                logsf = np.where(x == 0, 0.0, np.nan)
+            logsf = logsf + np.log1p(-extra)
             logcdf = NUMPY.log1mexp(logsf)
         elif self.occurrence == "rate":
-            logcdf = np.where(x < self.lower_bound, np.nan, -parameters[..., -1:] * np.exp(logsf))
+            logcdf = np.where(x < self.lower_bound, np.nan, -extra * np.exp(logsf))
             logsf = NUMPY.log1mexp(logcdf)
         if self.floored:
             return np.where(x < 0, -np.inf, logcdf), np.where(x < 0, 0.0, logsf)
@@ -147,50 +170,96 @@ def specify(
     tail: Tail = "upper",
     location: Sequence[str] = (),
     scale: Sequence[str] = (),
+    occurrence: Sequence[str] = (),
     lower_bound: float | None = None,
     allow_negative: bool = False,
 ) -> Model:
     """The model for this record, after checking that the two go together."""
-    nonnegative = not allow_negative and bool(np.all(record.values >= 0))
-    counted = record.values[~record.low_outliers]
-    occurrence: Occurrence = "p_zero" if nonnegative and np.any(counted == 0) else None
     if record.peaks is not None:
-        if not family.threshold or tail != "upper" or record.is_censored:
-            raise FitError(
-                say(
-                    "Peaks over a threshold need gpd, exponential or wakeby in the upper tail, "
-                    "with no censored values."
-                )
-            )
+        _check_peaks(record, family, tail, location, occurrence)
         if lower_bound not in (None, record.peaks.threshold):
             raise InputError("The threshold is already the peaks' lower bound: leave it unset.")
-        occurrence, lower_bound = "rate", record.peaks.threshold
-    centres = {}
-    for name in (*location, *scale):
-        values = covariate(record, name)
-        if not np.all(np.isfinite(values)) or np.ptp(values) == 0:
-            raise FitError(
-                say('The covariate "{name}" must vary and be known in every year.', name=name)
-            )
-        centres[name] = float(values.mean())
-    for names in (location, scale):
-        design = np.array([covariate(record, name) for name in names])
-        if len(names) > 1 and np.linalg.eigvalsh(np.corrcoef(design))[0] < 1e-12:
-            raise FitError(say("The covariates repeat one another. Leave one out."))
+        lower_bound = record.peaks.threshold
     if lower_bound is not None:
         _check_bound(family, lower_bound, bool(location or (scale and not family.threshold)))
-    floored = nonnegative and (tail == "lower" or occurrence == "p_zero")
-    return Model(
+    model = Model(
         family.name,
         tail,
         tuple(location),
         tuple(scale),
-        Frozen(centres),
-        occurrence,
-        lower_bound,
-        floored,
+        _centres(record, location, scale, occurrence),
+        lower_bound=lower_bound,
+        occurrence_covariates=tuple(occurrence),
         allow_negative=allow_negative,
     )
+    model = with_occurrence_of(record, model)
+    if occurrence and model.occurrence is None:
+        raise FitError(
+            say(
+                "Occurrence covariates act on the chance of a dry year or on the rate of peaks, "
+                "and this fit has neither. Leave them out."
+            )
+        )
+    return model
+
+
+def with_occurrence_of(record: Record, model: Model) -> Model:
+    """The model with P0 or a rate, and with a floor at zero, as this record needs them."""
+    if record.peaks is not None:
+        return replace(model, occurrence="rate", floored=False)
+    nonnegative = not model.allow_negative and is_nonnegative(record)
+    # A curve that crosses zero explains the history's dry years itself, and would leave P0 none.
+    stays_above = model.family.positive or model.lower_bound is not None
+    has_zeros = bool(np.any(record.values[~record.low_outliers] == 0))
+    if nonnegative and (has_zeros or (stays_above and has_dry_years(record, model.tail))):
+        return replace(model, occurrence="p_zero", floored=True)
+    return replace(model, occurrence=None, floored=nonnegative and model.tail == "lower")
+
+
+def _centres(record: Record, *groups: Sequence[str]) -> Frozen[float]:
+    centres = {}
+    for names in groups:
+        design = [covariate(record, name) for name in names]
+        for name, values in zip(names, design, strict=True):
+            if not len(values) or not np.all(np.isfinite(values)) or np.ptp(values) == 0:
+                raise FitError(
+                    say('The covariate "{name}" must vary and be known in every year.', name=name)
+                )
+            centres[name] = float(values.mean())
+        if len(names) > 1 and np.linalg.eigvalsh(np.corrcoef(design))[0] < 1e-12:
+            raise FitError(say("The covariates repeat one another. Leave one out."))
+    return Frozen(centres)
+
+
+def _check_peaks(
+    record: Record, family: Family, tail: Tail, location: Sequence[str], occurrence: Sequence[str]
+) -> None:
+    if not family.threshold or tail != "upper" or record.is_censored:
+        raise FitError(
+            say(
+                "Peaks over a threshold need gpd, exponential or wakeby in the upper tail, "
+                "with no censored values."
+            )
+        )
+    if location:
+        raise FitError(
+            say(
+                "The location of peaks is their threshold, which cannot move. Let the covariate "
+                "act on their size (scale, --scale-covariate) or on their rate (occurrence, "
+                "--occurrence-covariate)."
+            )
+        )
+    for name in occurrence:
+        covariate(record, name)
+        if in_observed_years(record, name) is None:
+            raise FitError(
+                say(
+                    'To act on the rate of peaks, "{name}" needs one value in every year that was '
+                    "observed, those with no peak too. Extract the peaks from the daily series, "
+                    'and use "year" or a lower threshold.',
+                    name=name,
+                )
+            )
 
 
 @np.errstate(all="ignore")

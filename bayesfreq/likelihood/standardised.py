@@ -11,6 +11,7 @@ from bayesfreq.families.ops import NUMPY, Array, columns, stacked
 from bayesfreq.likelihood.model import Model, covariate
 from bayesfreq.likelihood.structure import Data, Structure, Vector
 from bayesfreq.records.censoring import Censoring, censoring
+from bayesfreq.records.occurrence import in_observed_years, observed_years
 from bayesfreq.records.record import Record
 
 _CHUNK = 15_000  # points times observations evaluated at once, so that the work stays in cache
@@ -70,7 +71,7 @@ class Likelihood:
         loc, log_scale, *shapes = family.working(*parts[:count])
         stretch = 1.0 if family.positive else data["factor"]
         working = [(loc - data["shift"]) / stretch, log_scale - np.log(stretch), *shapes]
-        for j in range(self.structure.locations + self.structure.scales):
+        for j in range(self.structure.slopes):
             working.append(parts[count + j] / data[f"slope_{j}"])
         if self.model.occurrence:
             last = parts[-1]
@@ -94,8 +95,13 @@ class Likelihood:
         terms = [structure.exact_terms(NUMPY, working, data) - np.log(data["factor"])]
         counts = [np.ones(len(data["exact"]))]
         if structure.occurrence == "p_zero":
-            terms = [terms[0] + np.log1p(-parameters[..., -1:]), np.log(parameters[..., -1:])]
-            counts.append(np.array([data["zeros"]]))
+            wet, dry = (structure.linked(working, data, rows) for rows in ("exact", "other"))
+            terms = [terms[0] - NUMPY.softplus(wet), -NUMPY.softplus(-dry)]
+            counts.append(np.full(dry.shape[-1], 1.0 if structure.occurrences else data["zeros"]))
+        elif structure.occurrences:  # how much likelier each peak's year is than at a steady rate
+            events, years = (structure.linked(working, data, rows) for rows in ("exact", "other"))
+            mean_rate = NUMPY.sum(data["exposure"] * np.exp(years)) / data["duration"]
+            terms = [terms[0] + events - np.log(mean_rate)]
         if structure.censored:
             terms.append(structure.censored_terms(NUMPY, working, data))
             counts.append(data["count"])
@@ -109,7 +115,9 @@ def usable_values(record: Record, model: Model, counted: Bools | None = None) ->
     if model.occurrence == "p_zero":
         used &= values != 0
     values = values[used]
-    needed = len(model.names) - bool(model.occurrence) - (model.lower_bound is not None) + 1
+    needed = (
+        len(family.parameters) + len(model.location + model.scale) + (model.lower_bound is None)
+    )
     if len(values) < max(needed, 3):
         raise FitError(
             say(
@@ -159,7 +167,7 @@ def untied(values: Floats, *, everywhere: bool = False) -> Floats:
 
 def _covariates(record: Record, model: Model, table: Censoring, used: Bools) -> dict[str, Array]:
     data: dict[str, Array] = {}
-    for j, name in enumerate(model.location + model.scale):
+    for j, name in enumerate(model.covariates):
         values = covariate(record, name)
         low_outliers = values[~table.exact]
         others = table.year[len(low_outliers) :]
@@ -176,6 +184,11 @@ def _covariates(record: Record, model: Model, table: Censoring, used: Bools) -> 
             data[f"{rows}_{j}"] = (raw - model.centres[name]) / spread
         data[f"limits_{j}"] = np.repeat(data[f"censored_{j}"], 2)
         data[f"slope_{j}"] = 1 / spread
+        if j >= len(model.location + model.scale):  # the dry years, or all that could have peaks
+            rest = in_observed_years(record, name) if record.peaks else values[table.exact & ~used]
+            data[f"other_{j}"] = (np.asarray(rest) - model.centres[name]) / spread
+    if model.occurrence_covariates and (observed := observed_years(record)) is not None:
+        data["exposure"] = observed[1]
     return data
 
 
@@ -229,7 +242,9 @@ def standardise(
     if family.positive:
         data["log_spread"] = float(np.log(data["exact"]).std())
     if len(table.count):
-        lower = np.where((table.lower <= 0) & (model.occurrence == "p_zero"), -np.inf, table.lower)
+        # "From 0 to q" takes in the dry years, and "more than 0" leaves them out.
+        has_zero = (table.lower < 0) | ((table.lower == 0) & np.isfinite(table.upper))
+        lower = np.where(has_zero & (model.occurrence == "p_zero"), -np.inf, table.lower)
         data.update(lower=scaled(lower), upper=scaled(table.upper), count=table.count)
         data["limits"] = np.column_stack([data["lower"], data["upper"]]).ravel()
     if model.occurrence:
@@ -246,6 +261,7 @@ def standardise(
         censored=bool(len(table.count)),
         pinned=model.lower_bound is not None,
         anchored=family.bounded and not model.scale and not (smooth and model.location),
+        occurrences=len(model.occurrence_covariates),
     )
     return Likelihood(model, structure, {**data, **_anchors(data, structure)})
 

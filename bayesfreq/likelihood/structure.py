@@ -43,6 +43,7 @@ class Structure:
     censored: bool = False
     pinned: bool = False  # the lower end is known, so the first coordinate is not used
     anchored: bool = False
+    occurrences: int = 0  # covariates on logit P0 or the log rate
 
     @property
     def family(self) -> Family:
@@ -50,11 +51,17 @@ class Structure:
 
     @property
     def size(self) -> int:
-        return len(self.family.parameters) + self.locations + self.scales + bool(self.occurrence)
+        return len(self.family.parameters) + self.slopes + bool(self.occurrence)
+
+    @property
+    def slopes(self) -> int:
+        return self.locations + self.scales + self.occurrences
 
     def _shift(self, working: Vector, data: Data, rows: str, target: int) -> Array:
-        """What the covariates add to working coordinate `target` in each of the named rows."""
-        first, count = (self.locations, self.scales) if target else (0, self.locations)
+        """What the covariates add in each of the named rows: to the location, the log scale or
+        the occurrence, as `target` is 0, 1 or 2."""
+        counts = self.locations, self.scales, self.occurrences
+        first, count = sum(counts[:target]), counts[target]
         offset = len(self.family.parameters)
         return sum(working[offset + j] * data[f"{rows}_{j}"] for j in range(first, first + count))
 
@@ -131,12 +138,18 @@ class Structure:
         stretch = 1.0 if family.positive else data["factor"]
         loc, log_scale = data["shift"] + stretch * working[0], working[1] + xp.log(stretch)
         result = list(family.natural(xp, loc, log_scale, *working[2:count]))
-        for j in range(self.locations + self.scales):
+        for j in range(self.slopes):
             result.append(working[count + j] * data[f"slope_{j}"])
         if self.occurrence:
             last = working[-1]
             result.append(xp.exp(last if self.occurrence == "rate" else -xp.softplus(-last)))
         return result
+
+    def linked(self, working: Vector, data: Data, rows: str) -> Array:
+        """Logit P0, or the log rate, in each of the `rows`."""
+        return (
+            working[-1] + self._shift(working, data, rows, 2) if self.occurrences else working[-1]
+        )
 
     def exact_terms(self, xp: Ops, working: Vector, data: Data) -> Array:
         """The log-density of each exact value, given that it is not a zero."""
@@ -151,17 +164,28 @@ class Structure:
         terms = log_between(xp, lower, upper)
         if self.occurrence != "p_zero":
             return terms
-        zero, terms = -xp.softplus(-working[-1]), terms - xp.softplus(working[-1])
+        odds = self.linked(working, data, "censored")
+        zero, terms = -xp.softplus(-odds), terms - xp.softplus(odds)
         either = xp.logaddexp(zero, xp.maximum(terms, -700.0))
         return xp.where(data["lower"] > -np.inf, terms, either)
 
     def occurrence_term(self, xp: Ops, working: Vector, data: Data) -> Array:
         """The binomial term of the zeros, or the Poisson term of the peaks less its maximum."""
         last = working[-1]
+        if self.occurrences:
+            return self._changing_occurrence(xp, working, data)
         if self.occurrence == "rate":
             excess = last - xp.log(data["positives"] / data["duration"])
             return data["positives"] * (1 + excess - xp.exp(excess))
         return -data["zeros"] * xp.softplus(-last) - data["positives"] * xp.softplus(last)
+
+    def _changing_occurrence(self, xp: Ops, working: Vector, data: Data) -> Array:
+        """The same with covariates, less the same constant, so that the two can be compared."""
+        events, others = (self.linked(working, data, rows) for rows in ("exact", "other"))
+        if self.occurrence == "p_zero":
+            return -xp.sum(xp.softplus(events)) - xp.sum(xp.softplus(-others))
+        steady = data["positives"] * (xp.log(data["positives"] / data["duration"]) - 1)
+        return xp.sum(events) - xp.sum(data["exposure"] * xp.exp(others)) - steady
 
     def other_terms(self, xp: Ops, working: Vector, data: Data) -> Array:
         """All of the log-likelihood but `exact_terms`."""

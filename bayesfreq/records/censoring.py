@@ -49,6 +49,13 @@ def censoring(record: Record, tail: Tail = "upper", *, by_year: bool = False) ->
     return Censoring(exact, *np.array(rows, dtype=float).reshape(-1, 4).T)
 
 
+def passes(values: Floats, threshold: float, tail: Tail) -> Bools:
+    """Mark the values that reach a period's threshold. A dry year is no flood, even at 0."""
+    if tail == "lower":
+        return values <= threshold
+    return values > 0 if threshold == 0 else values >= threshold
+
+
 def historic(record: Record, tail: Tail = "upper") -> Bools:
     """Mark the values that are known only because they passed a period's threshold.
 
@@ -58,11 +65,10 @@ def historic(record: Record, tail: Tail = "upper") -> Bools:
     found = np.zeros(len(record), dtype=bool)
     if record.years is None or not record.periods:
         return found
-    sign = 1 if tail == "upper" else -1
     run = np.cumsum(np.diff(record.years, prepend=record.years[:1]) > 1)
     for period in record.periods:
         inside = (record.years >= period.start) & (record.years <= period.end)
-        lesser = sign * record.values < sign * period.threshold
+        lesser = ~passes(record.values, period.threshold, tail)
         noted = inside & ~np.isin(run, run[inside & lesser])
         if period.assumed or len(record.unrecorded_years(period)) >= noted.sum():
             found |= noted

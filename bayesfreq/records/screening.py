@@ -9,10 +9,12 @@ from bayesfreq.arrays import Floats, Ints
 from bayesfreq.errors import say
 from bayesfreq.records.censoring import historic
 from bayesfreq.records.correlation import average_ranks
-from bayesfreq.records.record import Record
+from bayesfreq.records.occurrence import dry_score, is_nonnegative, rate_score
+from bayesfreq.records.record import Record, Tail
 
 SIGNIFICANCE = 0.05
 MIN_VALUES = 10
+OCCURRENCE_CHECKS = ("dry_years", "rate_of_peaks")
 # Up to here every pair of years is held at once.
 _ALL_PAIRS = 1500
 
@@ -27,26 +29,58 @@ class Check:
     message: str | None = None
 
 
-def screen(record: Record) -> tuple[Check, ...]:
-    """Test for a trend, a change point and serial dependence.
+def screen(record: Record, tail: Tail | None = None) -> tuple[Check, ...]:
+    """Test for a trend, a change point and serial dependence, and in the dry years or the peaks.
 
-    The statistics are Kendall's tau-b, Pettitt's K and the lag-one rank correlation. Historic
-    values are left out: they were noted for being extreme.
+    The statistics are Kendall's tau-b, Pettitt's K, the lag-one rank correlation and a normal
+    deviate. Historic values are left out: they were noted for being extreme. Peaks have no year
+    each, so only their size and their rate are tested for a trend.
     """
-    if record.years is None or record.peaks is not None:
+    if record.years is None:
         return ()
-    years, values = record.years, record.values
-    gauged = ~historic(record, record.tail or "upper")
-    years, values = years[gauged], values[gauged]
-    if len(values) < MIN_VALUES:
+    tail = tail or record.tail or "upper"
+    gauged = ~historic(record, tail)
+    years, values = record.years[gauged], record.values[gauged]
+    if len(values) < MIN_VALUES or years[0] == years[-1]:
         return ()
-    _, order, ties = np.unique(values, return_inverse=True, return_counts=True)
-    ranks = average_ranks(values)
-    return (
-        _trend(years, values, order, ties.astype(float)),
-        _change_point(years, ranks),
-        _serial_dependence(years, ranks),
-    )
+    checks = [_trend(years, values)]
+    if record.peaks is None:
+        ranks = average_ranks(values)
+        checks += [_change_point(years, ranks), _serial_dependence(years, ranks)]
+    return (*checks, *filter(None, [occurrence_check(record, tail, "year")]))
+
+
+def occurrence_check(record: Record, tail: Tail, covariate: str) -> Check | None:
+    """Whether the dry years, or the rate of peaks, go with a covariate; None if not testable."""
+    column = record.covariates.get(covariate, record.years if covariate == "year" else None)
+    gauged = ~historic(record, tail)
+    if column is None or gauged.sum() < MIN_VALUES:
+        return None
+    if record.peaks is not None:
+        name, z = "rate_of_peaks", rate_score(record, covariate)
+    elif is_nonnegative(record):
+        name, z = "dry_years", dry_score(record.values[gauged], np.asarray(column, float)[gauged])
+    else:
+        return None
+    if np.isnan(z):
+        return None
+    if (p_value := _two_sided(z)) >= SIGNIFICANCE:
+        return Check(name, z, p_value)
+    facts = {"name": covariate, "z": z, "p": _shown(p_value)}
+    if record.peaks is not None:
+        message = say(
+            'The rate of peaks has a trend with "{name}" (z = {z:+.1f}, p = {p}), and the fit '
+            'holds it steady. To let it change, set occurrence="{name}" (--occurrence-covariate).',
+            **facts,
+        )
+    else:
+        message = say(
+            'The chance of a dry year has a trend with "{name}" (z = {z:+.1f}, p = {p}), and the '
+            'fit holds it steady. To let it change, set occurrence="{name}" '
+            "(--occurrence-covariate).",
+            **facts,
+        )
+    return Check(name, z, p_value, message)
 
 
 def _two_sided(z: float) -> float:
@@ -57,10 +91,13 @@ def _shown(p_value: float) -> str:
     return f"{p_value:.2g}" if p_value > 0 else "0"
 
 
-def _trend(years: Ints, values: Floats, order: Ints, ties: Floats) -> Check:
+def _trend(years: Ints, values: Floats) -> Check:
     """Mann-Kendall, with the corrections for ties and for continuity."""
-    n = len(values)
-    score = _kendall_score(order)
+    _, order, counts = np.unique(values, return_inverse=True, return_counts=True)
+    n, ties = len(values), counts.astype(float)
+    # The peaks of one year may be in any order, so pairs of them count for nothing.
+    one_year = np.split(order, np.flatnonzero(np.diff(years)) + 1) if 0 in np.diff(years) else []
+    score = _kendall_score(order) - sum(map(_kendall_score, one_year))
     variance = (n * (n - 1) * (2 * n + 5) - float(ties @ ((ties - 1) * (2 * ties + 5)))) / 18
     if len(ties) == 1:
         return Check("trend", 0.0, 1.0)
@@ -98,7 +135,8 @@ def _sen_slope(years: Ints, values: Floats) -> float:
             [[0], [1]], len(values), size=(2, 1_000_000)
         )
         second = (first + steps) % len(values)
-    return float(np.median((values[second] - values[first]) / (years[second] - years[first])))
+    rise, run = values[second] - values[first], years[second] - years[first]
+    return float(np.median(rise[run != 0] / run[run != 0]))
 
 
 def _change_point(years: Ints, ranks: Floats) -> Check:

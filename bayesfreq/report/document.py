@@ -10,6 +10,7 @@ from bayesfreq.analysis.study import Outcome
 from bayesfreq.records.readers.api import left_out
 from bayesfreq.records.record import Record
 from bayesfreq.report.extracted import record_part
+from bayesfreq.report.omissions import omissions
 from bayesfreq.report.view import View
 from bayesfreq.results.calibration import Calibration
 from bayesfreq.results.comparison import Comparison
@@ -53,13 +54,14 @@ def _values(fit: Fit, view: View) -> list[Json]:
     for value in view.study.values or ():
         answers = {"return_period": fit.return_period(value, view.level, view.at)}
         if view.study.life is not None:
-            at: Json = dict(view.at or {})
-            if "year" in at:  # the life starts in that year
-                at["year"] = at["year"] + np.arange(view.study.life)
-            answers["risk"] = fit.risk(value, view.study.life, view.level, at)
-        rows.append(
-            {"value": value, **{k: {end: float(v[end]) for end in v} for k, v in answers.items()}}
-        )
+            answers["risk"] = fit.risk(value, view.study.life, view.level, view.at)
+        row: Json = {"value": value}
+        for name, answer in answers.items():
+            row[name] = {str(end): float(answer[end]) for end in answer if end != "under_threshold"}
+            row |= {"under_threshold": True} if "under_threshold" in answer else {}
+        if "risk" in answers and "at_year" in answers["risk"].attrs:
+            row["first_year"] = answers["risk"].attrs["at_year"]
+        rows.append(row)
     return rows
 
 
@@ -95,6 +97,8 @@ def fit_entry(fit: Fit | Failure, view: View, **columns: Any) -> Json:
     }
     if isinstance(posterior, Posterior):
         entry["prior"] = posterior.prior
+    if fit.record.peaks is not None:
+        entry["threshold"] = fit.record.peaks.threshold
     if fit.model.centres:
         entry |= {"covariates": conditions(fit, view.at), "covariate_centres": fit.model.centres}
     if (floor := fit.record.censored_below) is not None:
@@ -233,7 +237,16 @@ def _region(label: str, result: Region | HoskingWallis, view: View) -> Json:
 
 
 def _calibration(label: str, result: Calibration, view: View) -> Json:
-    names = ("distribution", "parameters", "n", "return_period", "tail", "seed", "truth")
+    names = (
+        "distribution",
+        "parameters",
+        "n",
+        "return_period",
+        "tail",
+        "seed",
+        "truth",
+        "covariates",
+    )
     facts = {name: getattr(result, name) for name in names}
     return {"calibration": {**facts, "samples": len(result.limits), "intervals": result.rows()}}
 
@@ -254,7 +267,7 @@ def document(outcome: Outcome, view: View) -> Json:
         "format_version": FORMAT_VERSION,
         "command": study.command,
         "level": view.level,
-        "warnings": [],
+        "warnings": [*outcome.warnings, *omissions(outcome)],
         "fits": [],
     }
     if study.command != "region":

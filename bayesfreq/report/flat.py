@@ -20,6 +20,7 @@ def _quantile_rows(entry: Json, level: float) -> list[Json]:
         for key in ("model", "recommended", "days", *_SCORES, "interval", "n")
         if entry.get(key) is not None
     }
+    facts |= {f"at_{name}": value for name, value in entry.get("covariates", {}).items()}
     status = {"level": level, "status": entry["status"]} | (
         {"reason": entry["reason"]} if "reason" in entry else {}
     )
@@ -60,8 +61,10 @@ def flat_rows(whole: Json) -> list[Json]:
             if e["model"] != station["recommended"]
         ]
     for ranking in (ranking for ranking in whole.get("rankings", ()) if ranking["averaged"]):
+        best = next(entry for entry in whole["fits"] if entry["label"] == ranking["label"])
         entries.append(
             {
+                **{key: best[key] for key in ("days", "covariates") if key in best},
                 "station": ranking["station"],
                 "distribution": "stacked",
                 "method": "bayes",

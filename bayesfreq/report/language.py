@@ -95,5 +95,6 @@ class Words:
             "cohn": self("Bulletin 17C"),
             "simulated": self("simulated"),
             "posterior": self("posterior"),
+            "binomial": self("binomial"),
             "none": self("none"),
         }[name]

@@ -109,9 +109,9 @@ class Result(Immutable, ABC):
 
     def plot(self, kind: str | None = None, **options: Any) -> "Figure":
         """Draw the result's main plot, or another `kind`; the manual lists them."""
-        from bayesfreq.report.plots import draw
+        from bayesfreq.report.plots import plot
 
-        return draw(self, kind, **options)
+        return plot(self, kind, **options)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a NetCDF file that `bayesfreq.load` opens. It appears whole or not at all."""

@@ -1,6 +1,6 @@
 """One family fitted to one record by one method."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -9,7 +9,7 @@ import numpy as np
 
 from bayesfreq.arrays import Floats, Frozen
 from bayesfreq.compat import trace_from
-from bayesfreq.errors import InputError, say, warn
+from bayesfreq.errors import InputError, say, some, warn
 from bayesfreq.families import quadrature
 from bayesfreq.families.ops import NUMPY
 from bayesfreq.likelihood.model import Model
@@ -29,9 +29,17 @@ from bayesfreq.results.limits import (
     conditions,
     design_values,
     labels,
+    life_conditions,
     predictive,
 )
-from bayesfreq.results.uncertainty import Asymptotic, Bootstrap, Posterior, Profile, Uncertainty
+from bayesfreq.results.uncertainty import (
+    Asymptotic,
+    Bootstrap,
+    DryYears,
+    Posterior,
+    Profile,
+    Uncertainty,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -102,6 +110,8 @@ class Fit(Result):
         """The posterior draws, sampler statistics and pointwise log-likelihood, for ArviZ."""
         from bayesfreq.results.trace import trace_groups
 
+        if isinstance(self.uncertainty, DryYears):
+            raise AttributeError("Only the chance of a dry year was fitted, so there is no trace.")
         if not isinstance(self.uncertainty, Posterior):
             raise AttributeError(f'A fit by {self.method} has no trace: use method="bayes".')
         return trace_from(trace_groups(self, self.uncertainty, pointwise=True))
@@ -118,15 +128,16 @@ class Fit(Result):
         values cannot be negative, `cut_at_zero` marks those that were raised to zero.
         """
         periods, level = checked_periods(return_periods), checked_level(level)
-        found = design_values(self, periods, level, covariates)
-        if isinstance(self.uncertainty, Profile) and np.isnan([found.lower, found.upper]).any():
+        found, at = design_values(self, periods, level, covariates), conditions(self, covariates)
+        ends = np.array([found.lower, found.upper])[:, np.isfinite(found.estimate)]
+        if isinstance(self.uncertainty, Profile) and np.isnan(ends).any():
             warn([say("A limit is missing where the profile likelihood does not fall far enough.")])
         extra: dict[str, Any] = {"cut_at_zero": found.cut} if self.model.floored else {}
         if isinstance(self.uncertainty, Posterior):
             extra["predictive"] = predictive(self, periods, covariates)
         else:
             extra["standard_error"] = found.standard_error
-        return self._dataset("return_period", periods, found, level, covariates, extra)
+        return self._dataset("return_period", periods, found, level, at, extra)
 
     def return_period(
         self,
@@ -142,8 +153,8 @@ class Fit(Result):
 
         chance = chance_limits(self, log_odds, checked_level(level))
         found = Limits(chance.estimate, chance.upper, chance.lower, chance.standard_error)
-        result = self._dataset("value", values, found.through(np.reciprocal), level, covariates, {})
-        return result if np.ndim(value) else result.isel(value=0)
+        result = self._dataset("value", values, found.through(np.reciprocal), level, at, {})
+        return self._placed(result, value)
 
     def risk(
         self,
@@ -154,16 +165,13 @@ class Fit(Result):
     ) -> "xr.Dataset":
         """The chance that a value is passed at least once in `life` years, with its interval.
 
-        A covariate may have a value for each of those years; "year" runs on from the record's end
-        unless it is given. A posterior adds the `predictive` risk, its mean.
+        A covariate may have a value for each of those years. One "year" is the first of the life,
+        which otherwise runs on from the record's end. A posterior adds the `predictive` risk,
+        its mean.
         """
         if isinstance(life, bool) or life not in range(1, MAX_LIFE + 1):
             raise InputError(f"The design life must be 1 to {MAX_LIFE} whole years, not {life!r}.")
-        values, at = _checked_values(value), conditions(self, covariates)
-        if "year" in at and "year" not in (covariates or {}):
-            at["year"] = at["year"] + np.arange(1.0, life + 1)
-        if any(np.shape(path) not in ((), (life,)) for path in at.values()):
-            raise InputError(f"Give each covariate one value, or one for each of the {life} years.")
+        values, at = _checked_values(value), life_conditions(self, covariates, life)
 
         def log_odds(parameters: Floats) -> Floats:
             years = [self.model.log_chances(parameters, x, at)[1] for x in values]
@@ -176,7 +184,17 @@ class Fit(Result):
                 extra["predictive"] = (1 / (1 + np.exp(-log_odds(self.uncertainty.samples)))).mean(
                     0
                 )
-        result = self._dataset("value", values, found, level, None, extra).assign_attrs(life=life)
+        shown = {**at, "year": at["year"][0]} if "year" in at else at
+        result = self._dataset("value", values, found, level, shown, extra)
+        return self._placed(result.assign_attrs(life=life), value)
+
+    def _placed(self, result: "xr.Dataset", value: Periods) -> "xr.Dataset":
+        """Peaks say nothing of a value under their threshold, so it has no answer."""
+        if self.record.peaks is not None:
+            under = result["value"] < self.record.peaks.threshold
+            if under.any():
+                result = result.where(~under).assign(under_threshold=under)
+                warn([under_threshold(result["value"].values[under], self.record.peaks.threshold)])
         return result if np.ndim(value) else result.isel(value=0)
 
     @np.errstate(all="ignore")
@@ -216,17 +234,16 @@ class Fit(Result):
         index: Floats,
         found: Limits,
         level: float,
-        covariates: Mapping[str, float] | None,
+        at: Mapping[str, Any],
         extra: Mapping[str, Any],
     ) -> "xr.Dataset":
         import xarray as xr
 
         columns = {"estimate": found.estimate, "lower": found.lower, "upper": found.upper, **extra}
-        at = labels(conditions(self, covariates))
         return xr.Dataset(
             {name: (dimension, column) for name, column in columns.items()},
             coords={dimension: index},
-            attrs={"level": level, "interval": self.uncertainty.name, **at},
+            attrs={"level": level, "interval": self.uncertainty.name, **labels(at)},
         )
 
     def _heading(self) -> str:
@@ -245,6 +262,15 @@ class Fit(Result):
 
         posterior = self.uncertainty if isinstance(self.uncertainty, Posterior) else None
         return {**super()._groups(**table), **trace_groups(self, posterior, pointwise=False)}
+
+
+def under_threshold(values: Iterable[float], threshold: float) -> str:
+    return say(
+        "No return period is given for {values}, which is under the threshold of {threshold:g}. "
+        "The peaks say nothing of so low a value: lower the threshold.",
+        values=some(f"{value:g}" for value in values),
+        threshold=threshold,
+    )
 
 
 def _checked_values(value: Periods) -> Floats:

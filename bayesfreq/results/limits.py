@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import expit
 
 from bayesfreq.arrays import Bools, Floats
 from bayesfreq.errors import InputError, unknown
@@ -13,10 +13,12 @@ from bayesfreq.families.base import Pair
 from bayesfreq.families.ops import NUMPY, Array, Ops
 from bayesfreq.likelihood.profile import profile_limits
 from bayesfreq.likelihood.standardised import for_maximising
+from bayesfreq.results.dry import dry_limits
 from bayesfreq.results.studentized import studentized_limits
 from bayesfreq.results.uncertainty import (
     Asymptotic,
     Bootstrap,
+    DryYears,
     ErrorBounds,
     Function,
     Posterior,
@@ -62,6 +64,12 @@ def limits_of(fit: "Fit", function: Function, level: float) -> Limits:
             lower, upper = (np.where(usable, estimate**2 / x, np.nan) for x in (upper, lower))
         return Limits(estimate, lower, upper, values.std(axis=0, ddof=1))
     estimate, deviate = function(vector), normal_deviate(level)
+    if isinstance(kind, DryYears):
+        ends = np.tile(vector, (2, 1))
+        ends[:, -1] = kind.limits(level)
+        # NaN stands for a value above zero that is not known, and sorts as the greater.
+        lower, upper = np.sort(function(ends), axis=0)
+        return Limits(estimate, lower, upper, np.full_like(estimate, np.nan))
     if isinstance(kind, Studentized):
         spread = kind.covariance, kind.nodes, kind.weights, kind.covariances
         return Limits(estimate, *studentized_limits(function, vector, *spread, level))
@@ -75,20 +83,63 @@ def limits_of(fit: "Fit", function: Function, level: float) -> Limits:
     return Limits(estimate, estimate - deviate * error, estimate + deviate * error, error)
 
 
-def conditions(fit: "Fit", given: Mapping[str, Array] | None = None) -> dict[str, Array]:
+def conditions(
+    fit: "Fit", given: Mapping[str, Array] | None = None, *, paths: bool = False
+) -> dict[str, Array]:
     """The covariates at which to answer: as `given`, else the last year and the others' means."""
     values: dict[str, Array] = dict(fit.model.centres)
     if "year" in values and fit.record.years is not None:
         values["year"] = float(fit.record.years[-1])
-    for name, value in (given or {}).items():
+    for name, value in _by_name(given).items():
         if not values:
             raise InputError(f'This fit has no covariates, so "{name}" cannot be set.')
         if name not in values:
             raise unknown("covariate", name, values)
-        values[name] = np.asarray(value, dtype=float)
+        try:
+            values[name] = np.asarray(value, dtype=float)
+        except (TypeError, ValueError):
+            values[name] = np.nan
         if not np.isfinite(values[name]).all():
             raise InputError(f'The covariate "{name}" must be finite, not {value}.')
+        if np.ndim(value) and not paths:
+            raise InputError("Give one value for each covariate; call again for another.")
     return values
+
+
+def _by_name(given: Mapping[str, Array] | None) -> dict[str, Array]:
+    if given is not None and not hasattr(given, "items"):
+        raise InputError(f'Give the covariates by name, as {{"year": 2030}}, not {given!r}.')
+    pairs = () if given is None else given.items()
+    return {"year" if str(name).lower() == "year" else name: value for name, value in pairs}
+
+
+def life_conditions(fit: "Fit", given: Mapping[str, Array] | None, life: int) -> dict[str, Array]:
+    """The covariates in each year of a design life. A series indexed by year is joined on it."""
+    given, at = _by_name(given), conditions(fit, given, paths=True)
+    if "year" in at and not np.ndim(at["year"]):
+        at["year"] = at["year"] + ("year" not in given) + np.arange(float(life))
+    dated = {name: series for name, path in given.items() if (series := _dated(path)) is not None}
+    if dated:
+        years = at["year"] if "year" in at else np.sort(next(iter(dated.values())).index)
+        for name in dated.keys() - {"year"}:
+            if not dated[name].index.is_unique or not np.isin(years, dated[name].index).all():
+                raise InputError(
+                    f'The covariate "{name}" needs one value for each year of the life, '
+                    f"{years.min():g} to {years.max():g}."
+                )
+            at[name] = dated[name].loc[years].to_numpy(float)
+    if any(np.shape(path) not in ((), (life,)) for path in at.values()):
+        raise InputError(f"Give each covariate one value, or one for each of the {life} years.")
+    return at
+
+
+def _dated(path: Any) -> Any:
+    """A pandas or xarray series as one indexed by year; None if it has no years."""
+    if np.ndim(path) != 1 or not (hasattr(path, "iloc") or hasattr(path, "coords")):
+        return None
+    series = path if hasattr(path, "iloc") else path.to_series()
+    years = getattr(series.index, "year", series.index)
+    return series.set_axis(years) if years.dtype.kind in "iuf" and years.min() > 1000 else None
 
 
 def labels(at: Mapping[str, Array]) -> dict[str, Any]:
@@ -102,8 +153,6 @@ def design_values(
 ) -> Limits:
     """The T-year values and their limits."""
     model, at = fit.model, conditions(fit, covariates)
-    if any(np.ndim(value) for value in at.values()):
-        raise InputError("Give one value for each covariate; call again for another.")
 
     def quantile(parameters: Floats) -> Floats:
         return model.quantile(parameters, periods, at)
@@ -117,16 +166,8 @@ def design_values(
     else:
         found = limits_of(fit, quantile, level)
     lower, upper = found.lower, found.upper
-    if isinstance(fit.uncertainty, Asymptotic) and model.occurrence == "p_zero":
-        # A quantile of zero has no slope, so the limits must also span those of P0 itself.
-        p_zero = fit.vector[-1]
-        width = np.sqrt(fit.uncertainty.covariance[-1, -1]) / (p_zero * (1 - p_zero))
-        ends = np.tile(fit.vector, (2, 1))
-        ends[:, -1] = expit(logit(p_zero) + normal_deviate(level) * width * np.array([1, -1]))
-        least, most = quantile(ends)
-        dry = found.estimate == 0
-        lower = np.where(dry | (least == 0), np.fmin(lower, 0.0), lower)
-        upper = np.where(dry, most, upper)
+    if delta and model.occurrence == "p_zero":
+        lower, upper = dry_limits(fit, periods, level, at, np.array([lower, upper]))
     estimate, lower, upper = (
         np.where(x == -np.inf, np.nan, x) for x in (found.estimate, lower, upper)
     )
@@ -134,6 +175,15 @@ def design_values(
     if model.floored:
         estimate, lower, upper = (np.maximum(x, 0.0) for x in (estimate, lower, upper))
     return Limits(estimate, lower, upper, found.standard_error, cut)
+
+
+def estimates(fit: "Fit", periods: Floats, covariates: Mapping[str, float] | None = None) -> Floats:
+    """The T-year values alone, for which no profile need be searched."""
+    at, kind = conditions(fit, covariates), fit.uncertainty
+    rows = kind.samples if isinstance(kind, Posterior) else fit.vector[None]
+    values = percentiles(fit.model.quantile(rows, periods, at), 0.0)[1]
+    values = np.where(values == -np.inf, np.nan, values)
+    return np.maximum(values, 0.0) if fit.model.floored else values
 
 
 @np.errstate(all="ignore")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import betaincinv, ndtri
 
 from bayesfreq.arrays import Floats, Frozen, Immutable
 
@@ -87,7 +87,27 @@ class Posterior(Immutable):
         return self.draws.reshape(-1, self.draws.shape[-1])
 
 
-Uncertainty: TypeAlias = NoLimits | Asymptotic | Bootstrap | Posterior
+@dataclass(frozen=True, eq=False)
+class DryYears(Immutable):
+    """P0 alone, from `zeros` in `years`: Jeffreys's limits, or else Clopper and Pearson's."""
+
+    name: ClassVar[str] = "binomial"
+    zeros: int
+    years: int
+    jeffreys: bool
+
+    @property
+    def estimate(self) -> float:
+        return float(self.limits(0.0)[0]) if self.jeffreys else self.zeros / self.years
+
+    def limits(self, level: float) -> Floats:
+        added = np.array([0.5, 0.5] if self.jeffreys else [0.0, 1.0])
+        shares = (1 + level * np.array([-1, 1])) / 2
+        ends = betaincinv(self.zeros + added, self.years - self.zeros + 1 - added, shares)
+        return np.nan_to_num(ends, nan=1.0)
+
+
+Uncertainty: TypeAlias = NoLimits | Asymptotic | Bootstrap | Posterior | DryYears
 
 
 def normal_deviate(level: float) -> float:

@@ -61,7 +61,8 @@ def test_false_alarms_are_near_five_percent():
 def test_what_is_not_screened():
     values = np.arange(1.0, 21)
     assert screen(Record(values)) == ()
-    assert checks(values[:9]) == checks(values, peaks=Peaks(0, 20)) == {}
+    assert checks(values[:9]) == {}
+    assert set(checks(values, peaks=Peaks(0, 20))) == {"trend", "rate_of_peaks"}
     # Eleven floods noted in 61 years are historic, which leaves nine; in 11 years they are gauged.
     assert checks(values, periods=(Period(1850, 1910, 1),)) == {}
     assert checks(values, periods=(Period(1900, 1910, 1),)) == checks(values)

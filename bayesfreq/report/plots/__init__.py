@@ -9,7 +9,8 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from bayesfreq.errors import InputError, unknown
+from bayesfreq.analysis.unused import not_used
+from bayesfreq.errors import InputError, unknown, warn
 from bayesfreq.report.plots import checks, frequency, networks
 from bayesfreq.report.plots.style import SETTINGS, Style
 from bayesfreq.results.base import checked_level
@@ -45,6 +46,29 @@ KINDS: dict[str, dict[str, Drawer]] = {
     "Record": {"record": checks.series},
     "list": {"durations": frequency.durations},
 }
+
+
+# The options that act on each kind, besides the language.
+_TAKEN = {
+    "frequency": ("level", "paper", "positions", "covariates", "longest"),
+    "qq": ("positions",),
+    "record": ("covariates",),
+    "pickands": ("level",),
+    "overview": ("level",),
+    "thresholds": ("level",),
+}
+
+
+def plot(result: Any, kind: str | None = None, **options: Any) -> Figure:
+    """`draw`, for a user: an option that this kind of plot has no use for is named."""
+    figure, kind = draw(result, kind, **options), kind or next(iter(KINDS[type(result).__name__]))
+    unused = options.keys() - {"lang", "managed", *_TAKEN.get(kind, ())}
+    warn(
+        not_used(name, " | ".join(f'plot("{k}")' for k, taken in _TAKEN.items() if name in taken))
+        for name in sorted(unused)
+        if options[name] != getattr(Style(), name)
+    )
+    return figure
 
 
 def draw(result: Any, kind: str | None = None, **options: Any) -> Figure:

@@ -77,12 +77,13 @@ def series(result: Record | Fit | Comparison | Ranking, style: Style) -> Figure:
         axes.hlines(
             period.threshold, period.start - 0.5, period.end + 0.5, ORANGE, lw=2, label=label
         )
-    if fit is not None and "year" in fit.model.centres:
+    at = {} if fit is None else conditions(fit, style.covariates)
+    if fit is not None and "year" in at:
         for period_length, line in ((2, "-"), (100, "--")):
             curve = fit.model.quantile(
                 fit.vector,
                 np.float64(period_length),
-                {**conditions(fit, style.covariates), "year": years},
+                {**at, "year": years},
             )
             axes.plot(years, curve, line, color=BLUE, label=f"T = {period_length}")
     axes.set(

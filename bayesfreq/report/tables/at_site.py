@@ -53,6 +53,16 @@ def record_line(label: str, record: Record, tail: str, view: View) -> str:
     return ", ".join(parts + [record.units] * bool(record.units))  # type: ignore[list-item]
 
 
+def held_at(entries: Sequence[Json]) -> str:
+    """The covariates at which these fits' values hold, for a title; nothing if they differ."""
+    settings = {
+        ", ".join(f"{name} = {value:g}" for name, value in entry["covariates"].items())
+        for entry in entries
+        if entry.get("covariates")
+    }
+    return f" ({settings.pop()})" if len(settings) == 1 else ""
+
+
 def design_tables(entries: Sequence[Json], view: View) -> list[Block]:
     tables: list[Block] = []
     for distribution, own in grouped(
@@ -63,10 +73,8 @@ def design_tables(entries: Sequence[Json], view: View) -> list[Block]:
             family=title_of(distribution),
             level=view.percent,
         )
-        if at := own[0].get("covariates"):
-            title += " (" + ", ".join(f"{name} = {value:g}" for name, value in at.items()) + ")"
         own.sort(key=lambda entry: entry["method"] == "bayes")
-        tables.append(side_by_side(title, named(own, view), view))
+        tables.append(side_by_side(title + held_at(own), named(own, view), view))
     return tables
 
 
@@ -95,7 +103,10 @@ def parameter_table(columns: Sequence[tuple[str, Json]], view: View, title: str 
 
 
 def value_table(entries: Sequence[Json], view: View) -> list[Block]:
-    def interval(found: Json, factor: float = 1.0) -> str:
+    def interval(row: Json, answer: str, factor: float = 1.0) -> str:
+        if row.get("under_threshold"):
+            return view.words("under the threshold")
+        found = row[answer]
         estimate, lower, upper = (
             "∞" if found[k] is None else figure(factor * found[k], 3)
             for k in ("estimate", "lower", "upper")
@@ -107,28 +118,24 @@ def value_table(entries: Sequence[Json], view: View) -> list[Block]:
         [
             f"{row['value']:g}",
             f"{title_of(e['distribution'])}, {name}",
-            interval(row["return_period"]),
+            interval(row, "return_period"),
         ]
-        + ([interval(row["risk"], 100)] if "risk" in row else [])
+        + ([interval(row, "risk", 100)] if "risk" in row else [])
         for name, e in named(entries, view)
         for row in e.get("values", ())
     ]
     headers = [words("Value"), words("Method"), words("T (years)")]
     headers += [words("Risk in {life} years, %", life=view.study.life)] * bool(view.study.life)
-    note = words("∞ marks a value that the fitted curve never reaches, or that it cannot place.")
-    return (
-        [
-            Table(
-                words("Return periods of given values"),
-                headers,
-                rows,
-                note * any("∞" in "".join(r) for r in rows),
-                2,
-            )
-        ]
-        if rows
-        else []
-    )
+    notes = [
+        words("The design life begins in {year:g}.", year=year)
+        for year in {row.get("first_year") for e in entries for row in e.get("values", ())} - {None}
+    ]
+    if any("∞" in "".join(row) for row in rows):
+        notes.append(
+            words("∞ marks a value that the fitted curve never reaches, or that it cannot place.")
+        )
+    title = words("Return periods of given values") + held_at(entries)
+    return [Table(title, headers, rows, " ".join(notes), 2)] if rows else []
 
 
 def sampler_lines(entries: Sequence[Json], view: View) -> list[Block]:
@@ -173,6 +180,7 @@ def station_summary(whole: Json, view: View) -> Table:
         else:
             value = main["quantiles"][view.design]
             fit = f"{title_of(main['distribution'])}, {words.method(main['method'])}"
+            fit += held_at([main])
             rows.append(
                 [
                     label,
@@ -202,7 +210,7 @@ def duration_tables(whole: Json, view: View) -> list[Block]:
                 station=station,
                 level=view.percent,
             )
-            tables.append(side_by_side(title, columns, view, predictive=False))
+            tables.append(side_by_side(title + held_at(mains), columns, view, predictive=False))
     return tables
 
 
@@ -246,7 +254,8 @@ def ranking_tables(
     )
     tables: list[Block] = [
         Table(
-            words("Ranked by {criterion}", criterion=summary["criterion"].upper()),
+            words("Ranked by {criterion}", criterion=summary["criterion"].upper())
+            + held_at(entries),
             headers,
             rows,
             note,
@@ -265,5 +274,5 @@ def ranking_tables(
         title = words(
             "Averaged over families by stacking: estimates and {level} limits", level=view.percent
         )
-        tables.insert(0, side_by_side(title, columns, view, predictive=False))
+        tables.insert(0, side_by_side(title + held_at(entries), columns, view, predictive=False))
     return tables

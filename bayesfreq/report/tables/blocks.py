@@ -98,7 +98,10 @@ def side_by_side(
             )
         )
     profiles = [row for _, e in columns if e.get("interval") == "profile" for row in e["quantiles"]]
-    if any(None in (row["lower"], row["upper"]) for row in profiles):
+    peaks = [row for _, e in columns if "threshold" in e for row in e["quantiles"]]
+    if any(row["estimate"] is None for row in peaks):
+        notes.append(words("– marks a value under the threshold, of which the peaks say nothing."))
+    if any(None in (r["lower"], r["upper"]) and r["estimate"] is not None for r in profiles):
         notes.append(
             words("A limit is missing where the profile likelihood does not fall far enough.")
         )
@@ -115,7 +118,7 @@ def parameter_text(entry: Json) -> str:
     """Hosking's k stands beside xi."""
     parts = [
         f"{name} {figure(value, 5 if name.startswith(('loc', 'mean', 'mu')) else 4)}"
-        + (f" (k {figure(-value)})" if name == "xi" else "")
+        + (f" (k {figure(-value)})" if name == "xi" and value is not None else "")
         for name, value in entry["parameters"].items()
     ]
     return ", ".join(parts)

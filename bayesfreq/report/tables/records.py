@@ -86,6 +86,8 @@ def screening_tables(record: Record, view: View) -> list[Block]:
         "trend": words("Trend (Mann-Kendall)"),
         "change_point": words("Change point (Pettitt)"),
         "serial_dependence": words("Serial dependence (lag one)"),
+        "dry_years": words("Trend in dry years (Cochran-Armitage)"),
+        "rate_of_peaks": words("Trend in the rate of peaks (Poisson)"),
     }
     rows = [
         [

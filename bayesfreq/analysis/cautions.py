@@ -1,0 +1,103 @@
+"""What the engineer should know of a record, and of the model that one fit makes of it."""
+
+import numpy as np
+
+from bayesfreq.analysis.settings import Settings
+from bayesfreq.errors import say
+from bayesfreq.likelihood.model import Model
+from bayesfreq.records.history_checks import history_warnings
+from bayesfreq.records.record import Record
+from bayesfreq.records.screening import OCCURRENCE_CHECKS, occurrence_check, screen
+from bayesfreq.results.fit import Fit
+from bayesfreq.results.limits import conditions
+
+SHORT_RECORD = 10
+
+
+def record_warnings(record: Record, settings: Settings) -> tuple[str, ...]:
+    warnings = [
+        *record.notes,
+        *history_warnings(record, settings.tail_of(record)),
+        *_unanswered_checks(record, settings),
+    ]
+    if len(record) < SHORT_RECORD:
+        warnings.append(
+            say(
+                "The record has only {count} values. With fewer than 10, design values rest mostly "
+                "on the choice of family and prior.",
+                count=len(record),
+            )
+        )
+    return tuple(dict.fromkeys(warnings))
+
+
+def _unanswered_checks(record: Record, settings: Settings) -> list[str]:
+    """What screening finds, less what the model's own covariates already describe."""
+    tail, sizes = settings.tail_of(record), settings.scale if record.peaks else settings.location
+    checks = [c for c in screen(record, tail) if c.name not in OCCURRENCE_CHECKS]
+    checks = [] if "year" in sizes else checks
+    if record.peaks is not None or not settings.allow_negative:
+        steady = [
+            n for n in dict.fromkeys(["year", *settings.covariates]) if n not in settings.occurrence
+        ]
+        checks += [check for name in steady if (check := occurrence_check(record, tail, name))]
+    return [check.message for check in checks if check.message]
+
+
+def model_warnings(record: Record, model: Model, method: str, settings: Settings) -> list[str]:
+    warnings, prior = [], settings.prior.for_family(model.distribution)
+    if (model.family.suits == ("lower",) and model.tail == "upper") or (
+        model.tail == "lower" and model.distribution in ("gev", "gumbel")
+    ):
+        warnings.append(
+            say(
+                "{family} is a law of the other tail: check the tail option. Floods go with gev or "
+                "gumbel in the upper tail, low flows with gev_min or gumbel_min in the lower.",
+                family=model.distribution,
+            )
+        )
+    if prior is not settings.prior:
+        warnings.append(skew_of_logarithms())
+    only_skew = list(prior.parameters) == ["skew"] and prior.regional_skew and not prior.quantiles
+    if prior.is_informative and method != "bayes" and not (method == "ema" and only_skew):
+        warnings.append(
+            say(
+                "Only bayes uses the whole prior. ema takes a regional skew from it, and the "
+                "other methods nothing."
+            )
+        )
+    if model.occurrence == "p_zero" and (zeros := int((record.values == 0).sum())):
+        warnings.append(
+            say(
+                "{zeros} of the {count} values are zero. They have a probability of their own, and "
+                "the family is fitted to the rest.",
+                zeros=zeros,
+                count=len(record),
+            )
+        )
+    return warnings
+
+
+def skew_of_logarithms() -> str:
+    return say(
+        "A regional skew is the skew of the logarithms, so only logpearson3 takes it. "
+        "Other families are fitted without it."
+    )
+
+
+def cut_warnings(fit: Fit) -> list[str]:
+    """A variable that happens to be positive, such as a level, must not be cut in silence."""
+    model = fit.model
+    if not model.floored or model.occurrence or model.family.positive:
+        return []
+    if not (value := model.quantile(fit.vector, np.array([100.0]), conditions(fit))[0]) < 0:
+        return []
+    return [
+        say(
+            "{fit} goes below zero (to {value:.3g} at T = 100), and is cut off there because no "
+            "value is negative. If the variable can be negative, as a level or a temperature can, "
+            "set allow_negative (--allow-negative).",
+            fit=f"{fit.distribution}/{fit.method}",
+            value=value,
+        )
+    ]

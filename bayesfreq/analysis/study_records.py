@@ -1,0 +1,144 @@
+"""A study's records: its files' stations, at each duration, with their history."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+
+from bayesfreq.analysis.at_site import check_history, with_history
+from bayesfreq.analysis.settings import Settings
+from bayesfreq.analysis.study_file import Study
+from bayesfreq.errors import InputError, some, unknown
+from bayesfreq.records.daily import DailySeries
+from bayesfreq.records.readers import ReadOptions, read_sources, to_record
+from bayesfreq.records.record import Record
+
+Source = Record | DailySeries | InputError
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """`sources` are by station, and `records` by station and duration."""
+
+    sources: Mapping[str, Source]
+    records: Mapping[str, Record | InputError]
+    warnings: list[str]
+
+
+def read_inputs(study: Study, settings: Settings) -> Inputs:
+    options = _read_options(study, settings)
+    sources = _sources(study, options)
+    warnings = _checked_history(study, settings, options, sources)
+    return Inputs(sources, _records(study, settings, options, sources), warnings)
+
+
+def _checked_history(
+    study: Study, settings: Settings, options: ReadOptions, sources: Mapping[str, Source]
+) -> list[str]:
+    if (history := settings.history) is None:
+        return []
+    extracted = {s.days for s in sources.values() if isinstance(s, Record) and s.days}
+    durations = set(study.days or extracted)
+    if len(durations) > 1 and any(entry.days is None for entry in history.entries):
+        raise InputError(
+            "A historical value is of one duration, and --days has several. Say which: add "
+            "days = 1 to the history, or to each of its entries."
+        )
+    if len(durations) > 1 and (lost := {entry.days for entry in history.entries} - durations):
+        raise InputError(
+            f"The history has values of {some(sorted(map(str, lost)))} days, which --days does "
+            "not ask for. Add that duration, or leave out those entries."
+        )
+    stations = {getattr(source, "station", name) for name, source in sources.items()}
+    has_others = study.stations and history.strangers(stations)
+    others = _sources(study.model_copy(update={"stations": None}), options) if has_others else {}
+    return check_history(sorted(stations), settings, others=others)
+
+
+def _read_options(study: Study, settings: Settings) -> ReadOptions:
+    keys = {f.name for f in fields(ReadOptions)} - {"days", "covariates", "stations", "tail"}
+    return ReadOptions(**study.given(*keys), covariates=settings.covariates, tail=settings.tail)
+
+
+def _is_one_duration(label: str, source: Source) -> bool:
+    return isinstance(source, Record) and label == f"{source.station}, {source.days} d"
+
+
+def _sources(study: Study, options: ReadOptions) -> dict[str, Source]:
+    """Every file's stations, in the order asked for."""
+    asked, found = study.stations or [], dict[str, Source]()
+    if study.command == "joint" and len(set(asked)) < len(asked):
+        raise InputError("A station is named twice. A duplicate adds nothing: name each once.")
+    own = replace(options, stations=tuple(asked) if len(study.files) == 1 else ())
+    files = [(path, read_sources(path, own, study.days or ())) for path in study.files]
+    repeated = {
+        name for name, count in Counter(n for _, held in files for n in held).items() if count > 1
+    }
+    for path, held in files:
+        for name, source in held.items():
+            # Files of one station each often share a column's name; the file then names the
+            # station.
+            key = Path(path).stem if name in repeated and len(held) == 1 else name
+            if key in found:
+                raise InputError(
+                    f"{path}: station {key} is a duplicate of one already read. Leave one out."
+                )
+            # One station's several durations, already extracted, keep its name.
+            is_renamed = not isinstance(source, InputError) and not _is_one_duration(name, source)
+            found[key] = replace(source, station=key) if is_renamed else source  # type: ignore[type-var]
+    lowered = {name.lower(): name for name in found}
+    wanted = [name if name in found else lowered.get(name.strip().lower(), name) for name in asked]
+    for name in (name for name in wanted if name not in found and len(study.files) > 1):
+        raise unknown("station", name, found)
+    return {
+        name: found[name]
+        for name in (*wanted, *(() if len(study.files) > 1 and wanted else found))
+        if name in found
+    }
+
+
+def _records(
+    study: Study, settings: Settings, options: ReadOptions, sources: Mapping[str, Source]
+) -> dict[str, Record | InputError]:
+    """One for each station and duration."""
+    durations = list(dict.fromkeys(study.days or [1]))
+    if len(durations) > 1 and study.command not in ("fit", "rank", "extract"):
+        raise InputError(f"{study.command} takes one duration at a time: give --days one number.")
+    records: dict[str, Record | InputError] = {}
+    for name, source in sources.items():
+        own = [source.days] if isinstance(source, Record) and source.days else durations
+        for days in own:
+            label = name if len(own) == 1 else f"{name}, {days} d"
+            # A day's total is its mean, so among other durations the statistic is not unused.
+            statistic = "mean" if days == 1 and len(own) > 1 else options.statistic
+            try:
+                record = to_record(source, replace(options, days=days, statistic=statistic))
+                records[label] = with_history(_within(record, study.years), settings)
+            except InputError as error:
+                records[label] = error
+    if all(isinstance(record, InputError) for record in records.values()):
+        raise next(record for record in records.values() if isinstance(record, InputError))
+    return records
+
+
+def _within(record: Record, years: list[int] | None) -> Record:
+    if years is None:
+        return record
+    first, last = years
+    if record.years is None or record.peaks is not None or first > last:
+        raise InputError("--years takes FIRST-LAST, of annual values that have years.")
+    for period in record.periods:
+        if period.start < first <= period.end or period.start <= last < period.end:
+            raise InputError(f"--years cuts through the {period}. Take all of it, or none.")
+    inside = (record.years >= first) & (record.years <= last)
+    intervals = tuple(item for item in record.intervals if first <= (item.year or first) <= last)
+    if len(record) and not (inside.any() or intervals):
+        raise InputError(
+            f"{record.station}: --years {first}-{last} leaves no values of a record that runs from "
+            f"{record.years.min()} to {record.years.max()}."
+        )
+    return replace(
+        record.select(inside),
+        intervals=intervals,
+        periods=tuple(period for period in record.periods if first <= period.start <= last),
+    )

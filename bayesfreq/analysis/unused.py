@@ -1,0 +1,112 @@
+"""Which fits each option acts on, so that one which acted on none is named."""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+
+from bayesfreq.analysis.settings import Settings
+from bayesfreq.bayes.priors import Prior
+from bayesfreq.bayes.sampling import Sampling
+from bayesfreq.classical.moments import MATCHING_METHODS
+from bayesfreq.classical.variants import Variants
+from bayesfreq.errors import say
+from bayesfreq.families import Family, get_family
+from bayesfreq.results.fit import Failure, Fit
+
+
+@dataclass(frozen=True)
+class Use:
+    """`needs` is in the options' own terms, which are the same in every language."""
+
+    needs: str
+    acts: Callable[[Family, str, Settings], bool]
+
+
+def _has_intervals(method: str) -> bool:
+    return method not in ("bayes", "ema")
+
+
+def _is_bootstrapped(method: str, settings: Settings) -> bool:
+    return _has_intervals(method) and settings.variants.interval == "bootstrap"
+
+
+def _matches_skewness(family: Family, method: str, settings: Settings) -> bool:
+    return method == "moments" and len(family.parameters) - (settings.lower_bound is not None) > 2
+
+
+def _takes_prior(family: Family, method: str, settings: Settings) -> bool:
+    return method == "bayes" or (method == "ema" and settings.prior.regional_skew is not None)
+
+
+_BAYES = Use("bayes", lambda family, method, settings: method == "bayes")
+USES = {
+    "prior": Use("bayes", _takes_prior),
+    "regional_skew": Use(
+        "logpearson3 + ema | bayes",
+        lambda family, method, _: family.name == "logpearson3" and not _has_intervals(method),
+    ),
+    "sampler": _BAYES,
+    "draws": _BAYES,
+    "interval": Use(
+        "moments | pwm | lmoments | ml | mps", lambda _, method, __: _has_intervals(method)
+    ),
+    "resamples": Use(
+        "interval = bootstrap", lambda _, method, settings: _is_bootstrapped(method, settings)
+    ),
+    "information": Use(
+        "ml | mps + interval = asymptotic",
+        lambda _, method, settings: (
+            method in ("ml", "mps") and not _is_bootstrapped(method, settings)
+        ),
+    ),
+    "skew": Use("moments + gev | pearson3 | logpearson3 | …", _matches_skewness),
+    "moments_of": Use(
+        "lognormal | logpearson3 + moments | pwm | lmoments",
+        lambda family, method, _: family.logarithmic and method in MATCHING_METHODS,
+    ),
+    "finite_sample": Use(
+        "gumbel | gumbel_min + moments",
+        lambda family, method, _: family.name.startswith("gumbel") and method == "moments",
+    ),
+    "allow_negative": Use(
+        "gev | gev_min | gumbel_min | normal | …",
+        lambda family, method, _: not family.positive,
+    ),
+}
+
+
+def _changed(settings: Settings) -> set[str]:
+    """The options that were given, less those that only repeat their default."""
+    prior = settings.prior.for_family("")
+    same = {"prior": prior == Prior() and not settings.prior.log_skew}
+    same["prior"] |= prior == Prior() and "regional_skew" in settings.given
+    same["allow_negative"] = not settings.allow_negative
+    for own, default in ((settings.variants, Variants()), (settings.sampling, Sampling())):
+        same |= {name: value == getattr(default, name) for name, value in vars(own).items()}
+    return {name for name in settings.given if not same.get(name)}
+
+
+def unused(settings: Settings, fits: Iterable[Fit | Failure]) -> list[str]:
+    """A warning for each option that was given and acted on none of these fits."""
+    return unused_by(settings, {(fit.distribution, fit.method) for fit in fits})
+
+
+def unused_by(settings: Settings, tried: Collection[tuple[str, str]]) -> list[str]:
+    """The same for pairs of a family and a method."""
+    return [
+        not_used(name, USES[name].needs)
+        for name in sorted(_changed(settings) & USES.keys())
+        if not any(USES[name].acts(get_family(f), method, settings) for f, method in tried)
+    ]
+
+
+def unused_by_model(settings: Settings, family: Family) -> list[str]:
+    """The same for a `pm.Model`, which the user samples."""
+    own = _changed(settings) & {"sampler", "draws", "seed"}
+    warnings = unused_by(settings, [(family.name, "bayes")])
+    return [*warnings, *(not_used(name, "fit") for name in sorted(own))]
+
+
+def not_used(option: str, needs: str) -> str:
+    return say(
+        "The option {option} was not used here. It needs: {needs}.", option=option, needs=needs
+    )
