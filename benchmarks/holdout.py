@@ -74,13 +74,10 @@ def windows(name, region):
         if len(at_site.successes) < 2:
             continue
         network = align(list({**region.records, name: short}.values()))
-        # Whether the station is a misfit must be judged from its window too.
-        unlike = region.norm is not None and region.norm.rejects(
-            evidence(at_site["bayes"]).dispersion
-        )
-        judged = region.misfits - {name} | ({name} if unlike else set())
-        loan = replace(region, network=network, misfits=judged).loan(name)
-        own = analyse_station(at_site, loan, None, unlike, "gev", METHODS, SETTINGS)
+        # How like the region the station is must be judged from its window too.
+        weight = region.norm.weight(evidence(at_site["bayes"]).dispersion) if region.norm else 0
+        loan = replace(region, network=network, likeness={name: weight}).loan(name)
+        own = analyse_station(at_site, loan, None, False, "gev", METHODS, SETTINGS)
         truth = design_values(posterior(rest), PERIODS, 0.9).estimate
         for method, fit in {**own.estimates, "recommended": own.fit}.items():
             if fit.status == "ok":

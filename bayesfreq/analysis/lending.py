@@ -5,7 +5,7 @@ depends on the datum, so it is lent only where there are too many stations for o
 """
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,7 +13,16 @@ from bayesfreq.analysis.at_site import fit_one
 from bayesfreq.analysis.runner import Runner
 from bayesfreq.analysis.settings import Settings
 from bayesfreq.arrays import Bools, Floats
-from bayesfreq.bayes.pooling import DISPERSION, Norm, Pool, Quantity, evidence, pool, regional
+from bayesfreq.bayes.pooling import (
+    DISPERSION,
+    Norm,
+    Normal,
+    Pool,
+    Quantity,
+    evidence,
+    pool,
+    regional,
+)
 from bayesfreq.bayes.posterior import Regional
 from bayesfreq.records.correlation import choose_neighbours, rank_correlations
 from bayesfreq.records.network import Network, align
@@ -21,7 +30,8 @@ from bayesfreq.records.record import Record
 from bayesfreq.results.fit import Fit
 
 MIN_POOLED_YEARS = 8
-MIN_FOR_DISPERSION = 20  # stations
+# Among this many stations, one's datum moves another's 100-year value less than the seed does.
+MIN_FOR_DISPERSION = 40
 _FLOOR_YEARS = 3
 
 
@@ -79,7 +89,8 @@ class _Members:
 class Lenders:
     """`records` are gauged, and the `willing` among them may be neighbours.
 
-    `misfits` neither lend nor borrow a dispersion. Nobody does without a `norm` to judge them by.
+    Dispersions are lent only where there is a `norm` to judge them by. `likeness` is the weight
+    that it gives each station, and `misfits` have none.
     """
 
     records: Mapping[str, Record]
@@ -90,6 +101,7 @@ class Lenders:
     shapes: _Members | None = None
     dispersions: _Members | None = None
     norm: Norm | None = None
+    likeness: Mapping[str, float] = field(default_factory=dict)
 
     def loan(self, name: str) -> Loan:
         names, original = self.network.stations, self.copies.get(name, name)
@@ -110,8 +122,9 @@ class Lenders:
         if not (count := len(self.shapes.names) - len(left_out)):
             return Pooled()
         spread = None
-        if self.dispersions and self.norm and name not in self.misfits:
-            spread = self.dispersions.pool.predict(self.dispersions.places(without))
+        if self.dispersions and self.norm and (weight := self.likeness.get(name)):
+            mean, variance = self.dispersions.pool.predict(self.dispersions.places(without))
+            spread = Normal(mean, variance / weight)
         return Pooled(regional(self.shapes.pool.predict(left_out), spread), count)
 
     def summary(self) -> dict[str, float]:
@@ -155,24 +168,37 @@ def lenders(
         return found
     facts = {name: evidence(fit) for name, fit in lent.items()}
 
-    def pooled(names: list[str], field: str, quantity: Quantity) -> _Members:
-        linked = rank_correlations(align([records[name] for name in names]))
-        return _Members(names, pool([getattr(facts[n], field) for n in names], quantity, *linked))
-
     shape = Quantity.of(lent[members[0]].model.family.shapes[0])
-    found = replace(found, shapes=pooled(members, "shape", shape))
-    unsigned = [name for name in members if records[name].values.min() >= 0]
-    if 2 * len(unsigned) <= len(members) or settings.allow_negative:
+    found = replace(found, shapes=_members({n: facts[n].shape for n in members}, shape, records))
+    if settings.allow_negative:
         return found
-    unlike = {*misfits, *(name for name, record in records.items() if record.values.min() < 0)}
-    norm = None
-    if len(members) >= MIN_FOR_DISPERSION:
-        norm = Norm.of([facts[name].dispersion for name in unsigned])
-        unlike |= {name for name, own in facts.items() if norm.rejects(own.dispersion)}
-    alike = [name for name in members if name not in unlike]
+    return _with_dispersions(found, members, {name: own.dispersion for name, own in facts.items()})
+
+
+def _members(
+    stations: Mapping[str, Normal], quantity: Quantity, records: Mapping[str, Record]
+) -> _Members:
+    linked = rank_correlations(align([records[name] for name in stations]))
+    return _Members(list(stations), pool(list(stations.values()), quantity, *linked))
+
+
+def _with_dispersions(found: Lenders, members: list[str], facts: Mapping[str, Normal]) -> Lenders:
+    """In a small region they are pooled only to describe it."""
+    unsigned = {name: own for name, own in facts.items() if found.records[name].values.min() >= 0}
+    judged = [unsigned[name] for name in members if name in unsigned]
+    if 2 * len(judged) <= len(members):
+        return found
+    norm = Norm.of(judged) if len(members) >= MIN_FOR_DISPERSION else None
+    likeness = {
+        name: weight
+        for name, own in unsigned.items()
+        if name not in found.misfits and (weight := norm.weight(own) if norm else 1.0)
+    }
+    alike = {n: norm.discounted(facts[n]) if norm else facts[n] for n in members if n in likeness}
     return replace(
         found,
-        misfits=frozenset(unlike),
-        dispersions=pooled(alike, "dispersion", DISPERSION) if len(alike) >= 2 else None,
+        misfits=found.misfits | (set(facts) - set(likeness)),
+        dispersions=_members(alike, DISPERSION, found.records) if len(alike) >= 2 else None,
         norm=norm,
+        likeness=likeness,
     )

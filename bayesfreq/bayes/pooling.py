@@ -34,7 +34,9 @@ from bayesfreq.results.uncertainty import Posterior
 
 # The most that a prior's sd is widened; as c nears 1/2 the formula would remove the prior.
 _WIDEST = 2.0
-_FARTHEST = 3.0  # sds from the region, beyond which a station is of another kind
+# Sds from the region's median. A station counts fully within the first and not at all past the
+# second: a sharp edge would let a small change elsewhere tip it in or out.
+_NEAR, _FAR = 2.0, 4.0
 _FLAT = 1e60  # a variance whose term is lost in rounding
 
 
@@ -107,8 +109,14 @@ class Norm:
         scatter = np.median(np.abs(centres - median)) / ndtri(0.75)
         return cls(median, max(scatter**2 - np.median(variances), 0.0))
 
-    def rejects(self, own: Normal) -> bool:
-        return bool((own.mean - self.median) ** 2 > _FARTHEST**2 * (self.between + own.variance))
+    def weight(self, own: Normal) -> float:
+        """How far a station is taken to be of the region's kind, from 0 to 1."""
+        distance = abs(own.mean - self.median) / np.sqrt(self.between + own.variance)
+        return float(np.clip((_FAR - distance) / (_FAR - _NEAR), 0, 1))
+
+    def discounted(self, own: Normal) -> Normal:
+        """Its evidence, with only that share of its say in the region's mean and spread."""
+        return Normal(own.mean, (self.between + own.variance) / self.weight(own) - self.between)
 
 
 @dataclass(frozen=True)

@@ -112,12 +112,12 @@ def test_sinaloa_from_another_datum_and_with_a_rounded_copy(examples):
 
 @pytest.mark.bayes
 def test_a_large_region_pools_its_dispersion_without_its_misfits():
-    given = stations(24, short=40)
+    given = stations(40, short=40)
     before, after = (
         bf.fit_region(own, **BAYES)
         for own in (given, changed(given, NEAR, lambda x: x + 2 * x.mean()))
     )
-    assert [own.pooling["dispersion_stations"] for own in (before, after)] == [24, 23]
+    assert [own.pooling["dispersion_stations"] for own in (before, after)] == [40, 39]
     assert after.pooling["dispersion"] == pytest.approx(
         np.log(0.3), abs=2 * after.pooling["dispersion_se"]
     )
