@@ -22,6 +22,18 @@ RESUME = "With --out, the same command resumes from the finished stations."
 _ROOM = 5_000_000  # bytes; a disk with less is as good as read-only
 
 
+def fault_behind(error: BaseException) -> BaseException | None:
+    """The machine's fault that this is, or that a library has wrapped in an error of its own."""
+    if isinstance(error, FAULTS):
+        return error
+    inner = error.__cause__ or error.__context__
+    for _ in range(20):  # a chain can be a ring
+        if inner is None or isinstance(inner, MemoryError | OSError):
+            return inner
+        inner = inner.__cause__ or inner.__context__
+    return None
+
+
 def machine_fault(error: BaseException) -> InputError:
     """One of `FAULTS` in one line, which lays no blame on the data."""
     cause = " ".join(str(error).split())

@@ -3,6 +3,7 @@
 import logging
 import math
 import os
+import pickle
 import queue
 import threading
 import time
@@ -13,7 +14,7 @@ from typing import Any
 
 from bayesfreq.analysis.checkpoints import source_digest
 from bayesfreq.errors import InputError
-from bayesfreq.machine import FAULTS, RESUME, machine_fault
+from bayesfreq.machine import RESUME, machine_fault
 
 _WAIT = "BAYESFREQ_CLUSTER_WAIT"
 _LOGGERS = ("distributed.client", "distributed.batched")  # each loss is a page of tracebacks
@@ -32,6 +33,18 @@ def _on_worker(digest: str, task: Callable[[], Any]) -> Any:
     if digest != source_digest():
         raise ImportError("its bayesfreq is not the same as this one")
     return task()
+
+
+def _parcel(task: Callable[[], Any]) -> Callable[[], Any]:
+    """The task as bytes, opened only as it runs: a worker dies of a job that it cannot unpack."""
+    from distributed.protocol.pickle import dumps
+
+    packed = dumps(partial(_on_worker, source_digest(), task))
+
+    def job() -> Any:  # a local function travels whole, so this needs no bayesfreq to arrive
+        return pickle.loads(packed)()
+
+    return job
 
 
 class Cluster:
@@ -81,11 +94,8 @@ class Cluster:
         from distributed import as_completed
 
         try:
-            # As a partial, a job is opaque to Dask, which would otherwise look inside its tuples.
             futures = {
-                self._client.submit(
-                    partial(_on_worker, source_digest(), task), pure=False, retries=1
-                ): name
+                self._client.submit(_parcel(task), pure=False, retries=1): name
                 for name, task in tasks.items()
             }
             for future in as_completed(futures, loop=self._client.loop):
@@ -127,12 +137,12 @@ class Cluster:
         place = f"the Dask cluster at {self._address}"
         if isinstance(fault, KilledWorker):
             return InputError(f"Workers of {place} kept dying. Check their memory. {RESUME}")
-        if isinstance(fault, FAULTS):
+        if isinstance(fault, MemoryError | OSError):
             return InputError(f"On a worker of {place}: {machine_fault(fault)}")
         cause = " ".join(repr(fault).split())[:200]
         return InputError(
-            f"A job could not be run on {place} ({cause}). Check that its scheduler and workers "
-            f"have the same bayesfreq as this machine. {RESUME}"
+            f"A job could not be run on {place} ({cause}). Check that its workers have the "
+            f"same bayesfreq as this machine. {RESUME}"
         )
 
     def close(self) -> None:

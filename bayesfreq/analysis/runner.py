@@ -11,7 +11,7 @@ from bayesfreq.analysis.cluster import Cluster
 from bayesfreq.analysis.workers import Workers
 from bayesfreq.classical.variants import check_count
 from bayesfreq.errors import InputError, say
-from bayesfreq.machine import FAULTS, machine_fault
+from bayesfreq.machine import FAULTS, fault_behind, machine_fault
 from bayesfreq.results.base import Result
 
 Jobs = Mapping[str, tuple[Any, ...]]
@@ -31,9 +31,9 @@ def guarded(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         return function(*arguments)
     except InputError as error:
         return error
-    except FAULTS:
-        raise
     except Exception as error:
+        if (fault := fault_behind(error)) is not None:
+            raise fault from None
         return InputError(say("An unexpected error stopped it: {cause}", cause=repr(error)))
 
 

@@ -67,7 +67,7 @@ class Workers:
                 self._open()
             with _interrupts_held():
                 futures = {self._pool.submit(task): name for name, task in tasks.items()}
-        except (OSError, NotImplementedError, BrokenExecutor):
+        except (OSError, RuntimeError):  # no semaphores, processes or threads to be had
             self.close()
             return
         try:

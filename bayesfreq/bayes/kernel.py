@@ -132,6 +132,7 @@ def _progress(label: str) -> Iterator[Callable[[], None]]:
     message = f"Compiling the {label} sampler. This is done once, in 10 to 60 seconds."
     status = console.status(message)
 
+    @cache
     def announce() -> None:
         if not console.is_terminal or isinstance(sys.stderr, FileProxy):
             with suppress(OSError):  # a full log is no reason to stop

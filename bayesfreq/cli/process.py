@@ -13,7 +13,7 @@ from contextlib import suppress
 from typing import Any, TextIO
 
 from bayesfreq.errors import InputError
-from bayesfreq.machine import FAULTS, RESUME, machine_fault
+from bayesfreq.machine import RESUME, fault_behind, machine_fault
 
 SOME_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _GRACE = 2.0  # seconds in which an interrupted run may end by itself
@@ -76,9 +76,12 @@ def exit_status(work: Callable[[], int]) -> int:
             _announced.set()
             tell(_INTERRUPTION)
             return INTERRUPTED
-        if not isinstance(error, (InputError, *FAULTS)):
+        if isinstance(error, InputError):
+            tell(f"error: {error}")
+        elif (fault := fault_behind(error)) is not None:
+            tell(f"error: {machine_fault(fault)}")
+        else:
             raise
-        tell(f"error: {error if isinstance(error, InputError) else machine_fault(error)}")
         return BAD_INPUT
     return BAD_INPUT if _untold.is_set() else status  # results whose warnings are lost are unsafe
 

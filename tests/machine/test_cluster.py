@@ -1,5 +1,6 @@
 """A Dask cluster that fails. Each is started here, on 127.0.0.1."""
 
+import importlib
 import json
 import os
 import signal
@@ -66,6 +67,16 @@ def test_a_fault_of_a_worker_is_not_the_result_of_a_job(cluster, monkeypatch):
         monkeypatch.setattr("bayesfreq.analysis.cluster.source_digest", lambda: next(digests, ""))
         with pytest.raises(bf.InputError, match="its bayesfreq is not the same"):
             runner.map("", abs, {"one": (1,)})
+
+
+def test_a_worker_without_the_code_says_so(cluster):
+    class Absent:
+        def __reduce__(self):
+            return importlib.import_module, ("bayesfreq.absent",)
+
+    runner = Runner(scheduler=cluster.scheduler_address)
+    with runner, pytest.raises(bf.InputError, match=r"bayesfreq\.absent.*same bayesfreq"):
+        runner.map("", repr, {"one": (Absent(),)})
 
 
 @pytest.mark.parametrize("fate", ["SIGKILL", "SIGSTOP"])
