@@ -79,7 +79,11 @@ def _graph(formula: Formula, size: int, layout: Layout) -> Any:
     coordinates = [point[i] for i in range(size)]
     # With no C compiler in play, folding constants costs nothing and users need not have one.
     # PyTensor's own cache of the parts is unchecked, and one damaged file would stop every compile.
-    with pytensor.config.change_flags(cxx="", floatX="float64", numba__cache=False):
+    # Under fastmath, code that has just been compiled rounds otherwise than its cached copy, and
+    # the same seed would give other draws in a first run, or on a worker.
+    with pytensor.config.change_flags(
+        cxx="", floatX="float64", numba__cache=False, numba__fastmath=False
+    ):
         value = formula(TENSOR, coordinates, data)
         gradient = pytensor.grad(value, coordinates, disconnected_inputs="ignore")
         outputs = pt.stack([value, *gradient])

@@ -272,19 +272,17 @@ def test_an_impossible_folder_is_one_line_before_the_work(cli, flows, fitted, ou
     assert not fitted
 
 
-def wrapped(cause):
+def wrapped():
     error = ValueError("Unable to create the compiledir directory")
-    error.__context__ = cause
+    error.__context__ = PermissionError()
     return error
 
 
-@pytest.mark.parametrize(
-    "fault", [MemoryError(), OSError(errno.EMFILE, "Too many open files"), wrapped(OSError())]
-)
+@pytest.mark.parametrize("fault", [MemoryError, OSError, wrapped])
 @pytest.mark.parametrize("command", ["fit", "region"])
 def test_a_fault_of_the_machine_is_not_laid_on_a_station(cli, flows, monkeypatch, command, fault):
     def attempt(*_, **__):
-        raise fault
+        raise fault()
 
     monkeypatch.setattr(at_site, "attempt", attempt)
     (line,) = cli(command, flows, status=2).stderr.splitlines()

@@ -108,13 +108,14 @@ def test_a_posterior_and_its_report_with_nowhere_to_write_but_the_temporary_fold
         "TMPDIR": str(tmp_path / "tmp"),
         "NUMBA_CACHE_LOCATOR_CLASSES": "UserWideCacheLocator",
     }
-    status, out, lines = ended(python(*FIT, "--station", "a", "--out", "out", env=env))
+    words = (*FIT, "--station", "a", "-m", "bayes", "--format", "csv")
+    status, out, lines = ended(python(*words, "--out", "out", env=env))
     assert status == 0
-    assert "0 divergences" in out
     assert [line.split()[0] for line in lines] == ["Compiling", "The"]
     (spare,) = Path("tmp").glob("bayesfreq-*")
     assert stat.S_IMODE(spare.stat().st_mode) == 0o700
-    assert list(spare.rglob("kernel.log_density_*.nbc"))
+    # The cache there serves the next run, which gives the very same draws.
+    assert ended(python(*words, env=env)) == (0, out, [])
 
 
 @pytest.mark.parametrize("trap", ["open to all", "a link"])
