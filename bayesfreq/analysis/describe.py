@@ -1,6 +1,6 @@
 """A record before any fit: its sample statistics, plotting positions and thresholds."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from bayesfreq.records.daily import DailySeries
 from bayesfreq.records.extraction import Extraction, extract
 from bayesfreq.records.readers.labelled import as_daily
 from bayesfreq.records.record import Tail
-from bayesfreq.records.windows import Windows
+from bayesfreq.records.windows import Statistic, Windows
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.thresholds import Thresholds
 
@@ -26,7 +26,16 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FEWEST_PEAKS = 15
-_EXTRACTION = ("days", "statistic", "tail", "year_start", "min_coverage")
+
+
+class Windowing(TypedDict, total=False):
+    """The keywords of `extract` that `thresholds` takes too."""
+
+    days: int
+    statistic: Statistic
+    tail: Tail
+    year_start: int | None
+    min_coverage: float
 
 
 @np.errstate(all="ignore")
@@ -71,16 +80,18 @@ def plotting_positions(
     return pd.DataFrame({"value": value, **vars(placed), "return_period": period})
 
 
-def thresholds(daily: Any, *, separation: int = 1, **extraction: Any) -> Thresholds:
+def thresholds(daily: Any, *, separation: int = 1, **extraction: Unpack[Windowing]) -> Thresholds:
     """The mean excess and the fitted GPD over a range of thresholds, to choose one by its plot."""
     series = daily if isinstance(daily, DailySeries) else as_daily(daily)
-    for name in extraction.keys() - _EXTRACTION:
-        raise unknown("option", name, ("separation", *_EXTRACTION))
+    for name in extraction.keys() - Windowing.__optional_keys__:
+        raise unknown("option", name, ("separation", *Windowing.__annotations__))
     rule = Extraction(threshold=0.0, separation=separation, **extraction)
+    idle = {"year_start": "extract", "min_coverage": "extract"}
+    idle |= {"statistic": "days > 1"} if rule.days == 1 else {}
     warn(
-        not_used(name, "extract")
-        for name in ("year_start", "min_coverage")
-        if extraction.get(name) not in (None, getattr(Extraction(), name))
+        not_used(key, needs)
+        for key, needs in idle.items()
+        if getattr(rule, key) != getattr(Extraction, key)
     )
     windows, settings, rows = (
         Windows(series, rule.days, rule.statistic).values,

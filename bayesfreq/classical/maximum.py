@@ -13,6 +13,8 @@ from bayesfreq.likelihood.newton import Summits, jacobian, maximise
 from bayesfreq.likelihood.standardised import Likelihood, evaluate
 from bayesfreq.likelihood.structure import Vector, log_between
 
+_SHARP = 1e5  # a curvature
+
 
 @dataclass(frozen=True)
 class Maximum:
@@ -45,6 +47,18 @@ def _scattered(starts: Floats) -> Floats:
     """More starts, for a maximum whose basin is narrow. They are the same on every run."""
     noise = np.random.default_rng(0).normal(size=(24, starts.shape[1]))
     return starts[np.arange(24) % len(starts)] + 0.5 * noise
+
+
+def _polished(
+    objective: Callable[[Floats], Floats], point: Floats, value: float, hessian: Floats
+) -> tuple[Floats, float]:
+    """On a very sharp ridge the search's differences are too wide, so step with finer ones."""
+    if np.abs(hessian).max() > _SHARP:
+        gradient = jacobian(lambda points: objective(points)[..., None], point, 1e-6)[0]
+        nearer = point - np.linalg.solve(hessian, gradient)
+        if (higher := objective(nearer[None])[0]) > value:
+            return nearer, float(higher)
+    return point, float(value)
 
 
 @np.errstate(all="ignore")
@@ -82,7 +96,9 @@ def find_maximum(likelihood: Likelihood, method: str, near: Floats | None = None
                 family=family,
             )
         )
-    point = found.points[best]
+    point, value = _polished(
+        objective, found.points[best], found.values[best], found.hessians[best]
+    )
     carry = jacobian(likelihood.parameters, point)
     covariance = carry @ np.linalg.inv(-found.hessians[best]) @ carry.T
     parameters, data = likelihood.parameters(point), likelihood.data
@@ -90,4 +106,4 @@ def find_maximum(likelihood: Likelihood, method: str, near: Floats | None = None
     if structure.occurrence == "p_zero" and not (structure.censored or structure.occurrences):
         # Exactly, since a quantile at P0 is zero and one a hair above it may be far from zero.
         parameters[-1] = data["zeros"] / (data["zeros"] + data["positives"])
-    return Maximum(parameters, float(found.values[best]), covariance)
+    return Maximum(parameters, value, covariance)

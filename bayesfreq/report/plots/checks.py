@@ -79,6 +79,7 @@ def series(result: Record | Fit | Comparison | Ranking, style: Style) -> Figure:
         )
     at = {} if fit is None else conditions(fit, style.covariates)
     if fit is not None and "year" in at:
+        years = np.sort(np.append(years, at["year"]))  # on to the year that was asked for
         for period_length, line in ((2, "-"), (100, "--")):
             curve = fit.model.quantile(
                 fit.vector,
