@@ -93,20 +93,3 @@ def as_csv(rows: Sequence[Json]) -> str:
     writer.writerow(map(_inert, headers))
     writer.writerows([_inert(row.get(key)) for key in headers] for row in rows)
     return text.getvalue()
-
-
-def write_workbook(path: Path, sheets: Mapping[str, Sequence[Json]]) -> None:
-    import xlsxwriter
-
-    with xlsxwriter.Workbook(
-        path, {"strings_to_formulas": False, "strings_to_urls": False}
-    ) as book:
-        bold = book.add_format({"bold": True})
-        for name, rows in sheets.items():
-            sheet, headers = book.add_worksheet(name), _headers(rows)
-            sheet.write_row(0, 0, headers, bold)
-            sheet.freeze_panes(1, 0)
-            sheet.set_column(0, max(len(headers) - 1, 0), 15)
-            for i, row in enumerate(rows, 1):
-                for j, cell in enumerate(row.get(key) for key in headers):
-                    (sheet.write_string if isinstance(cell, str) else sheet.write)(i, j, cell)

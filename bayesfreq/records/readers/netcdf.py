@@ -40,7 +40,7 @@ def open_dataset(raw: bytes) -> Any:
         return xr.open_dataset(io.BytesIO(raw), engine=engine, decode_timedelta=False)
     except InputError:
         raise
-    except (OSError, ValueError, TypeError, LookupError, ImportError, OverflowError) as error:
+    except (OSError, ValueError, TypeError, LookupError, OverflowError) as error:
         raise InputError(
             f"it cannot be opened as NetCDF with a standard calendar ({str(error)[:200]})."
         ) from None
