@@ -17,9 +17,9 @@ from scipy import stats
 
 import bayesfreq as bf
 from bayesfreq.analysis.at_site import attempt
-from bayesfreq.analysis.doubts import doubtful_periods, doubts
 from bayesfreq.analysis.settings import settings_from
 from bayesfreq.families import get_family
+from bayesfreq.results.doubts import doubtful_periods, doubts
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.limits import design_values
 

@@ -6,10 +6,11 @@ property. A new option or field of a record must join: the first test fails unti
 
 import dataclasses
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import pytest
-from pair_cases import FEATURES, Case, Surface
+from pair_cases import FEATURES, XI_BELIEF, Case, Surface
 from scipy import integrate, stats
 
 import bayesfreq as bf
@@ -45,6 +46,13 @@ REFUSED = {
     ("covariates", "ema"): "cannot use covariates",
     ("bound", "ema"): "no lower bound that can be set",
     **{("covariates", method): "cannot use covariates" for method in MATCHED},
+    **{("peaks", analysis): "these hold peaks" for analysis in ("joint", "region")},
+    **{("covariates", analysis): "cannot use covariates" for analysis in ("joint", "region")},
+    **{("bound", analysis): "cannot use a lower bound" for analysis in ("joint", "region")},
+    ("zeros", "joint"): "has zeros",
+    ("history", "joint"): "cannot use history",
+    ("outliers", "joint"): "cannot use low outliers",
+    ("prior", "region"): "learns its own prior",
 }
 SET_ASIDE = {
     **{(f, method): "cannot use historical" for f in ("history", "outliers") for method in MATCHED},
@@ -223,3 +231,101 @@ def test_a_feature_is_saved_and_loaded(features, tmp_path):
     for ours, theirs in zip(result, loaded, strict=True):
         assert (theirs.model, theirs.settings) == (ours.model, ours.settings)
         np.testing.assert_equal(dataclasses.asdict(theirs.record), dataclasses.asdict(ours.record))
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_a_feature_in_a_ranking(feature):
+    """Every method is scored on the whole record, so none can beat ML's likelihood."""
+    case = case_of(feature)
+    family = case.fit("ml").distribution
+    methods = ["lmoments", "ml", "bayes"]
+    ranking = bf.rank(case.record, family, methods, criterion="aic", **case.options)
+    assert ranking.best.method == "ml"
+    check_maximum(case, ranking.best)
+    surface = Surface(case, ranking.best)
+    assert ranking.scores[0].aic == pytest.approx(
+        2 * (len(surface.free) - surface.height(surface.origin))
+    )
+    (posterior,) = (fit for fit in ranking.fits if fit.method == "bayes")
+    assert answers(ranking, 5) == pytest.approx(answers(posterior, 5), rel=1e-3)
+
+
+def neighbours(feature):
+    return [Case(frozenset([feature]), station) for station in range(3)]
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_a_feature_in_the_joint_model(feature):
+    """The pair's density is the mixed difference of the logistic model's distribution function."""
+    cases = neighbours(feature)[:2]
+    records, options = [case.record for case in cases], cases[0].options
+    method = (
+        {"method": "bayes", "sampler": "importance"} if feature == "prior" else {"method": "ml"}
+    )
+    joint = outcome((feature, "joint"), lambda: bf.fit_joint(records, **method, **options))
+    if joint is None:
+        return
+    m, margins = joint.association["m"], joint.main.margins
+
+    def cdf(*steps):
+        laws = (case.law(fit.parameters, 2000)[0] for case, fit in zip(cases, margins, strict=True))
+        x = (case.sign * case.gauged.to_numpy() + h for case, h in zip(cases, steps, strict=True))
+        return np.exp(
+            -(sum((-law.logcdf(v)) ** m for law, v in zip(laws, x, strict=True)) ** (1 / m))
+        )
+
+    h = 2e-3
+    density = (cdf(h, h) - cdf(h, -h) - cdf(-h, h) + cdf(-h, -h)) / (4 * h * h)
+    assert joint.log_likelihood == pytest.approx(np.log(density).sum(), abs=1e-3)
+    if feature == "prior":  # which is firmer than the data
+        assert np.sqrt(margins[0].covariance[2, 2]) < 0.75 * XI_BELIEF[1]
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_a_feature_in_a_region(feature):
+    """The station keeps its own likelihood, and its neighbours' units change nothing."""
+    case, *others = neighbours(feature)
+    options = case.options | ({"low_outliers": "mgbt"} if feature == "outliers" else {})
+
+    def region(factor=1.0):
+        records = [dataclasses.replace(o.record, values=factor * o.record.values) for o in others]
+        return bf.fit_region([case.record, *records], sampler="importance", **options)
+
+    if (found := outcome((feature, "region"), region)) is None:
+        return
+    own = found[case.name]
+    if feature == "outliers":  # a threshold given as a number is in one station's units
+        own = bf.fit_region(
+            [c.record for c in (case, *others)], sampler="importance", **case.options
+        )[case.name]
+    else:
+        assert answers(region(35.3)[case.name].fit) == pytest.approx(answers(own.fit), rel=1e-6)
+    check_maximum(case, own.estimates["at_site_ml"])
+    check_posterior(case, own.estimates["at_site_bayes"])
+    assert own.fit.log_likelihood == pytest.approx(case.log_likelihood(own.fit.parameters))
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_a_feature_in_a_calibration(feature):
+    """The simulated fits scatter about the truth as the fit's own limits say, feature and all."""
+    case, method = case_of(feature), "bayes" if feature == "prior" else "ml"
+    fit = case.fit(method)
+    asked = {"draws": 100} if feature == "prior" else {"interval": "asymptotic"}
+    found = bf.calibrate(fit, return_period=50, level=0.9, samples=40, methods=method, **asked)
+    assert found.truth == pytest.approx(case.quantile(fit.parameters, 50))
+    estimates, lower, upper = found.limits[:, 0].T
+    width = np.ptp(answers(fit)[1:])
+    assert np.nanmedian(estimates) == pytest.approx(found.truth, abs=0.25 * width)
+    assert np.nanmedian(upper - lower) == pytest.approx(width, rel=0.25)
+
+
+def test_the_manuals_table_is_this_one():
+    text = (Path(__file__).parent.parent / "docs" / "pairs.md").read_text(encoding="utf-8")
+    marks, head = {}, []
+    for cells in ([c.strip(" `") for c in line.split("|")[1:-1]] for line in text.splitlines()):
+        if cells and not cells[0]:
+            head = cells
+        elif cells and head and cells[0] in FEATURES:
+            marks |= {(cells[0], column): mark for column, mark in zip(head, cells, strict=True)}
+    for mark, listed in (("refused", REFUSED), ("named", SET_ASIDE)):
+        assert {cell for cell in marks if marks[cell] == mark} == set(listed)

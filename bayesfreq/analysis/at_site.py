@@ -10,7 +10,6 @@ from scipy.special import chdtrc
 
 from bayesfreq.analysis.cautions import cut_warnings, model_warnings
 from bayesfreq.analysis.cautions import record_warnings as record_warnings
-from bayesfreq.analysis.doubts import doubts
 from bayesfreq.analysis.mostly_dry import dry_fit
 from bayesfreq.analysis.settings import Names, Options, Settings, method_names, names, settings_from
 from bayesfreq.analysis.unused import unused, unused_by_model
@@ -27,6 +26,7 @@ from bayesfreq.records.coerce import as_record
 from bayesfreq.records.outliers import censor_low_outliers
 from bayesfreq.records.record import Record
 from bayesfreq.results.comparison import Comparison, Stationarity
+from bayesfreq.results.doubts import doubts
 from bayesfreq.results.fit import Failure, Fit
 
 DEFAULT_METHODS = ("moments", "ml", "pwm", "lmoments", "bayes")
@@ -113,7 +113,6 @@ def single(given: Any, settings: Settings) -> Record:
 def check_history(
     stations: Collection[str | None],
     settings: Settings,
-    whole: bool = True,
     others: Collection[str] = (),
 ) -> list[str]:
     """Every entry must belong to one of the stations, or to `others` that are not being fitted."""

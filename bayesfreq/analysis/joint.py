@@ -8,7 +8,6 @@ from typing import Any, Unpack
 import numpy as np
 
 from bayesfreq.analysis.at_site import record_warnings
-from bayesfreq.analysis.doubts import doubts
 from bayesfreq.analysis.group import JOINT_METHODS, Group, margin_names, refuse_unused
 from bayesfreq.analysis.joint_checks import MIN_YEARS, check, expected_covariances
 from bayesfreq.analysis.settings import Names, Options, Settings, method_names, settings_from
@@ -20,6 +19,7 @@ from bayesfreq.analysis.stations import (
     readable,
     unread,
 )
+from bayesfreq.analysis.unused import unused
 from bayesfreq.bayes.loo import MAX_LOO, leave_one_out
 from bayesfreq.classical.goodness import standard_error_of_fit
 from bayesfreq.errors import FitError, InputError, say, unknown, warn
@@ -33,6 +33,7 @@ from bayesfreq.records.copies import find_copies
 from bayesfreq.records.correlation import kendall_tau
 from bayesfreq.records.network import align, canonical_order, check_linked
 from bayesfreq.records.record import Record
+from bayesfreq.results.doubts import doubts
 from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.results.joint import Candidate, JointAnalysis, size_name
 from bayesfreq.results.joint_fit import JointFit
@@ -227,6 +228,7 @@ def joint_analysis(
     checks, alarms = check(fits[-1], estimate, own, expected, associations, settings.sampling.seed)
     warnings = [*alarms, *warnings, *(w for fit in fits for w in fit.warnings)]
     warnings += _unused(group, estimate) + _doubts(fits)
+    warnings += unused(settings, [fit for method in methods for fit in at_site[method]])
     warnings += [
         say("{fit} failed. {reason}", fit=f"{fits[0].name}/{m}", reason=e)
         for m, e in errors.items()

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayesfreq.analysis.doubts import doubts
 from bayesfreq.analysis.settings import Settings
 from bayesfreq.arrays import Ints
 from bayesfreq.bayes.diagnostics import MAX_PARETO_K, health_warnings
@@ -20,6 +19,7 @@ from bayesfreq.errors import InputError, say
 from bayesfreq.records.censoring import censoring
 from bayesfreq.records.outliers import censor_low_outliers
 from bayesfreq.records.record import Record
+from bayesfreq.results.doubts import doubts
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.ranking import Score
 

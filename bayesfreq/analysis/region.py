@@ -29,6 +29,7 @@ from bayesfreq.analysis.stations import (
     refuse_mixed_durations,
     unread,
 )
+from bayesfreq.analysis.unused import unused
 from bayesfreq.errors import FitError, InputError, say, some, warn
 from bayesfreq.families import get_family
 from bayesfreq.records.censoring import gauged
@@ -57,11 +58,11 @@ def fit_region(
     """Analyse every station at site, with its two best neighbours, and with the region pooled.
 
     `methods` may leave out some of ml (Escalante's procedure), lmoments (Hosking and Wallis's) and
-    bayes. Several `workers` are processes, so call it under `if __name__ == "__main__"`.
+    bayes. Several `workers` are processes.
     """
     settings = settings_from(options)
     stations = gathered(records, settings)
-    check_history(stations, settings, whole=True)
+    check_history(stations, settings)
     stations |= {name: with_history(own, settings) for name, own in readable(stations).items()}
     with Runner(workers, scheduler) as runner:
         result = region_analysis(
@@ -139,6 +140,9 @@ def region_analysis(
         raise InputError(next(iter(failed.values())))
     warnings = [left_out(name, reason) for name, reason in failed.items()]
     warnings += [*duration_warnings(plain.values()), *copy_warnings(copies), *notes]
+    warnings += unused(
+        settings, [fit for own in stations.values() for fit in own.estimates.values()]
+    )
     if flagged := [name for name, own in stations.items() if own.warnings]:
         warnings.append(
             say(

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from bayesfreq.analysis.at_site import attempt
-from bayesfreq.analysis.doubts import doubts
 from bayesfreq.analysis.group import Group
 from bayesfreq.analysis.lending import Loan
 from bayesfreq.analysis.settings import Settings
@@ -22,6 +21,7 @@ from bayesfreq.records.network import align
 from bayesfreq.records.record import Record
 from bayesfreq.results.base import number
 from bayesfreq.results.comparison import Comparison
+from bayesfreq.results.doubts import doubts
 from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.results.joint_fit import JointFit
 from bayesfreq.results.limits import design_values
@@ -81,7 +81,10 @@ def analyse_station(
         loan.correlation,
         blocks,
         association,
-        {name: standard_error_of_fit(fit) for name, fit in fits.items()},
+        {
+            name: standard_error_of_fit(fit, record=at_site.successes[-1].record)
+            for name, fit in fits.items()
+        },
         warnings=tuple(
             dict.fromkeys([*at_site.warnings, *_warnings(fits, recommended, holds_more, is_misfit)])
         ),

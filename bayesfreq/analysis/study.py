@@ -1,20 +1,18 @@
 """Carrying out a study: reading its files and running its command."""
 
-import csv
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 from bayesfreq.analysis import at_site
 from bayesfreq.analysis.calibrate import calibration
 from bayesfreq.analysis.commands import DATA_SETTINGS, OUTPUT_SETTINGS, SETTINGS
 from bayesfreq.analysis.describe import thresholds
-from bayesfreq.analysis.doubts import doubtful_periods
 from bayesfreq.analysis.durations import crossings
 from bayesfreq.analysis.group import JOINT_METHODS
 from bayesfreq.analysis.joint import joint_analysis
+from bayesfreq.analysis.lmoment_table import read_lmoment_table
 from bayesfreq.analysis.rank import ranking, ranking_settings
 from bayesfreq.analysis.region import REGION_METHODS, hosking_wallis, region_analysis
 from bayesfreq.analysis.runner import Runner
@@ -25,10 +23,10 @@ from bayesfreq.analysis.unused import not_used
 from bayesfreq.errors import InputError
 from bayesfreq.families import get_family
 from bayesfreq.records.daily import DailySeries
-from bayesfreq.records.readers.text import decode, split
 from bayesfreq.records.record import Record
 from bayesfreq.results.base import RETURN_PERIODS, Result, checked_periods
 from bayesfreq.results.comparison import Comparison
+from bayesfreq.results.doubts import doubtful_periods
 from bayesfreq.results.fit import Failure, Fit, under_threshold
 from bayesfreq.results.ranking import Ranking
 
@@ -78,30 +76,6 @@ def _each_station(
         study,
         {n: result for n, result in found.items() if not isinstance(result, InputError)},
         failed,
-    )
-
-
-def _lmoment_table(path: str) -> Any:
-    """The file as a table of stations' L-moment ratios, if that is what it is."""
-    import pandas as pd
-
-    try:
-        if Path(path).stat().st_size > 1_000_000:
-            return None
-        (_, header), *rows = split(decode(Path(path).read_bytes(), None)[0])[0]
-    except (OSError, ValueError, csv.Error):
-        return None
-    if not {"n", "mean", "t", "t_3", "t_4"} <= set(header):
-        return None
-    table = pd.DataFrame(
-        [dict(zip(header, cells, strict=False)) for _, cells in rows], columns=list(header)
-    )
-    numbers = [name for name in header if name in ("n", "mean", "t", "t_3", "t_4", "t_5")]
-    return table.assign(
-        **{
-            name: pd.to_numeric(table[name].str.replace(",", "."), errors="coerce")
-            for name in numbers
-        }
     )
 
 
@@ -221,7 +195,8 @@ def carry_out(study: Study, runner: Runner) -> Outcome:
 
 
 def _region_of_lmoments(study: Study, settings: Settings) -> Outcome | None:
-    if len(study.files) != 1 or (table := _lmoment_table(study.files[0])) is None:
+    table = read_lmoment_table(study.files[0], study.stations) if len(study.files) == 1 else None
+    if table is None:
         return None
     result = hosking_wallis(table, tail=settings.tail or "upper", seed=settings.sampling.seed)
     used = {"stations", "tail", "seed", *OUTPUT_SETTINGS}

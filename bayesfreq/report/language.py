@@ -84,7 +84,7 @@ class Words:
             "index_flood": self("Index flood"),
             "at_site_bayes": self("At site, posterior"),
             "pooled_bayes": self("Pooled posterior"),
-            "trivariate_bayes": self("Trivariate, pooled"),
+            "trivariate_bayes": self("Trivariate, posterior"),
         }[name]
 
     def interval(self, name: str) -> str:

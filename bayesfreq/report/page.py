@@ -25,7 +25,9 @@ def render(page: Page) -> str:
         "calibrate": (words("Calibration of limits"), sections.calibration_sections),
     }
     kind, build = kinds[study.command]
-    parts, stations = [*build(page), _reproduction(page)], _station_names(page)
+    told = [words.sentence(text) for text in page.outcome.warnings]
+    general = [Section(words("Read this first"), [told])] if told else []
+    parts, stations = [*general, *build(page), _reproduction(page)], _station_names(page)
     subject = ", ".join(study.stations or [Path(name).name for name in study.files])
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined

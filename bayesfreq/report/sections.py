@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from bayesfreq.report.document import Json
+from bayesfreq.report.omissions import MOST_IN_FULL
 from bayesfreq.report.parts import MOST_PLOTTED, Page, Section
 from bayesfreq.report.tables import at_site, joint, records, region
-from bayesfreq.report.terminal import MOST_IN_FULL
 from bayesfreq.results.region import Region
 
 

@@ -11,11 +11,11 @@ from rich.table import Table as RichTable
 
 from bayesfreq.analysis.study import Outcome
 from bayesfreq.report.document import Json
+from bayesfreq.report.omissions import MOST_IN_FULL
 from bayesfreq.report.tables import at_site, joint, records, region
 from bayesfreq.report.tables.blocks import Block, Table
 from bayesfreq.report.view import View
 
-MOST_IN_FULL = 8  # stations; with more, each gets one line
 _RANKED = 20
 
 

@@ -23,6 +23,7 @@ from bayesfreq.results.base import (
     checked_periods,
     number,
 )
+from bayesfreq.results.doubts import doubtful_periods
 from bayesfreq.results.limits import (
     Limits,
     chance_limits,
@@ -132,6 +133,8 @@ class Fit(Result):
         ends = np.array([found.lower, found.upper])[:, np.isfinite(found.estimate)]
         if isinstance(self.uncertainty, Profile) and np.isnan(ends).any():
             warn([say("A limit is missing where the profile likelihood does not fall far enough.")])
+        if return_periods is not RETURN_PERIODS:
+            warn(doubtful_periods(self, periods, covariates))
         extra: dict[str, Any] = {"cut_at_zero": found.cut} if self.model.floored else {}
         if isinstance(self.uncertainty, Posterior):
             extra["predictive"] = predictive(self, periods, covariates)

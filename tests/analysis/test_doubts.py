@@ -5,10 +5,10 @@ import pytest
 from scipy import stats
 
 import bayesfreq as bf
-from bayesfreq.analysis.doubts import doubtful_periods, doubts
 from bayesfreq.families import FAMILIES
 from bayesfreq.likelihood.model import Model
 from bayesfreq.records.record import Peaks
+from bayesfreq.results.doubts import doubtful_periods, doubts
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.uncertainty import NoLimits
 
@@ -130,3 +130,11 @@ def test_no_fit_makes_it_raise(family):
         replace(fit, parameters=dict.fromkeys(fit.parameters, np.nan)),
     ):
         assert "beyond" not in kinds(changed)
+
+
+def test_a_long_return_period_is_doubted_when_it_is_asked_for():
+    flows = np.sort((-np.log((np.arange(60) + 0.5) / 60)) ** -0.45)
+    fit = bf.fit(flows, "gev", "ml")
+    assert not fit.warnings
+    with pytest.warns(bf.AnalysisWarning, match="10000-year value .* far beyond"):
+        fit.quantiles(10_000)

@@ -168,3 +168,10 @@ def test_a_region_uses_history_where_it_can_and_says_where_it_cannot():
     history["flood"] = [{"station": "l", "year": -5, "value": 2500}]
     with pytest.raises(bf.InputError, match='station in the history "l"'):
         bf.fit_region(region(4, 3), methods="ml", history=history)
+
+
+def test_a_table_of_lmoments_gives_the_stations_asked_for(cli, data):
+    words = "region", data / "regional" / "cascades_lmoments.csv", "--station", "350304"
+    assert "nosuch" in cli(*words, "--station", "nosuch", status=2).stderr
+    rows = cli(*words, "--station", "351433", "--format", "csv").stdout.splitlines()
+    assert [row.split(",")[0] for row in rows] == ["station", "350304", "351433"]

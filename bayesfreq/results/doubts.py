@@ -6,6 +6,7 @@ and in any units or datum. docs/warnings.md says how often they fire.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,9 +16,11 @@ from bayesfreq.families.ops import NUMPY
 from bayesfreq.likelihood.model import covariate
 from bayesfreq.records.censoring import censoring
 from bayesfreq.results.base import Periods, checked_periods, number
-from bayesfreq.results.fit import Fit
 from bayesfreq.results.limits import conditions
 from bayesfreq.results.uncertainty import Posterior
+
+if TYPE_CHECKING:
+    from bayesfreq.results.fit import Fit
 
 DESIGN_PERIOD = 100.0
 HEAVIEST = 0.6
@@ -51,7 +54,7 @@ class _Evidence:
 
 
 @np.errstate(all="ignore")
-def doubts(fit: Fit) -> list[str]:
+def doubts(fit: "Fit") -> list[str]:
     """Warn of an implausible shape, and of a 100-year value far beyond the record."""
     evidence = _evidence(fit, conditions(fit))
     return _of_shape(fit, evidence) + _of_reach(fit, evidence, np.array([DESIGN_PERIOD]), None)
@@ -59,7 +62,7 @@ def doubts(fit: Fit) -> list[str]:
 
 @np.errstate(all="ignore")
 def doubtful_periods(
-    fit: Fit, periods: Periods, covariates: Mapping[str, float] | None = None
+    fit: "Fit", periods: Periods, covariates: Mapping[str, float] | None = None
 ) -> list[str]:
     """Warn of the first of these values past 100 years that is far beyond the record.
 
@@ -72,11 +75,11 @@ def doubtful_periods(
     return _of_reach(fit, evidence, periods[periods > DESIGN_PERIOD], covariates)
 
 
-def _sign(fit: Fit) -> int:
+def _sign(fit: "Fit") -> int:
     return 1 if fit.model.tail == "upper" else -1
 
 
-def _few_draws(fit: Fit) -> Floats:
+def _few_draws(fit: "Fit") -> Floats:
     """Rows of parameters that stand for the fit. A posterior's medians may not go together."""
     if not isinstance(fit.uncertainty, Posterior):
         return fit.vector[None]
@@ -90,7 +93,7 @@ def _middle(rows: Floats) -> Floats:
     return (ordered[(len(rows) - 1) // 2] + ordered[len(rows) // 2]) / 2
 
 
-def _carried(fit: Fit, at: Mapping[str, float]) -> Floats:
+def _carried(fit: "Fit", at: Mapping[str, float]) -> Floats:
     """The record's values as they would have been at these covariates: each as rare as it was."""
     record, model = fit.record, fit.model
     if not at:
@@ -101,7 +104,7 @@ def _carried(fit: Fit, at: Mapping[str, float]) -> Floats:
     return np.where(stays, record.values, moved)
 
 
-def _evidence(fit: Fit, at: Mapping[str, float]) -> _Evidence | None:
+def _evidence(fit: "Fit", at: Mapping[str, float]) -> _Evidence | None:
     """None if the record has no spread on the side of the tail."""
     record, sign = fit.record, _sign(fit)
     if not len(record):
@@ -124,7 +127,7 @@ def _evidence(fit: Fit, at: Mapping[str, float]) -> _Evidence | None:
     return _Evidence(median, extreme, years) if extreme > median else None
 
 
-def _far_tail(fit: Fit) -> tuple[float, float]:
+def _far_tail(fit: "Fit") -> tuple[float, float]:
     """The tail index, and with the tail's sign the value that the curve all but never passes.
 
     The index is the xi of the GEV through the family's 10-, 100- and 1,000-year values, as in
@@ -140,13 +143,13 @@ def _far_tail(fit: Fit) -> tuple[float, float]:
     return float(_middle(index)), float(_middle(bound))
 
 
-def _own_shape(fit: Fit) -> str:
+def _own_shape(fit: "Fit") -> str:
     family = fit.model.family
     names = family.parameters[2:] or family.parameters[1:]
     return ", ".join(f"{name} = {number(fit.parameters[name], 3)}" for name in names)
 
 
-def _of_shape(fit: Fit, evidence: _Evidence | None) -> list[str]:
+def _of_shape(fit: "Fit", evidence: _Evidence | None) -> list[str]:
     model, (index, bound) = fit.model, _far_tail(fit)
     if model.tail == "lower" and model.occurrence == "p_zero":
         return []  # the rare years are the dry ones, whatever the family's tail
@@ -183,7 +186,7 @@ def _of_shape(fit: Fit, evidence: _Evidence | None) -> list[str]:
 
 
 def _design(
-    fit: Fit, rows: Floats, periods: Floats, covariates: Mapping[str, float] | None
+    fit: "Fit", rows: Floats, periods: Floats, covariates: Mapping[str, float] | None
 ) -> Floats:
     values = fit.model.quantile(rows, periods, conditions(fit, covariates))
     values = _middle(np.where(np.isnan(values), -np.inf, values))
@@ -191,7 +194,7 @@ def _design(
 
 
 def _of_reach(
-    fit: Fit, evidence: _Evidence | None, periods: Floats, covariates: Mapping[str, float] | None
+    fit: "Fit", evidence: _Evidence | None, periods: Floats, covariates: Mapping[str, float] | None
 ) -> list[str]:
     if evidence is None or not len(periods):
         return []
