@@ -277,8 +277,12 @@ def test_a_feature_in_the_joint_model(feature):
     h = 2e-3
     density = (cdf(h, h) - cdf(h, -h) - cdf(-h, h) + cdf(-h, -h)) / (4 * h * h)
     assert joint.log_likelihood == pytest.approx(np.log(density).sum(), abs=1e-3)
-    if feature == "prior":  # which is firmer than the data
-        assert np.sqrt(margins[0].covariance[2, 2]) < 0.75 * XI_BELIEF[1]
+    if feature == "prior":  # the default posterior, reweighted, is this one
+        plain = bf.fit_joint(records, **method).main.uncertainty.samples[:, [2, 5]]
+        weights = (stats.norm.pdf(plain, *XI_BELIEF) / stats.norm.pdf(plain, 0, 0.5)).prod(axis=1)
+        shapes = joint.main.uncertainty.samples[:, [2, 5]]
+        assert shapes.mean(0) == pytest.approx(np.average(plain, 0, weights), abs=0.006)
+        assert np.all(shapes.std(0) < 0.8 * plain.std(0))
 
 
 @pytest.mark.parametrize("feature", FEATURES)

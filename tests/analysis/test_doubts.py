@@ -133,8 +133,8 @@ def test_no_fit_makes_it_raise(family):
 
 
 def test_a_long_return_period_is_doubted_when_it_is_asked_for():
-    flows = np.sort((-np.log((np.arange(60) + 0.5) / 60)) ** -0.45)
+    flows = np.sort((-np.log((np.arange(60) + 0.5) / 60)) ** -0.5)
     fit = bf.fit(flows, "gev", "ml")
     assert not fit.warnings
-    with pytest.warns(bf.AnalysisWarning, match="10000-year value .* far beyond"):
-        fit.quantiles(10_000)
+    with pytest.warns(bf.AnalysisWarning, match="100000-year value .* far beyond"):
+        fit.quantiles(100_000)
