@@ -11,7 +11,7 @@ from bayesfreq.records.screening import OCCURRENCE_CHECKS, occurrence_check, scr
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.limits import conditions
 
-SHORT_RECORD = 10
+SHORT_RECORD, LONGEST_GAUGED = 10, 1000
 
 
 def record_warnings(record: Record, settings: Settings) -> tuple[str, ...]:
@@ -25,6 +25,14 @@ def record_warnings(record: Record, settings: Settings) -> tuple[str, ...]:
             say(
                 "The record has only {count} values. With fewer than 10, design values rest mostly "
                 "on the choice of family and prior.",
+                count=len(record),
+            )
+        )
+    if record.years is None and record.peaks is None and len(record) > LONGEST_GAUGED:
+        warnings.append(
+            say(
+                "These {count} values have no dates, and count as so many years, which no gauge "
+                "has. Unless they are simulated years, give them with their dates.",
                 count=len(record),
             )
         )

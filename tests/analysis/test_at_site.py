@@ -117,3 +117,8 @@ def test_peaks_have_a_gamma_posterior_rate_and_annual_periods():
         10 + scale * np.log(3 / -np.log(0.98))
     )
     assert np.isnan(result["ml"].quantiles(1.01).estimate[0])  # under the threshold
+
+
+def test_thousands_of_undated_values_are_questioned():
+    days = np.random.default_rng(1).lognormal(3, 0.6, 3650)
+    assert "count as so many years" in bf.fit(days, "gumbel", "moments").warnings[0]
