@@ -9,7 +9,7 @@ from bayesfreq.analysis.settings import settings_from
 from bayesfreq.analysis.unused import not_used
 from bayesfreq.classical.sample import sample_lmoments, sample_moments
 from bayesfreq.classical.variants import Variants
-from bayesfreq.errors import InputError, unknown, warn
+from bayesfreq.errors import InputError, say, unknown, warn
 from bayesfreq.families import get_family
 from bayesfreq.records import positions
 from bayesfreq.records.censoring import gauged
@@ -86,11 +86,13 @@ def thresholds(daily: Any, *, separation: int = 1, **extraction: Unpack[Windowin
     for name in extraction.keys() - Windowing.__optional_keys__:
         raise unknown("option", name, ("separation", *Windowing.__annotations__))
     rule = Extraction(threshold=0.0, separation=separation, **extraction)
-    idle = {"year_start": "extract", "min_coverage": "extract"}
-    idle |= {"statistic": "days > 1"} if rule.days == 1 else {}
+    idle = dict.fromkeys(
+        ("year_start", "min_coverage"), say("It does not change the peaks over a threshold.")
+    )
+    idle |= {"statistic": say("It acts only on windows of several days.")} if rule.days == 1 else {}
     warn(
-        not_used(key, needs)
-        for key, needs in idle.items()
+        not_used(key, reason)
+        for key, reason in idle.items()
         if getattr(rule, key) != getattr(Extraction, key)
     )
     windows, settings, rows = (

@@ -20,7 +20,7 @@ from bayesfreq.analysis.settings import Options, Settings, method_names, names, 
 from bayesfreq.analysis.study_file import Study
 from bayesfreq.analysis.study_records import Inputs, Source, read_inputs
 from bayesfreq.analysis.unused import not_used
-from bayesfreq.errors import InputError
+from bayesfreq.errors import InputError, say
 from bayesfreq.families import get_family
 from bayesfreq.records.daily import DailySeries
 from bayesfreq.records.record import Record
@@ -79,9 +79,9 @@ def _each_station(
     )
 
 
-def _left_unused(study: Study, keys: Iterable[str], needs: str) -> tuple[str, ...]:
+def _left_unused(study: Study, keys: Iterable[str], reason: str) -> tuple[str, ...]:
     given = study.model_dump(exclude_defaults=True)
-    return tuple(not_used(key, needs) for key in keys if key in given)
+    return tuple(not_used(key, reason) for key in keys if key in given)
 
 
 def _calibrate(study: Study, settings: Settings, runner: Runner) -> Outcome:
@@ -102,7 +102,11 @@ def _calibrate(study: Study, settings: Settings, runner: Runner) -> Outcome:
         held = "history", "location", "scale", "occurrence"  # the fit carries these
         options = {name: value for name, value in options.items() if name not in held}
     elif study.parameters and (study.n or study.blocks):
-        warnings = _left_unused(study, (key for key in DATA_SETTINGS if key != "tail"), "FILE")
+        warnings = _left_unused(
+            study,
+            (key for key in DATA_SETTINGS if key != "tail"),
+            say("It acts only on a file, and none was given."),
+        )
     else:
         raise InputError(
             "Give a FILE to fit, or --parameters such as loc=100,scale=30,xi=0.1 and -n."
@@ -203,7 +207,13 @@ def _region_of_lmoments(study: Study, settings: Settings) -> Outcome | None:
     used |= {"methods"} if method_names(study.methods) == ("lmoments",) else set()
     rest = (key for key in SETTINGS["region"] if key not in used)
     return Outcome(
-        study, {"region": result}, warnings=_left_unused(study, rest, "station, year, value")
+        study,
+        {"region": result},
+        warnings=_left_unused(
+            study,
+            rest,
+            say("It needs the stations' values, and this table has only their L-moments."),
+        ),
     )
 
 

@@ -15,9 +15,9 @@ from bayesfreq.results.fit import Failure, Fit
 
 @dataclass(frozen=True)
 class Use:
-    """`needs` is in the options' own terms, which are the same in every language."""
+    """`reason` is what the user is told where it `acts` on no fit."""
 
-    needs: str
+    reason: str
     acts: Callable[[Family, str, Settings], bool]
 
 
@@ -37,38 +37,43 @@ def _takes_prior(family: Family, method: str, settings: Settings) -> bool:
     return method == "bayes" or (method == "ema" and settings.prior.regional_skew is not None)
 
 
-_BAYES = Use("bayes", lambda family, method, settings: method == "bayes")
+_NO_POSTERIOR = say("It acts only on a posterior, by the method bayes.")
+_BAYES = Use(_NO_POSTERIOR, lambda family, method, settings: method == "bayes")
 USES = {
-    "prior": Use("bayes", _takes_prior),
+    "prior": Use(_NO_POSTERIOR, _takes_prior),
     "regional_skew": Use(
-        "logpearson3 + ema | bayes",
+        say("It acts only on logpearson3, by ema or bayes."),
         lambda family, method, _: family.name == "logpearson3" and not _has_intervals(method),
     ),
     "sampler": _BAYES,
     "draws": _BAYES,
     "interval": Use(
-        "moments | pwm | lmoments | ml | mps", lambda _, method, __: _has_intervals(method)
+        say("bayes and ema have limits of their own."), lambda _, method, __: _has_intervals(method)
     ),
     "resamples": Use(
-        "interval = bootstrap", lambda _, method, settings: _is_bootstrapped(method, settings)
+        say("It acts only on bootstrap limits."),
+        lambda _, method, settings: _is_bootstrapped(method, settings),
     ),
     "information": Use(
-        "ml | mps + interval = asymptotic",
+        say("It acts only on the asymptotic limits of ml and mps."),
         lambda _, method, settings: (
             method in ("ml", "mps") and not _is_bootstrapped(method, settings)
         ),
     ),
-    "skew": Use("moments + gev | pearson3 | logpearson3 | …", _matches_skewness),
+    "skew": Use(
+        say("It acts only on the method of moments, for a family with a shape to fit."),
+        _matches_skewness,
+    ),
     "moments_of": Use(
-        "lognormal | logpearson3 + moments | pwm | lmoments",
+        say("It acts only on lognormal and logpearson3, by moments, pwm or lmoments."),
         lambda family, method, _: family.logarithmic and method in MATCHING_METHODS,
     ),
     "finite_sample": Use(
-        "gumbel | gumbel_min + moments",
+        say("It acts only on gumbel and gumbel_min, by moments."),
         lambda family, method, _: family.name.startswith("gumbel") and method == "moments",
     ),
     "allow_negative": Use(
-        "gev | gev_min | gumbel_min | normal | …",
+        say("The family has no negative values."),
         lambda family, method, _: not family.positive,
     ),
 }
@@ -93,7 +98,7 @@ def unused(settings: Settings, fits: Iterable[Fit | Failure]) -> list[str]:
 def unused_by(settings: Settings, tried: Collection[tuple[str, str]]) -> list[str]:
     """The same for pairs of a family and a method."""
     return [
-        not_used(name, USES[name].needs)
+        not_used(name, USES[name].reason)
         for name in sorted(_changed(settings) & USES.keys())
         if not any(USES[name].acts(get_family(f), method, settings) for f, method in tried)
     ]
@@ -103,10 +108,14 @@ def unused_by_model(settings: Settings, family: Family) -> list[str]:
     """The same for a `pm.Model`, which the user samples."""
     own = _changed(settings) & {"sampler", "draws", "seed"}
     warnings = unused_by(settings, [(family.name, "bayes")])
-    return [*warnings, *(not_used(name, "fit") for name in sorted(own))]
+    return [
+        *warnings,
+        *(
+            not_used(name, say("It is for a sampler, and this model is yours to sample."))
+            for name in sorted(own)
+        ),
+    ]
 
 
-def not_used(option: str, needs: str) -> str:
-    return say(
-        "The option {option} was not used here. It needs: {needs}.", option=option, needs=needs
-    )
+def not_used(option: str, reason: str) -> str:
+    return say("The option {option} was not used. {reason}", option=option, reason=reason)

@@ -12,12 +12,19 @@ def omissions(outcome: Outcome) -> list[str]:
     if study.out is not None:
         return []
     plotted = ("paper",) if study.command == "rank" else ("paper", "positions")
-    warnings = [not_used(key, "--out") for key in (*plotted, "overwrite") if getattr(study, key)]
+    warnings = [
+        not_used(key, say("It acts only on the files that --out writes."))
+        for key in (*plotted, "overwrite")
+        if getattr(study, key)
+    ]
     is_brief = study.command in ("fit", "rank") and len(outcome.results) > MOST_IN_FULL
     is_brief &= study.format in (None, "table")
     if study.format == "csv" or is_brief:
         asked = (key for key in ("values", "life", "missing_years") if getattr(study, key))
-        warnings += [not_used(key, "--format json | --out") for key in asked]
+        warnings += [
+            not_used(key, say("Its answers are in --format json, and in the files of --out."))
+            for key in asked
+        ]
     lists = study.return_periods, study.methods, study.distributions
     if is_brief and study.command == "fit" and any(len(given or ()) > 1 for given in lists):
         warnings.append(

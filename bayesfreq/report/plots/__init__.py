@@ -10,7 +10,7 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from bayesfreq.analysis.unused import not_used
-from bayesfreq.errors import InputError, unknown, warn
+from bayesfreq.errors import InputError, say, unknown, warn
 from bayesfreq.report.plots import checks, frequency, networks
 from bayesfreq.report.plots.style import SETTINGS, Style
 from bayesfreq.results.base import checked_level
@@ -63,11 +63,9 @@ def plot(result: Any, kind: str | None = None, **options: Any) -> Figure:
     """`draw`, for a user: an option that this kind of plot has no use for is named."""
     figure, kind = draw(result, kind, **options), kind or next(iter(KINDS[type(result).__name__]))
     unused = options.keys() - {"lang", "managed", *_TAKEN.get(kind, ())}
-    warn(
-        not_used(name, " | ".join(f'plot("{k}")' for k, taken in _TAKEN.items() if name in taken))
-        for name in sorted(unused)
-        if options[name] != getattr(Style(), name)
-    )
+    for name in sorted(name for name in unused if options[name] != getattr(Style(), name)):
+        kinds = ", ".join(other for other, taken in _TAKEN.items() if name in taken)
+        warn([not_used(name, say("It acts only on these plots: {kinds}.", kinds=kinds))])
     return figure
 
 

@@ -1,7 +1,7 @@
 """Frequency curves on probability paper."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from bayesfreq.arrays import Floats
 from bayesfreq.likelihood.model import covariate
-from bayesfreq.records.positions import annual_positions
+from bayesfreq.records.positions import Positions, annual_positions
 from bayesfreq.report.papers import Paper, paper_for
 from bayesfreq.report.plots.style import (
     BLUE,
@@ -47,6 +47,8 @@ class Sheet:
         record, style = self.main.record, self.style
         self.paper: Paper = paper_for(record, self.main.model, style.paper, style.positions)
         placed = annual_positions(record, self.paper.positions, self.paper.tail)
+        if self.main.model.occurrence_covariates:
+            placed = replace(placed, probability=self._at_own_occurrence(placed))
         rare = 1 - placed.probability if self.paper.tail == "upper" else placed.probability
         ends = -np.log(
             -np.log1p(
@@ -56,6 +58,17 @@ class Sheet:
         self.periods: Floats = -1 / np.expm1(-np.exp(-np.linspace(ends[0], ends[1], 30)))
         self.x = self.paper.of_period(self.periods)
         self._observations(self.paper.of_probability(placed.probability), placed)
+
+    def _at_own_occurrence(self, placed: Positions) -> Floats:
+        """The record's positions, had dry years or peaks been as frequent as at the covariates."""
+        fit, chance = self.main, placed.probability
+        shown = fit.model.chance(fit.vector, conditions(fit, self.style.covariates))
+        if fit.record.peaks is not None:
+            chance = chance ** (shown * fit.record.peaks.duration / fit.n)
+        elif (dry := placed.upper == 0).any():
+            seen = (chance[dry].max() + chance[~dry].min()) / 2
+            chance = np.interp(chance, [0, seen, 1], [0, shown.item(), 1])
+        return np.clip(chance, 1e-4, 1 - 1e-4)
 
     def _observations(self, x: Floats, placed: Any) -> None:
         words, fit, exact = self.style.words, self.main, placed.lower == placed.upper
