@@ -40,7 +40,7 @@ def machine_fault(error: BaseException) -> InputError:
     if isinstance(error, MemoryError):
         problem = "The machine ran out of memory. Free some, or use fewer workers or draws."
     elif isinstance(error, ImportError):
-        problem = f"A library cannot be loaded ({cause}). Check the installation."
+        problem = f"A library cannot be loaded ({cause}). Check the installation, and the memory."
     else:
         problem = f"The machine stopped the work ({cause}). Check its disks, limits and rights."
     return InputError(f"{problem} {RESUME}")

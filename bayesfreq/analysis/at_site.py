@@ -23,6 +23,7 @@ from bayesfreq.families import Family, get_family
 from bayesfreq.likelihood.model import Model, specify
 from bayesfreq.likelihood.standardised import usable_values
 from bayesfreq.records.coerce import as_record
+from bayesfreq.records.history_checks import refuse_future
 from bayesfreq.records.outliers import censor_low_outliers
 from bayesfreq.records.record import Record
 from bayesfreq.results.comparison import Comparison, Stationarity
@@ -146,6 +147,7 @@ def specified(
     record: Record, family: Family, method: str, settings: Settings
 ) -> tuple[Record, Model]:
     """The record as this method sees it, and its model."""
+    refuse_future(record)
     record = _censored(_without_empty_periods(record), method, settings)
     model = specify(
         record,

@@ -60,6 +60,8 @@ def calibrate(
     A joint model such as "VET222" takes one margin's parameters and `m`, and is judged at its first
     station; by default its neighbours have n more years, or give the `blocks` n1 … n5.
     """
+    if parameters is not None and hasattr(parameters, "items"):  # a pandas series too
+        parameters = dict(parameters.items())
     with Runner(workers, scheduler) as runner:
         result = calibration(
             distribution,

@@ -96,8 +96,10 @@ def skew_of_logarithms() -> str:
 def cut_warnings(fit: Fit) -> list[str]:
     """A variable that happens to be positive, such as a level, must not be cut in silence."""
     model = fit.model
-    if not model.floored or model.occurrence or model.family.positive:
+    if not model.floored or model.family.positive:
         return []
+    if model.occurrence:
+        return _beyond_p_zero(fit) if model.tail == "lower" else []
     if not (value := model.quantile(fit.vector, np.array([100.0]), conditions(fit))[0]) < 0:
         return []
     return [
@@ -107,5 +109,23 @@ def cut_warnings(fit: Fit) -> list[str]:
             "set allow_negative (--allow-negative).",
             fit=f"{fit.distribution}/{fit.method}",
             value=value,
+        )
+    ]
+
+
+def _beyond_p_zero(fit: Fit) -> list[str]:
+    at = conditions(fit)
+    p_zero = fit.model.chance(fit.vector, at)[0]
+    dry = np.exp(fit.model.logtails(fit.vector, np.zeros(1), at)[0][0])
+    if not dry > max(1.25 * p_zero, p_zero + 0.02):
+        return []
+    return [
+        say(
+            "{fit} reaches below zero, which counts as dry too: its chance of a dry year is "
+            "{dry:.0%}, where the dry years themselves give {p_zero:.0%}. Prefer a family that "
+            "stays above zero, such as weibull or lognormal.",
+            fit=f"{fit.distribution}/{fit.method}",
+            dry=dry,
+            p_zero=p_zero,
         )
     ]

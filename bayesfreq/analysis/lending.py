@@ -26,7 +26,7 @@ from bayesfreq.bayes.pooling import (
 from bayesfreq.bayes.posterior import Regional
 from bayesfreq.records.correlation import choose_neighbours, rank_correlations
 from bayesfreq.records.network import Network, align
-from bayesfreq.records.record import Record
+from bayesfreq.records.record import Record, rows_of
 from bayesfreq.results.fit import Fit
 
 MIN_POOLED_YEARS = 8
@@ -69,7 +69,7 @@ def _lent_posteriors(
         floor, family = on_floor(fit.record.values), fit.model.family
         differs = not fit.record.is_censored if floor.any() else fit.model.occurrence
         if differs and not family.positive:
-            jobs[name] = fit.record.select(~floor), family, "bayes", free
+            jobs[name] = rows_of(fit.record, ~floor), family, "bayes", free
     found = {**posteriors, **(runner.map("shape", fit_one, jobs) if jobs else {})}
     return {name: fit for name, fit in found.items() if isinstance(fit, Fit)}
 

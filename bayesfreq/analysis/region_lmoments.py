@@ -10,7 +10,7 @@ from bayesfreq.classical import hosking_wallis as lmoments
 from bayesfreq.errors import FitError, say, some
 from bayesfreq.records.correlation import rank_correlations
 from bayesfreq.records.network import align
-from bayesfreq.records.record import Record, Tail
+from bayesfreq.records.record import Record, Tail, rows_of
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.region import HoskingWallis
 
@@ -47,7 +47,7 @@ def table_statistics(rows: Mapping[str, Floats], tail: Tail, seed: int) -> Hoski
 def _described(records: Mapping[str, Record], allow_negative: bool) -> dict[str, Record]:
     """The values that a growth curve can describe, at the stations that have enough."""
     wet = {
-        name: record if allow_negative else record.select(record.values != 0)
+        name: record if allow_negative else rows_of(record, record.values != 0)
         for name, record in records.items()
     }
     return {

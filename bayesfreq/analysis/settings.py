@@ -120,6 +120,20 @@ def _prior(given: Prior | TomlSource) -> Prior:
     return parse_prior(*_toml(given, "prior"))
 
 
+def _regional_skew(given: Any) -> Any:
+    """The skew and its mean square error: by name if they have names, else in that order."""
+    named = dict(given.items()) if hasattr(given, "items") else {}
+    if named and all(isinstance(key, str) for key in named):
+        errors = [named.pop(key) for key in list(named) if "mse" in key.lower()]
+        given = [*named.values(), *errors] if len(errors) == 1 else ()
+    if np.shape(given) != (2,):
+        raise InputError(
+            "The regional skew needs two numbers, the skew and its mean square error: in that "
+            'order, or named "mean" and "mse".'
+        )
+    return given
+
+
 def _check_types(given: Mapping[str, Any]) -> None:
     """Python would take "no" as true, True as 1, and a column of numbers as so many names."""
     for name in ("allow_negative", "finite_sample"):
@@ -151,11 +165,7 @@ def settings_from(options: Mapping[str, Any], **defaults: Any) -> Settings:
         raise InputError(f'Low outliers must be "mgbt", "none" or a number, not {rule!r}.')
     prior, history = _prior(given.get("prior", "default")), None
     if "regional_skew" in given:
-        if np.shape(given["regional_skew"]) != (2,):
-            raise InputError(
-                "The regional skew needs two numbers: the skew and its mean square error."
-            )
-        prior = prior.with_regional_skew(*given["regional_skew"])
+        prior = prior.with_regional_skew(*_regional_skew(given["regional_skew"]))
     if "history" in given:
         from bayesfreq.records.history import parse_history
 

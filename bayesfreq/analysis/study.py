@@ -26,8 +26,9 @@ from bayesfreq.records.daily import DailySeries
 from bayesfreq.records.record import Record
 from bayesfreq.results.base import RETURN_PERIODS, Result, checked_periods
 from bayesfreq.results.comparison import Comparison
-from bayesfreq.results.doubts import doubtful_periods
+from bayesfreq.results.doubts import doubtful_periods, far_covariates
 from bayesfreq.results.fit import Failure, Fit, under_threshold
+from bayesfreq.results.limits import conditions
 from bayesfreq.results.ranking import Ranking
 
 
@@ -224,6 +225,7 @@ def _of_answers(outcome: Outcome, inputs: Inputs) -> tuple[str, ...]:
     for label, result in outcome.results.items():
         prefix = f"{label}: " if len(inputs.records) > 1 else ""
         for fit in [result.best] if isinstance(result, Ranking) else result.successes:
+            warnings += [prefix + text for text in far_covariates(fit, conditions(fit, study.at))]
             if study.return_periods:
                 warnings += [prefix + text for text in doubtful_periods(fit, periods, study.at)]
             name = "" if isinstance(result, Ranking) else f" ({fit.distribution}/{fit.method})"
@@ -234,7 +236,7 @@ def _of_answers(outcome: Outcome, inputs: Inputs) -> tuple[str, ...]:
     for threshold in sorted(limits):
         if under := [value for value in study.values or () if value < threshold]:
             warnings.append(under_threshold(under, threshold))
-    return tuple(warnings)
+    return tuple(dict.fromkeys(warnings))
 
 
 def _thresholds(study: Study, sources: Mapping[str, Source]) -> dict[str, Result]:

@@ -5,13 +5,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
+import numpy as np
+
 from bayesfreq.analysis.at_site import check_history, with_history
 from bayesfreq.analysis.settings import Settings
 from bayesfreq.analysis.study_file import Study
-from bayesfreq.errors import InputError, some, unknown
+from bayesfreq.errors import InputError, say, some, unknown
 from bayesfreq.records.daily import DailySeries
 from bayesfreq.records.readers import ReadOptions, read_sources, to_record
-from bayesfreq.records.record import Record
+from bayesfreq.records.record import Record, rows_of
+from bayesfreq.records.selection import hidden_events, period_left_out
 
 Source = Record | DailySeries | InputError
 
@@ -29,7 +32,27 @@ def read_inputs(study: Study, settings: Settings) -> Inputs:
     options = _read_options(study, settings)
     sources = _sources(study, options)
     warnings = _checked_history(study, settings, options, sources)
-    return Inputs(sources, _records(study, settings, options, sources), warnings)
+    records = _records(study, settings, options, sources)
+    return Inputs(sources, records, [*warnings, *_checked_prior(settings, records)])
+
+
+def _checked_prior(settings: Settings, records: Mapping[str, Record | InputError]) -> list[str]:
+    """A belief in the data's own units is about one station's values of one duration."""
+    read = [record for record in records.values() if isinstance(record, Record)]
+    if not settings.prior.has_units or len(read) < 2:
+        return []
+    if len({record.days for record in read} - {None}) > 1:
+        raise InputError(
+            "The prior states a value in the data's units, which holds for one duration only. "
+            "Fit each duration with a prior of its own."
+        )
+    return [
+        say(
+            "The prior states a value in the data's units, and all {count} stations were given "
+            "it. If it is about one of them, name that one with --station.",
+            count=len(read),
+        )
+    ]
 
 
 def _checked_history(
@@ -86,15 +109,21 @@ def _sources(study: Study, options: ReadOptions) -> dict[str, Source]:
             # One station's several durations, already extracted, keep its name.
             is_renamed = not isinstance(source, InputError) and not _is_one_duration(name, source)
             found[key] = replace(source, station=key) if is_renamed else source  # type: ignore[type-var]
-    lowered = {name.lower(): name for name in found}
-    wanted = [name if name in found else lowered.get(name.strip().lower(), name) for name in asked]
-    for name in (name for name in wanted if name not in found and len(study.files) > 1):
+    wanted = [label for name in asked for label in _labels(name, found, len(study.files) > 1)]
+    rest = () if len(study.files) > 1 and wanted else found
+    return {name: found[name] for name in (*wanted, *rest)}
+
+
+def _labels(name: str, found: Mapping[str, Source], is_needed: bool) -> list[str]:
+    """What a name asks for: itself, or else in any letter case, with each of its durations."""
+    labels = [
+        label
+        for label, source in found.items()
+        if name.strip().lower() in (label.lower(), getattr(source, "station", label).lower())
+    ]
+    if is_needed and not labels:
         raise unknown("station", name, found)
-    return {
-        name: found[name]
-        for name in (*wanted, *(() if len(study.files) > 1 and wanted else found))
-        if name in found
-    }
+    return [name] if name in found else labels
 
 
 def _records(
@@ -113,12 +142,31 @@ def _records(
             statistic = "mean" if days == 1 and len(own) > 1 else options.statistic
             try:
                 record = to_record(source, replace(options, days=days, statistic=statistic))
-                records[label] = with_history(_within(record, study.years), settings)
+                records[label] = _prepared(record, study.years, settings)
             except InputError as error:
                 records[label] = error
     if all(isinstance(record, InputError) for record in records.values()):
         raise next(record for record in records.values() if isinstance(record, InputError))
     return records
+
+
+def _prepared(record: Record, years: list[int] | None, settings: Settings) -> Record:
+    """`years` cut the file's own record, and not a history that is given beside it."""
+    within = _within(record, years)
+    result = with_history(within, settings)
+    if years is None:
+        return result
+    for reason in hidden_events(record, result).values():
+        raise InputError(f"{record.station}, with --years: {reason}")
+    notes = [period_left_out(period) for period in record.periods if period not in within.periods]
+    added = [
+        *map(int, np.asarray(result.years)),
+        *(item.year or years[0] for item in result.intervals),
+    ]
+    added += [year for period in result.periods for year in (period.start, period.end)]
+    if any(not years[0] <= year <= years[1] for year in added):
+        notes.append(say("--years cuts only the file's record: all of the history was kept."))
+    return replace(result, notes=(*result.notes, *notes))
 
 
 def _within(record: Record, years: list[int] | None) -> Record:
@@ -138,7 +186,7 @@ def _within(record: Record, years: list[int] | None) -> Record:
             f"{record.years.min()} to {record.years.max()}."
         )
     return replace(
-        record.select(inside),
+        rows_of(record, inside),
         intervals=intervals,
         periods=tuple(period for period in record.periods if first <= period.start <= last),
     )

@@ -1,6 +1,6 @@
 """A Bayesian fit from end to end."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from bayesfreq.bayes.diagnostics import chain_health, health_warnings
 from bayesfreq.bayes.posterior import LogPosterior, Regional, default_normals, with_prior
 from bayesfreq.bayes.priors import Belief, Prior
 from bayesfreq.bayes.sampling import Sampling, sample
-from bayesfreq.bayes.sensitivity import DESIGN_PERIOD, power_scaling, sensitivity_warnings
+from bayesfreq.bayes.sensitivity import conflict_warnings, sensitivity
 from bayesfreq.bayes.target import Sample, Target, laplace
 from bayesfreq.classical.starts import starting_points
 from bayesfreq.families.ops import NUMPY, stacked
@@ -92,9 +92,23 @@ def fit_bayes(
 ) -> Fit:
     problem = pose(record, model, prior, regional)
     found = sample(problem.target(), sampling)
-    return posterior_fit(
-        record, model, problem, problem.working(found.points), found, sampling.seed
+    working = problem.working(found.points)
+    fit = posterior_fit(record, model, problem, working, found, sampling.seed)
+    if not prior.is_informative:
+        return fit
+    return replace(fit, warnings=(*fit.warnings, *_conflict(record, model, problem, working)))
+
+
+@np.errstate(all="ignore")
+def _conflict(record: Record, model: Model, problem: Problem, working: Vector) -> list[str]:
+    """How much worse the best of the draws fits the record than the default posterior's mode."""
+    plain = pose(record, model, Prior())
+    heights = (
+        np.nanmax(own.formula.structure.log_likelihood(NUMPY, at, own.data))
+        for own, at in ((plain, plain.working(plain.best_start())), (problem, working))
     )
+    beliefs = len(problem.prior.parameters) + len(problem.prior.quantiles)
+    return conflict_warnings(model.distribution, 2 * np.subtract(*heights), beliefs)
 
 
 @np.errstate(all="ignore")
@@ -113,15 +127,9 @@ def posterior_fit(
         )
     warnings = health_warnings(model.distribution, diagnostics)
     if problem.prior.is_informative:
-        design = model.quantile(draws, np.array([DESIGN_PERIOD]))[..., 0]
         log_likelihood = structure.log_likelihood(NUMPY, working, problem.data)[..., 0]
-        if np.isfinite(design).all() and np.ptp(design) > 0:
-            by_prior, by_likelihood = (
-                power_scaling(design, log_prior),
-                power_scaling(design, log_likelihood),
-            )
-            diagnostics.update(prior_sensitivity=by_prior, likelihood_sensitivity=by_likelihood)
-            warnings += sensitivity_warnings(model.distribution, by_prior, by_likelihood)
+        found_by, told = sensitivity(model, draws, log_prior, log_likelihood)
+        diagnostics, warnings = diagnostics | found_by, warnings + told
     medians = np.median(draws, axis=(0, 1))
     posterior = Posterior(
         draws, found.sampler, seed, diagnostics, problem.described(model), log_prior, found.stats

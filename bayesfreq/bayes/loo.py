@@ -16,7 +16,7 @@ from bayesfreq.errors import FitError
 from bayesfreq.likelihood.model import covariate
 from bayesfreq.likelihood.standardised import standardise, usable_values
 from bayesfreq.records.censoring import censoring
-from bayesfreq.records.record import Record
+from bayesfreq.records.record import Record, rows_of
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.uncertainty import Posterior
 
@@ -103,7 +103,7 @@ def _without_extremes(fit: Fit) -> Iterator[tuple[int, Record]]:
             continue
         if i < len(rows):
             year = None if record.years is None else record.years[rows[i]]
-            yield int(i), _forgetting(record, year).select(np.arange(len(record)) != rows[i])
+            yield int(i), rows_of(_forgetting(record, year), np.arange(len(record)) != rows[i])
         else:
             k = i - len(rows)
             others = intervals[:k] + intervals[k + 1 :]

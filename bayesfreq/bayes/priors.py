@@ -143,6 +143,12 @@ class Prior:
     def is_informative(self) -> bool:
         return bool(self.parameters or self.quantiles)
 
+    @property
+    def has_units(self) -> bool:
+        """Whether it says how large the values are, and not only what shape they have."""
+        sizes = ("loc", "scale", "mean", "mu")
+        return bool(self.quantiles) or any(name.startswith(sizes) for name in self.parameters)
+
     def with_regional_skew(self, skew: float, mse: float) -> "Prior":
         """Bulletin 17C's regional skew and its mean square error are a normal belief."""
         if "skew" in self.parameters or not mse > 0:

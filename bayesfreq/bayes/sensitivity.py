@@ -1,13 +1,16 @@
 """How much a design value owes to the prior, by power-scaling (Kallioinen et al. 2024)."""
 
 import numpy as np
+from scipy.special import chdtrc
 
 from bayesfreq.arrays import Floats
 from bayesfreq.compat import array_stats
 from bayesfreq.errors import say
+from bayesfreq.likelihood.model import Model
 
 THRESHOLD = 0.05
-DESIGN_PERIOD = 100.0
+_PERIODS = (100.0, 10.0, 2.0)  # the first whose value is not surely zero is judged
+_CONFLICT = 0.01
 _DELTA = 0.01
 
 
@@ -19,23 +22,56 @@ def power_scaling(values: Floats, log_density: Floats) -> float:
     return float(array_stats().power_scale_sense(values, lower, upper, *powers))
 
 
-def sensitivity_warnings(label: str, by_prior: float, by_likelihood: float) -> list[str]:
+def sensitivity(
+    model: Model, draws: Floats, log_prior: Floats, log_likelihood: Floats
+) -> tuple[dict[str, float], list[str]]:
+    """The diagnostics and the warnings."""
+    for period in _PERIODS:
+        design = model.quantile(draws, np.array([period]))[..., 0]
+        if np.isfinite(design).all() and np.mean(design != 0) > 0.5:
+            by_prior, by_likelihood = (
+                power_scaling(design, x) for x in (log_prior, log_likelihood)
+            )
+            found = {"prior_sensitivity": by_prior, "likelihood_sensitivity": by_likelihood}
+            return found, _driven(model.distribution, period, by_prior, by_likelihood)
+    return {}, []
+
+
+def conflict_warnings(label: str, deviance: float, beliefs: int) -> list[str]:
+    """A prior so firm that the record cannot move it escapes power-scaling."""
+    if not (p_value := chdtrc(beliefs, max(deviance, 0.0))) < _CONFLICT:
+        return []
+    return [
+        say(
+            "The prior conflicts with the record: under it, {fit} fits the record far worse than "
+            "under the default (p = {p:.1g}). Check the prior's units and station, or widen it.",
+            fit=label,
+            p=p_value,
+        )
+    ]
+
+
+def _driven(label: str, period: float, by_prior: float, by_likelihood: float) -> list[str]:
     if not by_prior >= THRESHOLD:
         return []
     if by_likelihood >= THRESHOLD:
         return [
             say(
-                "The prior drives the {fit} 100-year value (power-scaling sensitivity {value:.2f}, "
+                "The prior drives the {fit} {period:g}-year value (power-scaling sensitivity "
+                "{value:.2f}, "
                 "above 0.05), and the record may pull against it. Be sure that you can defend it.",
                 fit=label,
                 value=by_prior,
+                period=period,
             )
         ]
     return [
         say(
-            "The prior drives the {fit} 100-year value (power-scaling sensitivity {value:.2f}, "
+            "The prior drives the {fit} {period:g}-year value (power-scaling sensitivity "
+            "{value:.2f}, "
             "above 0.05), and the record adds little. Be sure that you can defend it.",
             fit=label,
             value=by_prior,
+            period=period,
         )
     ]

@@ -13,16 +13,21 @@ from bayesfreq.errors import FitError, say
 from bayesfreq.families.ops import Array
 from bayesfreq.likelihood.model import Model, covariate
 from bayesfreq.records.censoring import historic, passes
-from bayesfreq.records.occurrence import has_dry_years, in_observed_years, observed_years
-from bayesfreq.records.record import Record
+from bayesfreq.records.occurrence import (
+    as_good_as_zero,
+    has_dry_years,
+    in_observed_years,
+    observed_years,
+)
+from bayesfreq.records.record import Record, rows_of
 
 
 def _annual(
     model: Model, parameters: Floats, rng: np.random.Generator, size: int, at: Array
 ) -> Floats:
     uniform = np.maximum(rng.random(size), 2.0**-54)
-    values = model.invert(parameters, (np.log(uniform), np.log1p(-uniform)), at)
-    return np.maximum(values, 0.0) if model.occurrence == "p_zero" else values
+    # The family's values below zero stay there: cut, they would swell P0 and thin the family.
+    return model.invert(parameters, (np.log(uniform), np.log1p(-uniform)), at)
 
 
 def _changing_peaks(
@@ -58,7 +63,7 @@ def simulate(record: Record, model: Model, parameters: Floats, rng: np.random.Ge
     if record.peaks is not None:
         rows = rng.integers(len(record), size=rng.poisson(parameters[-1] * record.peaks.duration))
         theta = model.theta(parameters, {name: column[rows] for name, column in at.items()})
-        kept = record.select(np.sort(rows))
+        kept = rows_of(record, np.sort(rows))
         return replace(kept, values=model.family.random(rng, rows.shape, *theta)[np.argsort(rows)])
     if not (record.intervals or record.periods):
         return replace(record, values=_annual(model, parameters, rng, len(record), at))
@@ -79,7 +84,8 @@ def simulate(record: Record, model: Model, parameters: Floats, rng: np.random.Ge
     for period in record.periods:
         open_years = np.setdiff1d(np.arange(period.start, period.end + 1), years)
         drawn = _annual(model, parameters, rng, len(open_years), {"year": open_years})
-        passed = passes(drawn, period.threshold, model.tail)
+        is_of_dry_years = model.occurrence and period.threshold <= as_good_as_zero(record)
+        passed = passes(np.abs(drawn) if is_of_dry_years else drawn, period.threshold, model.tail)
         periods.append(replace(period, exceedances=int(passed.sum()) if period.exceedances else 0))
         if not period.exceedances:
             years, values = years + list(open_years[passed]), values + list(drawn[passed])

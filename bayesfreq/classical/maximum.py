@@ -80,6 +80,15 @@ def find_maximum(likelihood: Likelihood, method: str, near: Floats | None = None
             found = climb(_scattered(starts))
     if (best := found.best()) is None:
         family = likelihood.model.distribution
+        if method == "ml" and (likelihood.structure.slopes or likelihood.structure.censored):
+            raise FitError(
+                say(
+                    "The {family} likelihood has no interior maximum for this record: it keeps "
+                    "rising as a bound nears an observation, or as a shape or a slope runs to its "
+                    "limit. Use bayes.",
+                    family=family,
+                )
+            )
         if method == "ml":
             raise FitError(
                 say(

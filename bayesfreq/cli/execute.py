@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import sys
 import time
 import warnings
@@ -64,8 +65,21 @@ def _progress() -> Iterator[Callable[[str, int, int], None]]:
             bar.stop()
 
 
-def _warn(whole: Json, view: View) -> None:
+def _gravest_first(outcome: Outcome, whole: Json) -> list[str]:
+    """Those about a study or a fit before the notes on each record, which are many."""
+    grave = set(outcome.warnings)
+    for fit in whole["fits"]:
+        grave |= {*fit.get("warnings", ()), *filter(None, [fit.get("reason")])}
+
+    def is_grave(text: str) -> bool:  # perhaps behind a station's name, or "failed."
+        return text in grave or any(text[at.end() :] in grave for at in re.finditer("[:.] ", text))
+
+    return sorted(whole["warnings"], key=lambda text: not is_grave(text))
+
+
+def _warn(outcome: Outcome, whole: Json, view: View) -> None:
     texts = whole["warnings"]
+    texts = _gravest_first(outcome, whole) if len(texts) > _MOST_WARNINGS else texts
     for text in texts[:_MOST_WARNINGS]:
         tell(f"warning: {view.words.sentence(text)}")
     if len(texts) > _MOST_WARNINGS:
@@ -102,7 +116,7 @@ def _run(view: View, outputs: Outputs | None) -> int:
     if not outcome.succeeded:
         name, reason = next(iter(outcome.failed.items()))
         raise InputError(f"{', '.join(view.study.files)}, station {name}: {reason}")
-    _warn(whole, view)
+    _warn(outcome, whole, view)
     if outputs is not None:
         for note in outputs.write(outcome, whole):
             tell(f"warning: {note}")

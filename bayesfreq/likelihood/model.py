@@ -208,10 +208,7 @@ def with_occurrence_of(record: Record, model: Model) -> Model:
     if record.peaks is not None:
         return replace(model, occurrence="rate", floored=False)
     nonnegative = not model.allow_negative and is_nonnegative(record)
-    # A curve that crosses zero explains the history's dry years itself, and would leave P0 none.
-    stays_above = model.family.positive or model.lower_bound is not None
-    has_zeros = bool(np.any(record.values[~record.low_outliers] == 0))
-    if nonnegative and (has_zeros or (stays_above and has_dry_years(record, model.tail))):
+    if nonnegative and has_dry_years(record, model.tail):
         return replace(model, occurrence="p_zero", floored=True)
     return replace(model, occurrence=None, floored=nonnegative and model.tail == "lower")
 

@@ -11,7 +11,7 @@ from bayesfreq.families.ops import NUMPY, Array, columns, stacked
 from bayesfreq.likelihood.model import Model, covariate
 from bayesfreq.likelihood.structure import Data, Structure, Vector
 from bayesfreq.records.censoring import Censoring, censoring
-from bayesfreq.records.occurrence import in_observed_years, observed_years
+from bayesfreq.records.occurrence import as_good_as_zero, in_observed_years, observed_years
 from bayesfreq.records.record import Record
 
 _CHUNK = 15_000  # points times observations evaluated at once, so that the work stays in cache
@@ -242,10 +242,18 @@ def standardise(
     if family.positive:
         data["log_spread"] = float(np.log(data["exact"]).std())
     if len(table.count):
-        # "From 0 to q" takes in the dry years, and "more than 0" leaves them out.
-        has_zero = (table.lower < 0) | ((table.lower == 0) & np.isfinite(table.upper))
-        lower = np.where(has_zero & (model.occurrence == "p_zero"), -np.inf, table.lower)
-        data.update(lower=scaled(lower), upper=scaled(table.upper), count=table.count)
+        lower, upper = table.lower, table.upper
+        if model.occurrence == "p_zero":
+            # A year known to be dry, or wet, says no more of the family than a gauged zero does.
+            # "From 0 to q" takes in the dry years, and "more than 0" leaves them out.
+            zero = as_good_as_zero(record)
+            dry, wet = upper <= zero, (lower >= 0) & (lower <= zero) & np.isinf(upper)
+            data.update(dry=1.0 * dry, may_be_dry=1.0 * ((lower <= 0) & ~wet))
+            lower, upper = (
+                np.where((lower <= 0) | wet, -np.inf, lower),
+                np.where(dry, np.inf, upper),
+            )
+        data.update(lower=scaled(lower), upper=scaled(upper), count=table.count)
         data["limits"] = np.column_stack([data["lower"], data["upper"]]).ravel()
     if model.occurrence:
         data.update(positives=float(len(values)), zeros=float(table.exact.sum() - len(values)))

@@ -167,7 +167,7 @@ class Structure:
         odds = self.linked(working, data, "censored")
         zero, terms = -xp.softplus(-odds), terms - xp.softplus(odds)
         either = xp.logaddexp(zero, xp.maximum(terms, -700.0))
-        return xp.where(data["lower"] > -np.inf, terms, either)
+        return xp.where(data["dry"] > 0, zero, xp.where(data["may_be_dry"] > 0, either, terms))
 
     def occurrence_term(self, xp: Ops, working: Vector, data: Data) -> Array:
         """The binomial term of the zeros, or the Poisson term of the peaks less its maximum."""

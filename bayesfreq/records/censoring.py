@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayesfreq.arrays import Bools, Floats
-from bayesfreq.records.record import Record, Tail
+from bayesfreq.records.record import Record, Tail, rows_of
 
 
 @dataclass(frozen=True)
@@ -80,4 +80,4 @@ def gauged(record: Record, tail: Tail = "upper") -> Record:
     marked = historic(record, tail)
     if not (record.is_censored or marked.any()):
         return record
-    return replace(record.select(~marked), intervals=(), periods=(), censored_below=None)
+    return replace(rows_of(record, ~marked), intervals=(), periods=(), censored_below=None)

@@ -1,9 +1,11 @@
 """Signs that a record's history does not mean what it was meant to, however it was given."""
 
+from datetime import date
+
 import numpy as np
 from scipy.special import bdtr, bdtrc
 
-from bayesfreq.errors import say
+from bayesfreq.errors import InputError, say
 from bayesfreq.records.censoring import historic, passes
 from bayesfreq.records.record import Period, Record, Tail
 
@@ -20,6 +22,13 @@ def history_warnings(record: Record, tail: Tail) -> list[str]:
         *_undated_extremes(record, tail),
         *filter(None, conflicts),
     ]
+
+
+def refuse_future(record: Record) -> None:
+    """Years that have not come would count as years without a flood."""
+    latest = max([date.today().year + 1, *([] if record.years is None else record.years[-1:])])
+    for period in (period for period in record.periods if period.end > latest):
+        raise InputError(f"The {period} ends in the future. Correct its end.")
 
 
 def outside_periods(year: int) -> str:

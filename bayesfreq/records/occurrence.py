@@ -6,9 +6,6 @@ from bayesfreq.arrays import Floats, Ints
 from bayesfreq.records.censoring import censoring
 from bayesfreq.records.record import Record, Tail
 
-# A limit this small beside the smallest positive value is somebody's way of writing zero.
-_AS_GOOD_AS_ZERO = 1e-6
-
 
 def is_nonnegative(record: Record) -> bool:
     """Whether neither a value nor the history shows that the variable can go under zero."""
@@ -20,10 +17,15 @@ def has_dry_years(record: Record, tail: Tail) -> bool:
     """Whether a value that counts, or a year of the history, is known to be zero."""
     if np.any(record.values[~record.low_outliers] == 0):
         return True
-    positive = record.values[record.values > 0]
-    if not (record.intervals or record.periods) or not len(positive):
+    if not (record.intervals or record.periods):
         return False
-    return bool(np.any(censoring(record, tail).upper <= _AS_GOOD_AS_ZERO * positive.min()))
+    return bool(np.any(censoring(record, tail).upper <= as_good_as_zero(record)))
+
+
+def as_good_as_zero(record: Record) -> float:
+    """A limit this small beside the positive values is somebody's way of writing zero."""
+    positive = record.values[record.values > 0]
+    return float(min(1e-6 * np.median(positive), positive.min() / 2)) if len(positive) else 0.0
 
 
 def observed_years(record: Record) -> tuple[Ints, Floats] | None:

@@ -158,6 +158,10 @@ def censor_low_outliers(record: Record, rule: Literal["mgbt"] | float = "mgbt") 
             count=count,
             threshold=f"{threshold:g}",
         )
+    elif not count:
+        note = say(
+            "No value is under the low-outlier threshold {threshold:g}.", threshold=threshold
+        )
     else:
         note = say(
             "Low outliers under the threshold given: {count}. "

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 Tail: TypeAlias = Literal["upper", "lower"]
 
+FRAME_LABELS = "bayesfreq"  # the key in a frame's attrs
 MAX_VALUES = 100_000
 MAX_PERIOD_YEARS = 100_000
 
@@ -283,25 +284,37 @@ class Record:
     def select(self, keep: Any) -> "Record":
         """The record with only the exact values that a mask or an index array picks.
 
-        A pandas or xarray mask that is labelled by year is matched by year.
+        A pandas or xarray mask that is labelled by year is matched by year. Peaks of a run of years
+        get those years' duration, and a period goes with its floods. `notes` say what was done.
         """
+        from bayesfreq.records.selection import with_own_duration, with_own_periods
+
         try:
-            keep = labels.selection(keep, self.years, len(self))
+            part = rows_of(self, labels.selection(keep, self.years, len(self)))
         except InputError as error:
             raise self._error(str(error)) from None
-        return replace(
-            self,
-            values=self.values[keep],
-            years=None if self.years is None else self.years[keep],
-            covariates={name: column[keep] for name, column in self.covariates.items()},
-        )
+        return with_own_duration(self, with_own_periods(self, part))
 
     def to_frame(self) -> "pd.DataFrame":
-        """The exact values, with the columns `station`, `year`, `value` and the covariates."""
+        """The exact values, with the columns `station`, `year`, `value` and the covariates.
+
+        Its `attrs` keep the tail and the duration, and note any history that it has no place for.
+        """
         import pandas as pd
 
         columns = {"station": self.station, "year": self.years, "value": self.values}
-        return pd.DataFrame({**self.covariates, **columns})[list({**columns, **self.covariates})]
+        frame = pd.DataFrame({**self.covariates, **columns})[list({**columns, **self.covariates})]
+        about: dict[str, Any] = {"tail": self.tail, "days": self.days}
+        if self.is_censored:
+            about["notes"] = [
+                say(
+                    "These values come from a record's to_frame(), which leaves out its intervals, "
+                    "periods and censoring. Give the record itself to use them."
+                )
+            ]
+        if any(about.values()):
+            frame.attrs[FRAME_LABELS] = {str(self.station): about}
+        return frame
 
     def __len__(self) -> int:
         return len(self.values)
@@ -315,3 +328,13 @@ class Record:
                 parts.append(f"{count} {name if count > 1 else name[:-1]}")
         station = "" if self.station is None else f"{self.station}: "
         return f"Record({station}{', '.join(parts)})"
+
+
+def rows_of(record: Record, keep: Any) -> Record:
+    """The record with these values alone, and all else as it stands."""
+    return replace(
+        record,
+        values=record.values[keep],
+        years=None if record.years is None else record.years[keep],
+        covariates={name: column[keep] for name, column in record.covariates.items()},
+    )

@@ -106,10 +106,11 @@ def _trend(years: Ints, values: Floats) -> Check:
     p_value = _two_sided(max(abs(score) - 1, 0) / math.sqrt(variance))
     if p_value >= SIGNIFICANCE:
         return Check("trend", tau, p_value)
+    # Among many ties Sen's slope is 0, and that of least squares says more.
     message = say(
         "The values have a trend of {slope} a year (Mann-Kendall test, p = {p}). A fit without a "
         "trend may not describe the years to come.",
-        slope=f"{_sen_slope(years, values):+.3g}",
+        slope=f"{_sen_slope(years, values) or np.polyfit(years, values, 1)[0]:+.3g}",
         p=_shown(p_value),
     )
     return Check("trend", tau, p_value, message)

@@ -1,7 +1,7 @@
 """The marker of an output folder: whose it is, and which of its files are as they were written.
 
 Its first line is the owner, in JSON. Each other line is a file's name, a tab and the SHA-256 of
-what was written. Earlier releases listed names alone.
+what was written. Earlier releases listed names alone, which vouches for nothing.
 """
 
 import hashlib
@@ -59,14 +59,8 @@ class Marker:
         marker.damaged = not whole
         for name, digest in (entry.groups() for entry in entries):
             known = marker.digests.setdefault(name, set())
-            if digest or (whole and (digest := marker._if_untouched(folder / name))):
-                known.add(digest)
+            known.update([digest] if digest else [])
         return marker
-
-    def _if_untouched(self, path: Path) -> str | None:
-        """With no digest listed, time must tell: a finished run wrote its marker last."""
-        older = is_plain_file(path) and path.stat().st_mtime_ns <= self.path.stat().st_mtime_ns
-        return digest_of(path) if older else None
 
     def vouches(self, name: str, path: Path) -> bool:
         """Whether `path` holds, to the byte, something that was written under this name."""

@@ -6,7 +6,7 @@ and in any units or datum. docs/warnings.md says how often they fire.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -27,6 +27,7 @@ HEAVIEST = 0.6
 LIGHTEST = {"upper": -0.6, "lower": -3.0}  # low flows are often sharply bounded below
 LEAST_HEADROOM = 0.1  # of the distance from the record's median to its largest value
 USUAL_INDEX, MARGIN = 0.25, 2.0  # a design value may go twice as far as this tail would take it
+FARTHEST = 3.0  # times a covariate's range in the record
 
 _STEP = np.log(10)
 _VARIATES = _STEP * np.array([1, 2, 3, 12])  # Gumbel's reduced variate near 10^k years
@@ -73,6 +74,26 @@ def doubtful_periods(
     if _of_reach(fit, evidence, np.array([DESIGN_PERIOD]), covariates):
         return []
     return _of_reach(fit, evidence, periods[periods > DESIGN_PERIOD], covariates)
+
+
+def far_covariates(fit: "Fit", at: Mapping[str, Any]) -> list[str]:
+    """Warn of a covariate so far outside its range in the record that it may be a slip."""
+    warnings = []
+    for name, given in at.items():
+        seen = covariate(fit.record, name)
+        beyond = np.maximum(seen.min() - np.ravel(given), np.ravel(given) - seen.max())
+        if beyond.max() > FARTHEST * np.ptp(seen):
+            warnings.append(
+                say(
+                    '"{name}" = {value:g} is far outside the record, where it runs from {low:g} to '
+                    "{high:g}. Nothing supports a straight line that far: check the value.",
+                    name=name,
+                    value=np.ravel(given)[beyond.argmax()],
+                    low=seen.min(),
+                    high=seen.max(),
+                )
+            )
+    return warnings
 
 
 def _sign(fit: "Fit") -> int:

@@ -23,7 +23,7 @@ from bayesfreq.results.base import (
     checked_periods,
     number,
 )
-from bayesfreq.results.doubts import doubtful_periods
+from bayesfreq.results.doubts import doubtful_periods, far_covariates
 from bayesfreq.results.limits import (
     Limits,
     chance_limits,
@@ -242,6 +242,7 @@ class Fit(Result):
     ) -> "xr.Dataset":
         import xarray as xr
 
+        warn(far_covariates(self, at))
         columns = {"estimate": found.estimate, "lower": found.lower, "upper": found.upper, **extra}
         return xr.Dataset(
             {name: (dimension, column) for name, column in columns.items()},

@@ -120,7 +120,7 @@ def life_conditions(fit: "Fit", given: Mapping[str, Array] | None, life: int) ->
         at["year"] = at["year"] + ("year" not in given) + np.arange(float(life))
     dated = {name: series for name, path in given.items() if (series := _dated(path)) is not None}
     if dated:
-        years = at["year"] if "year" in at else np.sort(next(iter(dated.values())).index)
+        years = at["year"] if "year" in at else _life_of(fit, next(iter(dated.values())), life)
         for name in dated.keys() - {"year"}:
             if not dated[name].index.is_unique or not np.isin(years, dated[name].index).all():
                 raise InputError(
@@ -131,6 +131,13 @@ def life_conditions(fit: "Fit", given: Mapping[str, Array] | None, life: int) ->
     if any(np.shape(path) not in ((), (life,)) for path in at.values()):
         raise InputError(f"Give each covariate one value, or one for each of the {life} years.")
     return at
+
+
+def _life_of(fit: "Fit", series: Any, life: int) -> Floats:
+    """A series as long as the life gives its years; a longer one is read from the record's end."""
+    if len(series) == life or fit.record.years is None:
+        return np.sort(series.index)
+    return fit.record.years[-1] + np.arange(1.0, life + 1)
 
 
 def _dated(path: Any) -> Any:

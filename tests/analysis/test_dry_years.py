@@ -163,3 +163,42 @@ def test_a_value_under_the_threshold_has_no_return_period(method, cli, examples)
     assert under["under_threshold"]
     assert {*under["return_period"].values(), *under["risk"].values()} == {None}
     assert over["return_period"]["estimate"] > 1
+
+
+def test_selected_years_of_peaks_have_their_own_duration():
+    days = pd.date_range("1980-01-01", "2019-12-31")
+    daily = pd.Series(np.random.default_rng(1).lognormal(3, 0.6, len(days)), days)
+    whole, late = (bf.extract(series, threshold=80) for series in (daily, daily["2000":]))
+    fits = [bf.fit(record, "gpd", "ml") for record in (whole.select(whole.years >= 2000), late)]
+    assert fits[0].vector == pytest.approx(fits[1].vector)
+    assert "still count as all those over 80" in whole.select(whole.values > 100).notes[-1]
+
+
+def test_the_bootstrap_does_not_turn_a_familys_negative_values_into_dry_years():
+    flows = np.r_[[0] * 8, np.random.default_rng(0).exponential(800, 64)]
+    fit = bf.fit(flows, "gumbel", "ml", interval="bootstrap", resamples=200)
+    assert stats.gumbel_r.cdf(0, *fit.vector[:2]) > 0.05
+    assert fit.uncertainty.samples.mean(axis=0) == pytest.approx(fit.vector, rel=0.04)
+
+
+def test_a_family_that_adds_dry_years_of_its_own_is_named():
+    flows = np.r_[0, 0, 0, np.random.default_rng(0).exponential(2, 27)]
+    told = [
+        " ".join(bf.fit(flows, f, "ml", tail="lower").warnings) for f in ("gumbel_min", "gamma")
+    ]
+    assert ["reaches below zero" in text for text in told] == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("prior", "conflicts"),
+    [
+        (bf.Prior({"p_zero": (0.02, 0.003)}), True),
+        (bf.Prior({"scale": (1.5, 0.01)}), True),
+        (bf.Prior(quantiles={20: (0.5, 0.05)}), True),
+        (bf.Prior({"scale": (3, 0.3)}), False),
+    ],
+)
+def test_a_prior_that_conflicts_with_the_record_is_named(prior, conflicts):
+    fit = bf.fit(drying(), "weibull", prior=prior, sampler="importance")
+    assert ("prior conflicts" in " ".join(fit.warnings)) == conflicts
+    assert "prior_sensitivity" in fit.diagnostics

@@ -154,3 +154,34 @@ def test_a_threshold_of_zero_agrees_with_a_tiny_one(tail, count, first, family, 
         return fit.to_frame(5)[["estimate", "lower", "upper"]].to_numpy()
 
     np.testing.assert_allclose(design(0), design(1e-9), rtol=1e-3, equal_nan=False)
+
+
+@pytest.mark.parametrize("family", ["gev_min", "pearson3", "weibull"])
+def test_dry_years_give_one_answer_however_they_are_written(family):
+    record, years = bf.Record(LOWS[2:], range(1992, 2020), tail="lower"), range(1880, 1975, 8)
+    period = {"start": 1876, "end": 1975, "threshold": 0}
+    wet = bf.fit(record, family, "ml")
+    for history in (
+        {"period": [{**period, "exceedances": 12}]},
+        {"period": [period], "flood": [{"year": year, "value": 0} for year in years]},
+        {"period": [period], "flood": [{"year": year, "upper": 0} for year in years]},
+    ):
+        fit = bf.fit(record, family, "ml", history=history)
+        assert fit.vector == pytest.approx([*wet.vector, 12 / 128], rel=1e-4)
+
+
+def test_a_flood_that_is_left_out_does_not_become_a_quiet_year(macon, cli, examples, tmp_path):
+    record = bf.fit(macon, "gev", "ml", history=HISTORY).record
+    assert design(record.select(record.years >= 1910)) == pytest.approx(design(macon))
+    assert told(record.select(record.years != 1887), "1887 passed the threshold")
+    assert not told(record.select(record.years < 1940), "period")
+    (tmp_path / "h.toml").write_text("period = [{start = 1800, end = 1949, threshold = 70}]")
+    words = "--station", "macon", "--years", "1910-1939", "--history", "h.toml", "-m", "ml"
+    assert "1942, 1949 passed" in cli("fit", examples / "ocmulgee.csv", *words, status=2).stderr
+    (tmp_path / "h.toml").write_text("period = [{start = 1800, end = 1909, threshold = 100}]")
+    assert "all of the history was kept" in cli("fit", examples / "ocmulgee.csv", *words).stderr
+
+
+def test_a_period_cannot_end_in_the_future(macon):
+    with pytest.raises(bf.InputError, match="ends in the future"):
+        design(macon, history={**HISTORY, "period": [{**PERIOD, "end": 2909}]})

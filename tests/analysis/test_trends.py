@@ -41,6 +41,11 @@ def test_a_covariates_path_is_joined_on_the_year(frame):
     assert (
         fit.risk(90, 10, covariates={"t": path[::-1], "year": 2025}).estimate == in_order.estimate
     )
+    steady = bf.fit(frame, "gumbel", "ml", location="t")
+    by_year, by_place = (
+        steady.risk(90, 10, covariates={"t": t}) for t in (path, path.to_numpy()[:10])
+    )
+    assert by_year.estimate == by_place.estimate
     with pytest.raises(bf.InputError, match="2035 to 2044"):
         fit.risk(90, 10, covariates={"t": path, "year": 2035})
     with pytest.raises(bf.InputError, match="one value for each covariate"):
@@ -56,3 +61,35 @@ def test_curves_that_cross_are_named(cli, examples):
     assert "cross" not in cli("fit", "rain.csv", *words, "-T", "2").stderr
     creek = "fit", examples / "creek_daily_simulated.csv", "--days", "1,30", "-m", "lmoments"
     assert "cross" not in cli(*creek).stderr + cli(*creek, "--tail", "lower", "-T", "10").stderr
+
+
+def test_a_covariate_far_outside_the_record_is_named(frame, cli):
+    fit = bf.fit(frame, "gumbel", "ml", location="year")
+    with pytest.warns(bf.AnalysisWarning, match='"year" = 30 is far outside'):
+        fit.quantiles(100, covariates={"year": 30})
+    frame.to_csv("f.csv", index=False)
+    words = "fit", "f.csv", "-m", "ml", "--covariate", "year", "--at"
+    assert ["far outside" in cli(*words, f"year={y}").stderr for y in (2100, 20300)] == [
+        False,
+        True,
+    ]
+
+
+def test_a_prior_in_the_datas_units_is_of_one_duration_and_station(cli, examples, tmp_path):
+    (tmp_path / "p.toml").write_text("quantile = [{return_period = 100, mean = 140, sd = 20}]")
+    words = "--prior", "p.toml", "-m", "bayes", "--sampler", "importance", "--draws", "100"
+    creek = examples / "creek_daily_simulated.csv"
+    assert "one duration only" in cli("fit", creek, "--days", "1,30", *words, status=2).stderr
+    assert "all 2 stations were given it" in cli("fit", examples / "ocmulgee.csv", *words).stderr
+
+
+def test_the_terminal_gives_grave_warnings_before_many_notes(cli):
+    rising = 100 + np.arange(12.0) + np.random.default_rng(0).random((30, 12))
+    wild = np.square([10.1, 10.3, 10.4, 10.8, 11.5, 12.9, 15, 19, 31, 58, 140, 12.2])
+    table = pd.DataFrame(
+        {**{f"s{i}": x for i, x in enumerate(rising)}, "wild": wild}, range(2000, 2012)
+    )
+    table.to_csv("many.csv", index_label="year")
+    told = cli("fit", "many.csv", "-m", "ml", "-d", "frechet").stderr
+    assert "wild: frechet/ml" in told
+    assert "more warnings" in told

@@ -133,12 +133,14 @@ def test_edited_results_are_kept(cli, flows, names_alone):
         )
     for name in ("quantiles.csv", "b.nc"):
         (OUT / name).write_text("mine")
-        os.utime(OUT / name, (marker.stat().st_mtime + 60,) * 2)
+    earlier = contents()
     flows.write_text(flows.read_text().replace("year,a,b", "year,a,c"))
     told = cli("fit", flows, *FIT).stderr
-    assert contents(OUT / "kept") == {"quantiles.csv": b"mine"}
+    # Without checksums nothing shows a file to be unedited, so whatever would change is kept.
+    kept = ["quantiles.csv", *["results.json"] * names_alone]
+    assert contents(OUT / "kept") == {name: earlier[name] for name in kept}
     assert (OUT / "b.nc").read_text() == "mine"
-    assert "changes of yours: quantiles.csv." in told
+    assert f"changes of yours: {', '.join(kept)}." in told
     assert "not results of this run: b.nc." in told
     assert "kept" not in cli("fit", flows, *FIT).stderr
 

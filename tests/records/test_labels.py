@@ -217,3 +217,64 @@ def test_covariates_of_a_dataset():
     assert record.covariates["rain"].tolist() == (2 * VALUES + 1).tolist()
     with pytest.raises(InputError, match="Unknown"):
         as_records(dataset, covariates=["soi"])
+
+
+@pytest.mark.parametrize("kind", [int, str, lambda text: int(text) + 0.5])
+def test_dates_written_as_numbers_are_dates(kind):
+    days = pd.date_range("1980-01-01", "1999-12-31")
+    daily = pd.Series(np.random.default_rng(1).lognormal(3, 0.6, len(days)), days)
+    numbered = daily.set_axis([kind(text) for text in days.strftime("%Y%m%d")])
+    assert bf.describe(numbered)["mean"] == pytest.approx(daily.groupby(days.year).max().mean())
+
+
+@pytest.mark.parametrize("form", ["%Y%m", "%Y%m%d", "fraction"])
+def test_months_written_as_numbers_are_no_years(form):
+    months = pd.date_range("1980-01-01", periods=120, freq="MS")
+    times = 1980 + np.arange(120) / 12 if form == "fraction" else months.strftime(form).astype(int)
+    with pytest.raises(bf.InputError, match=r"monthly|fractions of years"):
+        bf.describe(pd.Series(np.random.default_rng(1).gumbel(size=120), times))
+
+
+def test_a_records_frame_keeps_its_tail_and_names_what_it_lacks():
+    values = np.random.default_rng(0).weibull(2, 30)
+    lows = bf.Record(values, range(1990, 2020), tail="lower", days=7, station="creek")
+    fit = bf.fit(lows.to_frame(), "weibull", "ml")
+    assert (fit.model.tail, fit.record.days) == ("lower", 7)
+    floods = bf.Record(values, range(1990, 2020), intervals=[bf.Interval(2020, lower=5)])
+    assert "leaves out its intervals" in bf.fit(floods.to_frame(), "gumbel", "ml").warnings[0]
+
+
+def test_a_dict_of_columns_is_joined_by_label():
+    rng, years = np.random.default_rng(0), np.arange(1990, 2020)
+    t = pd.Series(rng.normal(size=30), pd.to_datetime([f"{year}-07-01" for year in years]))
+    values = rng.gumbel(10 + 3 * t.to_numpy())
+    joined, plain = (
+        bf.fit({"year": years, "value": values, "t": own}, "gumbel", "ml", location="t")
+        for own in (t[::-1], t.to_numpy())
+    )
+    assert joined.vector == pytest.approx(plain.vector)
+    with pytest.raises(bf.InputError, match="labelled by other years"):
+        bf.fit_joint({"year": years, "a": values, "b": pd.Series(values, years + 3)}, method="ml")
+
+
+def test_other_labelled_inputs_are_not_taken_by_position():
+    table = pd.DataFrame(
+        np.random.default_rng(0).gumbel(9, 2, (30, 6)), range(1990, 2020), list("abcdef")
+    )
+    with pytest.raises(bf.InputError, match="years run across"):
+        bf.hosking_wallis(table.T)
+    named, ordered = (
+        bf.fit(table["a"], method="ema", regional_skew=skew)
+        for skew in (pd.Series({"mse": 0.3, "mean": 0.1}), (0.1, 0.3))
+    )
+    assert named.parameters == ordered.parameters
+
+
+def test_the_durations_of_an_extracted_file_are_asked_for_by_station_and_days(
+    cli, examples, tmp_path
+):
+    text = cli("extract", examples / "creek_daily_simulated.csv", "--days", "1,7").stdout
+    (tmp_path / "d.csv").write_text(text)
+    assert "no values of 30 days" in cli("fit", "d.csv", "--days", "1,30", "-m", "ml").stderr
+    both = cli("extract", "d.csv", examples / "fox.csv", "--station", "creek_simulated")
+    assert both.stdout == text

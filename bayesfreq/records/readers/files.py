@@ -102,7 +102,12 @@ def _of_durations(
         if not wanted:
             kept[station] = other_duration(station, held[station], days)
         elif name in wanted:
-            kept[station if len(wanted) == 1 else name] = source
+            notes = [
+                say("There are no values of {days} days, which --days asked for.", days=lacking)
+                for lacking in sorted(set(days) - set(held[station]))
+            ]
+            record = replace(records[name], notes=(*records[name].notes, *notes))
+            kept[station if len(wanted) == 1 else name] = record
     return kept
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bayesfreq.errors import InputError
+from bayesfreq.records.daily import water_years
 from bayesfreq.records.readers import names
 
 if TYPE_CHECKING:
@@ -52,17 +53,39 @@ def _columns(columns: Mapping[Any, Any]) -> "pd.DataFrame":
             return data
         return found.to_series() if library(found) == "xarray" else found
 
+    found = {name: column(data) for name, data in columns.items()}
     try:
-        frame = pd.DataFrame({name: column(data) for name, data in columns.items()})
+        return pd.DataFrame(_by_year(found))
+    except InputError:
+        raise
     except (TypeError, ValueError) as error:
         raise InputError(f"The columns do not make one table ({error}).") from None
-    for name in (name for name in frame if names.role(str(name)) == "year"):
-        years, labels = frame[name].tolist(), frame.index.tolist()
-        if years != labels and set(years) == set(labels):
+
+
+def _by_year(columns: dict[Any, Any]) -> dict[Any, Any]:
+    """Where the years are plain numbers, a column with years of its own is joined on them."""
+    from bayesfreq.records.labels import times_of
+
+    key = next((name for name in columns if names.role(str(name)) == "year"), None)
+    if key is None:
+        return columns
+    years = np.asarray(columns[key])
+    own = {name: times_of(data) for name, data in columns.items() if library(data) == "pandas"}
+    dated = {name: times for name, times in own.items() if times is not None}
+    if not dated or (
+        key in dated and all(columns[key].index.equals(columns[n].index) for n in own)
+    ):
+        return columns
+    joined = {name: data.to_numpy() if name in own else data for name, data in columns.items()}
+    for name in dated.keys() - {key}:
+        labels = water_years(dated[name], 1) if dated[name].dtype.kind == "M" else dated[name]
+        if len(set(labels)) < len(labels) or set(labels) != set(years):
             raise InputError(
-                f'The columns are labelled by year, in another order than "{name}". Leave it out.'
+                f'The column "{name}" is labelled by other years than "{key}" has. Give every '
+                "column its own years and leave that one out, or give this one without labels."
             )
-    return frame
+        joined[name] = columns[name].set_axis(labels).loc[years].to_numpy()
+    return joined
 
 
 def _foreign(obj: Any) -> Any:

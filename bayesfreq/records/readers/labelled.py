@@ -1,6 +1,7 @@
 """The stations in pandas and xarray objects, and so in NetCDF files."""
 
 import datetime as dt
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,6 +12,7 @@ from bayesfreq.arrays import Floats
 from bayesfreq.errors import InputError, say
 from bayesfreq.records import unused
 from bayesfreq.records.daily import DailySeries, water_years
+from bayesfreq.records.plausible import are_years
 from bayesfreq.records.readers import names, netcdf, tabular
 from bayesfreq.records.readers.excel import as_cell
 from bayesfreq.records.readers.frames import as_labelled, library
@@ -18,7 +20,15 @@ from bayesfreq.records.readers.numbers import without_marks
 from bayesfreq.records.readers.options import ReadOptions
 from bayesfreq.records.readers.stations import Loaders, Source, annual, dated, find
 from bayesfreq.records.readers.table import Table
-from bayesfreq.records.readers.times import is_date, is_year, parse_dates, parse_years
+from bayesfreq.records.readers.times import (
+    is_compact_date,
+    is_date,
+    is_year,
+    parse_dates,
+    parse_years,
+    year_of,
+)
+from bayesfreq.records.record import FRAME_LABELS, Record
 
 MAX_NETCDF_VALUES = 200_000_000
 MAX_STATIONS = 100_000
@@ -34,7 +44,25 @@ def load(obj: Any, options: ReadOptions, stem: str = "") -> Loaders:
     if obj.ndim == 1 and obj.index.nlevels == 1:
         name = stem if obj.name is None else str(obj.name)
         return {name: partial(_series, obj, name, options)}
-    return _frame(obj if obj.ndim == 2 else obj.to_frame("value"), options, stem)
+    loaders = _frame(obj if obj.ndim == 2 else obj.to_frame("value"), options, stem)
+    about = obj.attrs.get(FRAME_LABELS, {})
+    return (
+        {name: partial(_relabelled, load, about) for name, load in loaders.items()}
+        if about
+        else loaders
+    )
+
+
+def _relabelled(load: Callable[[], Source], about: Mapping[str, Any]) -> Source:
+    """What `Record.to_frame` noted beside a station's values is put back."""
+    source = load()
+    own = about.get(str(source.station), about.get("None"))
+    if own is None or not isinstance(source, Record):
+        return source
+    notes = (*source.notes, *own.get("notes", ()))
+    return replace(
+        source, tail=source.tail or own["tail"], days=source.days or own["days"], notes=notes
+    )
 
 
 def as_daily(obj: Any) -> DailySeries:
@@ -72,6 +100,8 @@ def index_times(index: Any) -> Any:
     cells, rows = [as_cell(label) for label in index.tolist()], range(1, len(index) + 1)
     if is_date(cells[0]):
         return parse_dates(cells, rows)[0]
+    if (dates := _numbered_dates(index, cells)) is not None:
+        return dates
     is_named = names.role(str(index.name)) == "year"
     if not is_named and not all(map(is_year, cells)):
         if isinstance(index[0], str) and cells[0][:4].isdigit() and not cells[0].isdigit():
@@ -80,6 +110,27 @@ def index_times(index: Any) -> Any:
     years = parse_years(cells, rows)
     # Rows picked from a long frame keep their row numbers, which can have four digits too.
     return years if is_named or (years.max() > 1800 and years.min() >= 1400) else None
+
+
+def _numbered_dates(index: Any, cells: list[str]) -> Any:
+    """Dates written as 19800131, perhaps with a share of the day; as 198001; or as 1980.04."""
+    rows, whole = range(1, len(cells) + 1), [cell.partition(".")[0] for cell in cells]
+    if all(map(is_compact_date, whole)):
+        return parse_dates(whole, rows)[0]
+    months = [f"{cell}01" for cell in whole if len(cell) == 6]
+    if len(months) == len(cells) > 12 and all(map(is_compact_date, months)):
+        return parse_dates(months, rows)[0]
+    if index.dtype.kind != "f" or whole == cells or not all(map(is_year, whole)):
+        return None
+    years = np.floor(index.to_numpy()).astype(np.int64)
+    if len(set(years)) == len(years):
+        return years if years.max() > 1800 and years.min() >= 1400 else None
+    if names.role(str(index.name)) in _TIMES or index.is_monotonic_increasing:
+        raise InputError(
+            f"the times are fractions of years, such as {cells[1]}, with several in a year. Give "
+            "them as dates."
+        )
+    return None
 
 
 def _widened(series: Any) -> Any:
@@ -137,6 +188,12 @@ def _frame(frame: Any, options: ReadOptions, stem: str) -> Loaders:
     if frame.empty:
         raise InputError("the table has no values.")
     titles = [str(name) for name in frame.columns]
+    if (
+        all(map(is_year, titles))
+        and are_years(np.array([year_of(title) for title in titles], float))
+        and index_times(frame.index) is None
+    ):
+        raise InputError("the years run across the columns. Put a station in each: transpose it.")
     columns = [_widened(frame.iloc[:, at]) for at in range(len(titles))]
     levels = [frame.index.get_level_values(at) for at in range(frame.index.nlevels)]
     for level in levels:

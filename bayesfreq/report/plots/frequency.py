@@ -172,7 +172,8 @@ class Sheet:
                 min(reach.max(), values.max() + 6 * np.ptp(values)),
             )
             pad = 0.04 * (high - low)
-            axes.set_ylim(max(low, 0) - pad if values.min() >= 0 else low - pad, high + pad)
+            is_signed = values.min() < 0 or self.main.model.allow_negative
+            axes.set_ylim((low if is_signed else max(low, 0)) - pad, high + pad)
         ticks = _TICKS[(self.periods[0] <= _TICKS) & (self.periods[-1] * 1.001 >= _TICKS)]
         ticks = (
             ticks
