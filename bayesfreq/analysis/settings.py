@@ -124,7 +124,9 @@ def _regional_skew(given: Any) -> Any:
     """The skew and its mean square error: by name if they have names, else in that order."""
     named = dict(given.items()) if hasattr(given, "items") else {}
     if named and all(isinstance(key, str) for key in named):
-        errors = [named.pop(key) for key in list(named) if "mse" in key.lower()]
+        errors = [
+            named.pop(key) for key in list(named) if key.lower() in ("mse", "regional_skew_mse")
+        ]
         given = [*named.values(), *errors] if len(errors) == 1 else ()
     if np.shape(given) != (2,):
         raise InputError(

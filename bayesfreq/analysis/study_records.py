@@ -156,7 +156,7 @@ def _prepared(record: Record, years: list[int] | None, settings: Settings) -> Re
     result = with_history(within, settings)
     if years is None:
         return result
-    for reason in hidden_events(record, result).values():
+    for reason in hidden_events(record, result, settings.tail_of(record)).values():
         raise InputError(f"{record.station}, with --years: {reason}")
     notes = [period_left_out(period) for period in record.periods if period not in within.periods]
     added = [

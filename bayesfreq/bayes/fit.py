@@ -10,7 +10,7 @@ from bayesfreq.bayes.diagnostics import chain_health, health_warnings
 from bayesfreq.bayes.posterior import LogPosterior, Regional, default_normals, with_prior
 from bayesfreq.bayes.priors import Belief, Prior
 from bayesfreq.bayes.sampling import Sampling, sample
-from bayesfreq.bayes.sensitivity import conflict_warnings, sensitivity
+from bayesfreq.bayes.sensitivity import conflict_warnings, overruled, sensitivity
 from bayesfreq.bayes.target import Sample, Target, laplace
 from bayesfreq.classical.starts import starting_points
 from bayesfreq.families.ops import NUMPY, stacked
@@ -96,7 +96,11 @@ def fit_bayes(
     fit = posterior_fit(record, model, problem, working, found, sampling.seed)
     if not prior.is_informative:
         return fit
-    return replace(fit, warnings=(*fit.warnings, *_conflict(record, model, problem, working)))
+    assert isinstance(fit.uncertainty, Posterior)
+    told = _conflict(record, model, problem, working) or overruled(
+        model, prior, fit.uncertainty.samples
+    )
+    return replace(fit, warnings=(*fit.warnings, *told))
 
 
 @np.errstate(all="ignore")

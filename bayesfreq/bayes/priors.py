@@ -146,7 +146,7 @@ class Prior:
     @property
     def has_units(self) -> bool:
         """Whether it says how large the values are, and not only what shape they have."""
-        sizes = ("loc", "scale", "mean", "mu")
+        sizes = ("loc", "scale", "mean", "mu", "sd")
         return bool(self.quantiles) or any(name.startswith(sizes) for name in self.parameters)
 
     def with_regional_skew(self, skew: float, mse: float) -> "Prior":

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from bayesfreq.arrays import Floats
+from bayesfreq.bayes.priors import Prior
 from bayesfreq.compat import array_stats
 from bayesfreq.errors import say
 from bayesfreq.likelihood.model import Model
@@ -11,6 +12,7 @@ from bayesfreq.likelihood.model import Model
 THRESHOLD = 0.05
 _PERIODS = (100.0, 10.0, 2.0)  # the first whose value is not surely zero is judged
 _CONFLICT = 0.01
+_FAR = 3.5  # a belief's standard deviations
 _DELTA = 0.01
 
 
@@ -48,6 +50,24 @@ def conflict_warnings(label: str, deviance: float, beliefs: int) -> list[str]:
             fit=label,
             p=p_value,
         )
+    ]
+
+
+def overruled(model: Model, prior: Prior, samples: Floats) -> list[str]:
+    """The conflict that the record wins: the posterior lies far out in a belief's tail."""
+    draws = [(name, b, samples[:, model.names.index(name)]) for name, b in prior.parameters.items()]
+    draws += [(f"T = {t:g}", b, model.quantile(samples, np.array([t]))) for t, b in prior.quantiles]
+    return [
+        say(
+            "The prior conflicts with the record: it has {belief} for {name}, and the {fit} "
+            "posterior has {value:.4g}. Check the prior's units and station.",
+            belief=belief,
+            name=name,
+            fit=model.distribution,
+            value=np.median(values),
+        )
+        for name, belief, values in draws
+        if belief.sd and abs(np.median(values) - belief.mean) > _FAR * belief.sd
     ]
 
 

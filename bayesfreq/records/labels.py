@@ -218,3 +218,10 @@ def selection(keep: Any, years: Ints | None, count: int) -> Any:
             "it by year, or give an array in the order of the record's values."
         )
     return picks[series.index.argsort()]
+
+
+def picked_years(mask: Any) -> Ints | None:
+    """The years in which a mask that is labelled by year is true; None for any other."""
+    series = as_series(mask)
+    years = None if series is None or series.dtype.kind != "b" else times_of(series)
+    return None if years is None or years.dtype.kind == "M" else years[series.to_numpy(bool)]

@@ -293,7 +293,7 @@ class Record:
             part = rows_of(self, labels.selection(keep, self.years, len(self)))
         except InputError as error:
             raise self._error(str(error)) from None
-        return with_own_duration(self, with_own_periods(self, part))
+        return with_own_duration(self, with_own_periods(self, part), labels.picked_years(keep))
 
     def to_frame(self) -> "pd.DataFrame":
         """The exact values, with the columns `station`, `year`, `value` and the covariates.
@@ -313,7 +313,7 @@ class Record:
                 )
             ]
         if any(about.values()):
-            frame.attrs[FRAME_LABELS] = {str(self.station): about}
+            frame.attrs[FRAME_LABELS] = about
         return frame
 
     def __len__(self) -> int:

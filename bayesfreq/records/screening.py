@@ -70,13 +70,14 @@ def occurrence_check(record: Record, tail: Tail, covariate: str) -> Check | None
     if record.peaks is not None:
         message = say(
             'The rate of peaks has a trend with "{name}" (z = {z:+.1f}, p = {p}), and the fit '
-            'holds it steady. To let it change, set occurrence="{name}" (--occurrence-covariate).',
+            'holds it steady. An at-site fit can let it change: set occurrence="{name}" '
+            "(--occurrence-covariate).",
             **facts,
         )
     else:
         message = say(
             'The chance of a dry year has a trend with "{name}" (z = {z:+.1f}, p = {p}), and the '
-            'fit holds it steady. To let it change, set occurrence="{name}" '
+            'fit holds it steady. An at-site fit can let it change: set occurrence="{name}" '
             "(--occurrence-covariate).",
             **facts,
         )

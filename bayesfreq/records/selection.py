@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from bayesfreq.arrays import Ints
 from bayesfreq.errors import say, some
 from bayesfreq.records.censoring import passes
 from bayesfreq.records.occurrence import observed_years
-from bayesfreq.records.record import Peaks, Period, Record
+from bayesfreq.records.record import Peaks, Period, Record, Tail
 
 
-def hidden_events(whole: Record, part: Record) -> dict[Period, str]:
+def hidden_events(whole: Record, part: Record, tail: Tail) -> dict[Period, str]:
     """The periods of `part` in which events that were left out would count as quiet years."""
     found = {}
     for period in part.periods if whole.years is not None and len(whole) else ():
-        tail = part.tail or ("lower" if period.threshold < np.median(whole.values) else "upper")
         events = np.compress(passes(whole.values, period.threshold, tail), np.asarray(whole.years))
         if len(hidden := np.intersect1d(events, part.unrecorded_years(period))):
             found[period] = say(
@@ -29,7 +29,7 @@ def hidden_events(whole: Record, part: Record) -> dict[Period, str]:
 
 def with_own_periods(whole: Record, part: Record) -> Record:
     """A period that has lost every one of its values goes too; any other loss is noted."""
-    hidden = hidden_events(whole, part)
+    hidden = hidden_events(whole, part, part.tail or "upper")
     gone = [p for p in hidden if len(part.unrecorded_years(p)) == p.end - p.start + 1]
     notes = [period_left_out(p) if p in gone else note for p, note in hidden.items()]
     periods = tuple(period for period in part.periods if period not in gone)
@@ -44,20 +44,40 @@ def period_left_out(period: Period) -> str:
     )
 
 
-def with_own_duration(whole: Record, part: Record) -> Record:
-    """Peaks of a run of years get the duration of those years; any other choice keeps it all."""
-    if whole.peaks is None or not 0 < len(part) < len(whole):
+def _span(whole: Record, part: Record, stated: Ints | None) -> tuple[int, int, list[int]] | None:
+    """The run of years whose peaks `part` has, and the peakless years at its cuts that a mask
+    without labels leaves in doubt. None if it is no such run."""
+    observed, own = observed_years(whole), part.years
+    if observed is None or own is None or whole.years is None:
+        return None
+    before, after = whole.years[whole.years < own[0]], whole.years[whole.years > own[-1]]
+    if len(before) + len(part) + len(after) < len(whole):
+        return None
+    years = observed[0]
+    widest = years[
+        (years > before.max(initial=years[0] - 1)) & (years < after.min(initial=years[-1] + 1))
+    ]
+    if stated is not None:
+        return max(stated.min(), widest[0]), min(stated.max(), widest[-1]), []
+    first, last = own[0] if len(before) else years[0], own[-1] if len(after) else years[-1]
+    return first, last, widest[(widest < first) | (widest > last)].tolist()
+
+
+def with_own_duration(whole: Record, part: Record, stated: Ints | None) -> Record:
+    """Peaks of a run of years get the duration of those years; any other choice keeps it all.
+
+    `stated` are the years that a labelled mask picked, with peaks or without.
+    """
+    if whole.peaks is None or not len(part) or (len(part) == len(whole) and stated is None):
         return part
-    observed, years = observed_years(whole), part.years
-    if observed is not None and years is not None and whole.years is not None:
-        first = years[0] if years[0] > whole.years[0] else observed[0][0]
-        last = years[-1] if years[-1] < whole.years[-1] else observed[0][-1]
-        if np.sum((whole.years >= first) & (whole.years <= last)) == len(part):
-            kept = [
-                (int(y), float(s)) for y, s in zip(*observed, strict=True) if first <= y <= last
-            ]
-            peaks = Peaks(whole.peaks.threshold, sum(share for _, share in kept), tuple(kept))
-            note = say(
+    if (span := _span(whole, part, stated)) and (observed := observed_years(whole)):
+        first, last, doubtful = span
+        kept = tuple(
+            (int(y), float(s)) for y, s in zip(*observed, strict=True) if first <= y <= last
+        )
+        peaks = Peaks(whole.peaks.threshold, sum(share for _, share in kept), kept)
+        notes = [
+            say(
                 "The {count} peaks that were selected count as those of {first}-{last}, in "
                 "{duration:.1f} years observed.",
                 count=len(part),
@@ -65,7 +85,17 @@ def with_own_duration(whole: Record, part: Record) -> Record:
                 last=last,
                 duration=peaks.duration,
             )
-            return replace(part, peaks=peaks, notes=(*part.notes, note))
+        ]
+        if doubtful:
+            notes.append(
+                say(
+                    "The years {years} have no peaks, so the selection cannot show whether they "
+                    "belong. They were left out, which raises the rate. To settle it, select with "
+                    "a series labelled by year, or extract those years again.",
+                    years=some(doubtful, 8),
+                )
+            )
+        return replace(part, peaks=peaks, notes=(*part.notes, *notes))
     note = say(
         "{count} peaks were left out, and the rest still count as all those over {threshold:g} in "
         "{duration:.1f} years. For other years or another threshold, extract them again.",

@@ -202,3 +202,13 @@ def test_a_prior_that_conflicts_with_the_record_is_named(prior, conflicts):
     fit = bf.fit(drying(), "weibull", prior=prior, sampler="importance")
     assert ("prior conflicts" in " ".join(fit.warnings)) == conflicts
     assert "prior_sensitivity" in fit.diagnostics
+
+
+def test_peakless_years_at_a_cut_count_if_the_mask_names_them(examples):
+    daily = bf.read_daily(examples / "creek_daily_simulated.csv").to_series()
+    whole, late = (bf.extract(own, threshold=50, separation=3) for own in (daily, daily["2005":]))
+    years = np.arange(1996, 2021)
+    assert whole.select(pd.Series(years >= 2005, years)).peaks.duration == pytest.approx(
+        late.peaks.duration
+    )
+    assert "2005, 2006, 2007, 2008 have no peaks" in whole.select(whole.years >= 2005).notes[-1]

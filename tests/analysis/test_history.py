@@ -185,3 +185,34 @@ def test_a_flood_that_is_left_out_does_not_become_a_quiet_year(macon, cli, examp
 def test_a_period_cannot_end_in_the_future(macon):
     with pytest.raises(bf.InputError, match="ends in the future"):
         design(macon, history={**HISTORY, "period": [{**PERIOD, "end": 2909}]})
+
+
+def test_years_left_out_of_a_low_period_are_judged_in_the_tail_fitted(
+    macon, cli, examples, tmp_path
+):
+    words = (
+        "fit",
+        examples / "ocmulgee.csv",
+        "--station",
+        "macon",
+        "-m",
+        "ml",
+        "--history",
+        "h.toml",
+    )
+    for start, end, status in ((1945, 1949, 2), (1940, 1941, 0)):
+        (tmp_path / "h.toml").write_text(
+            f"period = [{{start = {start}, end = {end}, threshold = 20}}]"
+        )
+        assert (
+            "passed the" in cli(*words, "--years", f"1910-{start - 1}", status=status).stderr
+        ) == bool(status)
+    early = replace(macon, periods=[bf.Period(1942, 1949, 20)]).select(macon.years < 1942)
+    assert design(early) == pytest.approx(design(macon.select(macon.years < 1942)))
+
+
+def test_a_prior_in_other_units_is_named(macon):
+    fit = bf.fit(macon, prior=bf.Prior(quantiles={100: (100_000, 20_000)}), sampler="importance")
+    assert "prior conflicts" in " ".join(fit.warnings)
+    with pytest.raises(bf.InputError, match='named "mean" and "mse"'):
+        bf.fit(macon, method="ema", regional_skew={"mean": -0.1, "rmse": 0.55})

@@ -235,11 +235,27 @@ def test_months_written_as_numbers_are_no_years(form):
         bf.describe(pd.Series(np.random.default_rng(1).gumbel(size=120), times))
 
 
+@pytest.mark.parametrize(
+    "labels",
+    [
+        [19900115, 19901120, *range(19920301, 20100000, 10000)],
+        [1990.04, 1990.9, *np.arange(1992.2, 2010)],
+        [100 * year + (year + 1) % 100 for year in range(1999, 2012)],
+        list(range(200101, 200113)),
+    ],
+)
+def test_annual_values_under_other_numbers_are_still_annual(labels):
+    values = np.random.default_rng(0).gumbel(9, 2, len(labels))
+    assert bf.describe(pd.Series(values, labels)) == bf.describe(values)
+
+
 def test_a_records_frame_keeps_its_tail_and_names_what_it_lacks():
     values = np.random.default_rng(0).weibull(2, 30)
     lows = bf.Record(values, range(1990, 2020), tail="lower", days=7, station="creek")
-    fit = bf.fit(lows.to_frame(), "weibull", "ml")
-    assert (fit.model.tail, fit.record.days) == ("lower", 7)
+    frame = lows.to_frame()
+    for given in (frame, frame[["year", "value"]], frame.set_index("year")["value"]):
+        fit = bf.fit(given, "weibull", "ml")
+        assert (fit.model.tail, fit.record.days) == ("lower", 7)
     floods = bf.Record(values, range(1990, 2020), intervals=[bf.Interval(2020, lower=5)])
     assert "leaves out its intervals" in bf.fit(floods.to_frame(), "gumbel", "ml").warnings[0]
 
@@ -253,6 +269,13 @@ def test_a_dict_of_columns_is_joined_by_label():
         for own in (t[::-1], t.to_numpy())
     )
     assert joined.vector == pytest.approx(plain.vector)
+    longer = pd.Series(t.to_numpy(), years).reindex(range(1900, 2050))
+    for own in (
+        {"year": pd.Series(years), "value": pd.Series(values).sort_values()},
+        {"year": pd.Index(years), "value": pd.Series(values, years)},
+    ):
+        fit = bf.fit({**own, "t": longer}, "gumbel", "ml", location="t")
+        assert fit.vector == pytest.approx(plain.vector)
     with pytest.raises(bf.InputError, match="labelled by other years"):
         bf.fit_joint({"year": years, "a": values, "b": pd.Series(values, years + 3)}, method="ml")
 

@@ -62,30 +62,29 @@ def _columns(columns: Mapping[Any, Any]) -> "pd.DataFrame":
         raise InputError(f"The columns do not make one table ({error}).") from None
 
 
-def _by_year(columns: dict[Any, Any]) -> dict[Any, Any]:
-    """Where the years are plain numbers, a column with years of its own is joined on them."""
+def _by_year(columns: dict[Any, Any]) -> Any:
+    """A column with years of its own is joined on the table's, and the others by their rows."""
+    import pandas as pd
+
     from bayesfreq.records.labels import times_of
 
     key = next((name for name in columns if names.role(str(name)) == "year"), None)
-    if key is None:
+    series = {n: data for n, data in columns.items() if isinstance(data, pd.Series) and n != key}
+    dated = {name: times for name, data in series.items() if (times := times_of(data)) is not None}
+    own = getattr(columns.get(key), "index", None)
+    dated = {name: times for name, times in dated.items() if not series[name].index.equals(own)}
+    if key is None or not dated:
         return columns
-    years = np.asarray(columns[key])
-    own = {name: times_of(data) for name, data in columns.items() if library(data) == "pandas"}
-    dated = {name: times for name, times in own.items() if times is not None}
-    if not dated or (
-        key in dated and all(columns[key].index.equals(columns[n].index) for n in own)
-    ):
-        return columns
-    joined = {name: data.to_numpy() if name in own else data for name, data in columns.items()}
-    for name in dated.keys() - {key}:
-        labels = water_years(dated[name], 1) if dated[name].dtype.kind == "M" else dated[name]
-        if len(set(labels)) < len(labels) or set(labels) != set(years):
+    frame = pd.DataFrame({name: data for name, data in columns.items() if name not in dated})
+    for name, times in dated.items():
+        labels = water_years(times, 1) if times.dtype.kind == "M" else times
+        if len(set(labels)) < len(labels) or not set(labels) >= set(frame[key]):
             raise InputError(
-                f'The column "{name}" is labelled by other years than "{key}" has. Give every '
-                "column its own years and leave that one out, or give this one without labels."
+                f'The column "{name}" is labelled by other years than "{key}" has. Give it one '
+                "value for each of those years, with NaN where it has none."
             )
-        joined[name] = columns[name].set_axis(labels).loc[years].to_numpy()
-    return joined
+        frame[name] = series[name].set_axis(labels).loc[frame[key]].to_numpy()
+    return frame[list(columns)]
 
 
 def _foreign(obj: Any) -> Any:

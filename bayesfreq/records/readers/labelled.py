@@ -43,26 +43,20 @@ def load(obj: Any, options: ReadOptions, stem: str = "") -> Loaders:
         return _xarray(obj, options, stem)
     if obj.ndim == 1 and obj.index.nlevels == 1:
         name = stem if obj.name is None else str(obj.name)
-        return {name: partial(_series, obj, name, options)}
-    loaders = _frame(obj if obj.ndim == 2 else obj.to_frame("value"), options, stem)
-    about = obj.attrs.get(FRAME_LABELS, {})
-    return (
-        {name: partial(_relabelled, load, about) for name, load in loaders.items()}
-        if about
-        else loaders
-    )
+        loaders: Loaders = {name: partial(_series, obj, name, options)}
+    else:
+        loaders = _frame(obj if obj.ndim == 2 else obj.to_frame("value"), options, stem)
+    if about := obj.attrs.get(FRAME_LABELS):
+        return {name: partial(_relabelled, load, about) for name, load in loaders.items()}
+    return loaders
 
 
 def _relabelled(load: Callable[[], Source], about: Mapping[str, Any]) -> Source:
-    """What `Record.to_frame` noted beside a station's values is put back."""
-    source = load()
-    own = about.get(str(source.station), about.get("None"))
-    if own is None or not isinstance(source, Record):
+    """What `Record.to_frame` noted beside the values is put back."""
+    if not isinstance(source := load(), Record):
         return source
-    notes = (*source.notes, *own.get("notes", ()))
-    return replace(
-        source, tail=source.tail or own["tail"], days=source.days or own["days"], notes=notes
-    )
+    tail, days = source.tail or about["tail"], source.days or about["days"]
+    return replace(source, tail=tail, days=days, notes=(*source.notes, *about.get("notes", ())))
 
 
 def as_daily(obj: Any) -> DailySeries:
@@ -114,17 +108,19 @@ def index_times(index: Any) -> Any:
 
 def _numbered_dates(index: Any, cells: list[str]) -> Any:
     """Dates written as 19800131, perhaps with a share of the day; as 198001; or as 1980.04."""
-    rows, whole = range(1, len(cells) + 1), [cell.partition(".")[0] for cell in cells]
-    if all(map(is_compact_date, whole)):
-        return parse_dates(whole, rows)[0]
-    months = [f"{cell}01" for cell in whole if len(cell) == 6]
-    if len(months) == len(cells) > 12 and all(map(is_compact_date, months)):
-        return parse_dates(months, rows)[0]
-    if index.dtype.kind != "f" or whole == cells or not all(map(is_year, whole)):
+    whole = [cell.partition(".")[0] for cell in cells]
+    days = [f"{cell}01" if len(cell) == 6 else cell for cell in whole]
+    is_fraction = index.dtype.kind == "f" and whole != cells and all(map(is_year, whole))
+    if not (is_fraction or all(map(is_compact_date, days))):
         return None
-    years = np.floor(index.to_numpy()).astype(np.int64)
-    if len(set(years)) == len(years):
+    years = np.array([float(cell[:4]) for cell in whole], dtype=np.int64)
+    counts = np.unique(years, return_counts=True)[1]
+    if counts.max() == 1:
         return years if years.max() > 1800 and years.min() >= 1400 else None
+    if np.median(counts) <= 2 or (len(counts) == 1 and len(whole[0]) == 6):
+        return None  # the peaks of water years, or a run of station or row numbers
+    if not is_fraction:
+        return parse_dates(days, range(1, len(days) + 1))[0]
     if names.role(str(index.name)) in _TIMES or index.is_monotonic_increasing:
         raise InputError(
             f"the times are fractions of years, such as {cells[1]}, with several in a year. Give "
