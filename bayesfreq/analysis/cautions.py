@@ -8,6 +8,7 @@ from bayesfreq.likelihood.model import Model
 from bayesfreq.records.history_checks import history_warnings
 from bayesfreq.records.record import Record
 from bayesfreq.records.screening import OCCURRENCE_CHECKS, occurrence_check, screen
+from bayesfreq.results.base import DESIGN_PERIOD
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.limits import conditions
 
@@ -100,7 +101,7 @@ def cut_warnings(fit: Fit) -> list[str]:
         return []
     if model.occurrence:
         return _beyond_p_zero(fit) if model.tail == "lower" else []
-    if not (value := model.quantile(fit.vector, np.array([100.0]), conditions(fit))[0]) < 0:
+    if not (value := model.quantile(fit.vector, np.array([DESIGN_PERIOD]), conditions(fit))[0]) < 0:
         return []
     return [
         say(

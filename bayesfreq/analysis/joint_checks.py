@@ -15,7 +15,7 @@ from bayesfreq.families.ops import NUMPY
 from bayesfreq.families.standard import NORMAL
 from bayesfreq.records.correlation import average_ranks, kendall_tau
 from bayesfreq.records.network import canonical_order
-from bayesfreq.results.base import number
+from bayesfreq.results.base import DESIGN_PERIOD, number
 from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.results.joint import Checks, PairCheck
 from bayesfreq.results.joint_fit import JointFit
@@ -229,7 +229,7 @@ def _pair_warnings(pair: PairCheck, count: int) -> list[str]:
 def _conflict(joint: Fit, own: Fit, p_value: float) -> str:
     name = joint.model.names[-1]
     before, after = (
-        number(fit.model.quantile(fit.vector, np.array([100.0]))[0]) for fit in (own, joint)
+        number(fit.model.quantile(fit.vector, np.array([DESIGN_PERIOD]))[0]) for fit in (own, joint)
     )
     return say(
         "The joint margin of {station} conflicts with its at-site fit (p = {p:.3f}): {name} moves "

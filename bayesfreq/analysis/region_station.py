@@ -19,7 +19,7 @@ from bayesfreq.likelihood.model import specify
 from bayesfreq.records.censoring import gauged
 from bayesfreq.records.network import align
 from bayesfreq.records.record import Record
-from bayesfreq.results.base import number
+from bayesfreq.results.base import DESIGN_PERIOD, number
 from bayesfreq.results.comparison import Comparison
 from bayesfreq.results.doubts import doubts
 from bayesfreq.results.fit import Failure, Fit
@@ -135,7 +135,9 @@ def _warnings(
 
 def _conflict(recommended: Fit, alone: Fit) -> list[str]:
     """A warning if the region pulls the 100-year value outside the station's own limits."""
-    borrowed, own = (design_values(fit, np.array([100.0]), 0.95) for fit in (recommended, alone))
+    borrowed, own = (
+        design_values(fit, np.array([DESIGN_PERIOD]), 0.95) for fit in (recommended, alone)
+    )
     if own.lower[0] <= borrowed.estimate[0] <= own.upper[0]:
         return []
     return [

@@ -24,7 +24,7 @@ from bayesfreq.errors import InputError, say
 from bayesfreq.families import get_family
 from bayesfreq.records.daily import DailySeries
 from bayesfreq.records.record import Record
-from bayesfreq.results.base import RETURN_PERIODS, Result, checked_periods
+from bayesfreq.results.base import Result
 from bayesfreq.results.comparison import Comparison
 from bayesfreq.results.doubts import doubtful_periods, far_covariates
 from bayesfreq.results.fit import Failure, Fit, under_threshold
@@ -221,7 +221,7 @@ def _region_of_lmoments(study: Study, settings: Settings) -> Outcome | None:
 def _of_answers(outcome: Outcome, inputs: Inputs) -> tuple[str, ...]:
     """Warnings that depend on what was asked of the fits, or on several durations together."""
     study, warnings, curves = outcome.study, [], dict[str, list[Fit]]()
-    periods = checked_periods(sorted(set(study.return_periods or RETURN_PERIODS)))
+    periods = study.periods
     for label, result in outcome.results.items():
         prefix = f"{label}: " if len(inputs.records) > 1 else ""
         for fit in [result.best] if isinstance(result, Ranking) else result.successes:

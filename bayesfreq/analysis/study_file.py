@@ -8,8 +8,10 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from bayesfreq.analysis.commands import SETTINGS
+from bayesfreq.arrays import Floats
 from bayesfreq.errors import InputError, unknown
 from bayesfreq.records.toml import Section, read_toml, validated
+from bayesfreq.results.base import RETURN_PERIODS, checked_periods
 
 FORMAT_VERSION = 1
 
@@ -89,6 +91,11 @@ class Study(Section):
     overwrite: bool = False
     workers: int | None = None
     scheduler: str | None = None
+
+    @property
+    def periods(self) -> Floats:
+        """The return periods to answer for, checked and in order."""
+        return checked_periods(sorted(set(self.return_periods or RETURN_PERIODS)))
 
     def given(self, *names: str) -> dict[str, Any]:
         """The named settings that were given."""

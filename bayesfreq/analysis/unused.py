@@ -81,10 +81,9 @@ USES = {
 
 def _changed(settings: Settings) -> set[str]:
     """The options that were given, less those that only repeat their default."""
-    prior = settings.prior.for_family("")
-    same = {"prior": prior == Prior() and not settings.prior.log_skew}
-    same["prior"] |= prior == Prior() and "regional_skew" in settings.given
-    same["allow_negative"] = not settings.allow_negative
+    # A skew that came by its own option is no part of what `prior` was given.
+    prior = settings.prior.for_family("") if "regional_skew" in settings.given else settings.prior
+    same = {"prior": prior == Prior(), "allow_negative": not settings.allow_negative}
     for own, default in ((settings.variants, Variants()), (settings.sampling, Sampling())):
         same |= {name: value == getattr(default, name) for name, value in vars(own).items()}
     return {name for name in settings.given if not same.get(name)}

@@ -8,7 +8,7 @@ from bayesfreq.arrays import Floats
 from bayesfreq.records.positions import positions
 from bayesfreq.report.language import Words
 from bayesfreq.report.papers import check_paper
-from bayesfreq.results.base import RETURN_PERIODS, checked_level, checked_periods
+from bayesfreq.results.base import checked_level
 
 
 @dataclass(frozen=True)
@@ -37,5 +37,4 @@ def view_of(study: Study) -> View:
     if study.positions is not None:
         positions(0, study.positions)
     check_paper(study.paper)
-    periods = checked_periods(sorted(set(study.return_periods or RETURN_PERIODS)))
-    return View(periods, checked_level(study.level), Words(study.lang), study)
+    return View(study.periods, checked_level(study.level), Words(study.lang), study)

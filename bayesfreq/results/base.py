@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 RETURN_PERIODS = (2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0)
 LEVEL = 0.95
+DESIGN_PERIOD = 100.0  # the one that checks and summaries judge
 _LIBRARIES = ("bayesfreq", "numpy", "scipy", "pymc", "pytensor", "nutpie", "arviz")
 
 Periods = float | Sequence[float] | Floats

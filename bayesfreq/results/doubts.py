@@ -15,14 +15,13 @@ from bayesfreq.errors import say
 from bayesfreq.families.ops import NUMPY
 from bayesfreq.likelihood.model import covariate
 from bayesfreq.records.censoring import censoring
-from bayesfreq.results.base import Periods, checked_periods, number
+from bayesfreq.results.base import DESIGN_PERIOD, Periods, checked_periods, number
 from bayesfreq.results.limits import conditions
 from bayesfreq.results.uncertainty import Posterior
 
 if TYPE_CHECKING:
     from bayesfreq.results.fit import Fit
 
-DESIGN_PERIOD = 100.0
 HEAVIEST = 0.6
 LIGHTEST = {"upper": -0.6, "lower": -3.0}  # low flows are often sharply bounded below
 LEAST_HEADROOM = 0.1  # of the distance from the record's median to its largest value
@@ -70,6 +69,8 @@ def doubtful_periods(
     It is silent where `doubts` has already warned of the 100-year value.
     """
     periods = np.unique(checked_periods(periods))
+    if periods[-1] <= DESIGN_PERIOD:
+        return []
     evidence = _evidence(fit, conditions(fit, covariates))
     if _of_reach(fit, evidence, np.array([DESIGN_PERIOD]), covariates):
         return []

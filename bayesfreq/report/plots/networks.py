@@ -19,6 +19,7 @@ from bayesfreq.report.plots.style import (
     plain_log,
     short,
 )
+from bayesfreq.results.base import DESIGN_PERIOD
 from bayesfreq.results.calibration import Calibration
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.joint import JointAnalysis
@@ -85,7 +86,7 @@ def region_overview(result: Region, style: Style) -> Figure:
     figure, (axes,) = style.figure(height=4.2)
     stations, period = (
         sorted(result.stations.values(), key=lambda own: len(own.record)),
-        np.array([100.0]),
+        np.array([DESIGN_PERIOD]),
     )
     x, size = np.arange(len(stations)), 4.5 if len(stations) < 60 else 2.5
     means = np.array([abs(own.record.values.mean()) for own in stations])
