@@ -8,58 +8,83 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from bayesfreq.machine import redirect_caches as _redirect_caches
-
-__version__ = "0.1.0"
+from bayesfreq.versions import __version__ as __version__
 
 _redirect_caches()
 
 _HOMES = {
-    "analysis.at_site": ("fit", "compare", "build_model"),
-    "analysis.calibrate": ("calibrate",),
-    "analysis.describe": ("describe", "plotting_positions", "thresholds"),
-    "analysis.information": ("joint_information",),
-    "analysis.joint": ("fit_joint",),
-    "analysis.rank": ("rank",),
-    "analysis.region": ("fit_region", "hosking_wallis"),
-    "bayes.priors": ("Belief", "Prior"),
-    "errors": ("AnalysisWarning", "FitError", "InputError"),
-    "records.extraction": ("extract",),
-    "records.readers": ("read", "read_all", "read_daily"),
-    "records.record": ("Interval", "Peaks", "Period", "Record"),
-    "results.files": ("load",),
+    "bayes.priors": "Prior",
+    "calibration.analysis": "calibrate",
+    "calibration.result": "Calibration",
+    "errors": "AnalysisWarning FitError InputError",
+    "families.beliefs": "Belief",
+    "joint.analysis": "fit_joint",
+    "joint.fit": "JointFit",
+    "joint.information": "joint_information",
+    "joint.result": "JointAnalysis",
+    "messages": "Message",
+    "readers.api": "extract read read_all read_daily",
+    "records.daily": "DailySeries",
+    "records.entries": "Interval Peaks Period",
+    "records.record": "Record",
+    "region.analysis": "fit_region hosking_wallis",
+    "region.result": "HoskingWallis Region StationAnalysis",
+    "results.base": "Result",
+    "results.fit": "Failure Fit",
+    "station.analysis": "fit compare build_model",
+    "station.comparison": "Comparison",
+    "station.describe": "describe plotting_positions thresholds",
+    "station.rank": "rank",
+    "station.ranking": "Ranking",
+    "station.thresholds": "Thresholds",
+    "study.loading": "load",
 }
-_HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
+_HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
 __all__ = ["distributions"]
 __all__ += list(_HOME_OF)
 
 if TYPE_CHECKING:
     from bayesfreq import distributions as distributions
-    from bayesfreq.analysis.at_site import build_model as build_model
-    from bayesfreq.analysis.at_site import compare as compare
-    from bayesfreq.analysis.at_site import fit as fit
-    from bayesfreq.analysis.calibrate import calibrate as calibrate
-    from bayesfreq.analysis.describe import describe as describe
-    from bayesfreq.analysis.describe import plotting_positions as plotting_positions
-    from bayesfreq.analysis.describe import thresholds as thresholds
-    from bayesfreq.analysis.information import joint_information as joint_information
-    from bayesfreq.analysis.joint import fit_joint as fit_joint
-    from bayesfreq.analysis.rank import rank as rank
-    from bayesfreq.analysis.region import fit_region as fit_region
-    from bayesfreq.analysis.region import hosking_wallis as hosking_wallis
-    from bayesfreq.bayes.priors import Belief as Belief
     from bayesfreq.bayes.priors import Prior as Prior
+    from bayesfreq.calibration.analysis import calibrate as calibrate
+    from bayesfreq.calibration.result import Calibration as Calibration
     from bayesfreq.errors import AnalysisWarning as AnalysisWarning
     from bayesfreq.errors import FitError as FitError
     from bayesfreq.errors import InputError as InputError
-    from bayesfreq.records.extraction import extract as extract
-    from bayesfreq.records.readers import read as read
-    from bayesfreq.records.readers import read_all as read_all
-    from bayesfreq.records.readers import read_daily as read_daily
-    from bayesfreq.records.record import Interval as Interval
-    from bayesfreq.records.record import Peaks as Peaks
-    from bayesfreq.records.record import Period as Period
+    from bayesfreq.families.beliefs import Belief as Belief
+    from bayesfreq.joint.analysis import fit_joint as fit_joint
+    from bayesfreq.joint.fit import JointFit as JointFit
+    from bayesfreq.joint.information import joint_information as joint_information
+    from bayesfreq.joint.result import JointAnalysis as JointAnalysis
+    from bayesfreq.messages import Message as Message
+    from bayesfreq.readers.api import extract as extract
+    from bayesfreq.readers.api import read as read
+    from bayesfreq.readers.api import read_all as read_all
+    from bayesfreq.readers.api import read_daily as read_daily
+    from bayesfreq.records.daily import DailySeries as DailySeries
+    from bayesfreq.records.entries import Interval as Interval
+    from bayesfreq.records.entries import Peaks as Peaks
+    from bayesfreq.records.entries import Period as Period
     from bayesfreq.records.record import Record as Record
-    from bayesfreq.results.files import load as load
+    from bayesfreq.region.analysis import fit_region as fit_region
+    from bayesfreq.region.analysis import hosking_wallis as hosking_wallis
+    from bayesfreq.region.result import HoskingWallis as HoskingWallis
+    from bayesfreq.region.result import Region as Region
+    from bayesfreq.region.result import StationAnalysis as StationAnalysis
+    from bayesfreq.results.base import Result as Result
+    from bayesfreq.results.fit import Failure as Failure
+    from bayesfreq.results.fit import Fit as Fit
+    from bayesfreq.station.analysis import build_model as build_model
+    from bayesfreq.station.analysis import compare as compare
+    from bayesfreq.station.analysis import fit as fit
+    from bayesfreq.station.comparison import Comparison as Comparison
+    from bayesfreq.station.describe import describe as describe
+    from bayesfreq.station.describe import plotting_positions as plotting_positions
+    from bayesfreq.station.describe import thresholds as thresholds
+    from bayesfreq.station.rank import rank as rank
+    from bayesfreq.station.ranking import Ranking as Ranking
+    from bayesfreq.station.thresholds import Thresholds as Thresholds
+    from bayesfreq.study.loading import load as load
 
 
 def __getattr__(name: str) -> Any:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.int64]
@@ -13,7 +13,7 @@ Bools: TypeAlias = NDArray[np.bool_]
 V = TypeVar("V")
 
 
-def read_only(values: Any, dtype: Any = np.float64) -> NDArray[Any]:
+def read_only(values: ArrayLike, dtype: DTypeLike = np.float64) -> NDArray[Any]:
     """A private copy that cannot be written to."""
     array = np.array(values, dtype=dtype)
     array.flags.writeable = False
@@ -47,7 +47,7 @@ class Immutable:
             object.__setattr__(self, name, _frozen(value))
 
 
-def _frozen(value: Any) -> Any:
+def _frozen(value: object) -> object:
     if isinstance(value, np.ndarray) and value.flags.writeable:
         return read_only(value, value.dtype)
     if isinstance(value, dict):

@@ -7,10 +7,15 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from importlib.metadata import version
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
 from bayesfreq.arrays import Floats
 from bayesfreq.machine import writable_cache
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from pytensor.compile import Mode
 
 
 @contextmanager
@@ -38,7 +43,7 @@ def array_stats() -> Any:
 
 
 @cache
-def _tree_class() -> Any:
+def _tree_class() -> "type[xr.DataTree]":
     """ArviZ 1 takes a DataTree. ArviZ 0.23 takes one that also behaves as its InferenceData."""
     import xarray as xr
 
@@ -79,25 +84,25 @@ def _tree_class() -> Any:
             found = super().__getattr__(name)
             return self[name] if isinstance(found, xr.DataTree) else found
 
-        def __reduce__(self) -> Any:
+        def __reduce__(self) -> tuple[object, ...]:
             return trace_from, ({name: node.to_dataset() for name, node in self.children.items()},)
 
     return arviz.InferenceData.register(Trace)
 
 
-def trace_from(groups: Mapping[str, Any]) -> Any:
+def trace_from(groups: "Mapping[str, xr.Dataset]") -> "xr.DataTree":
     """A DataTree of these Datasets that the installed ArviZ accepts."""
     return _tree_class().from_dict(groups)
 
 
 @cache
-def nutpie_module() -> Any:
+def nutpie_module() -> ModuleType:
     with quiet():
         import nutpie
     return nutpie
 
 
-def numba_mode() -> Any:
+def numba_mode() -> "Mode":
     """PyTensor's Numba mode, with loops fused as they would be if there were a C compiler.
 
     Without one, PyTensor 2 fuses at most 32 operands, and the gradient takes three times as long.
@@ -106,7 +111,7 @@ def numba_mode() -> Any:
     from pytensor.tensor.rewriting.elemwise import FusionOptimizer
 
     class FuseAll(FusionOptimizer):
-        def apply(self, fgraph: Any) -> None:
+        def apply(self, fgraph: object) -> None:
             with pytensor.config.change_flags(cxx="unused"):
                 super().apply(fgraph)
 
@@ -121,8 +126,8 @@ def boxes_numbers() -> bool:
 
 
 def nutpie_model(
-    log_density: Any, copy: Any, numbers: Floats, size: int, initial: Callable[[int], Floats]
-) -> Any:
+    log_density: object, copy: object, numbers: Floats, size: int, initial: Callable[[int], Floats]
+) -> object:
     """nutpie's model around compiled functions. Fields that sampling does not read stay empty."""
     kind = nutpie_module().compile_pymc.CompiledPyMCModel
     fields = dict.fromkeys(field.name for field in dataclasses.fields(kind)) | {

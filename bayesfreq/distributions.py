@@ -13,7 +13,7 @@ from bayesfreq.compat import quiet
 
 with quiet():
     from bayesfreq.bayes.distributions import BY_FAMILY
-    from bayesfreq.bayes.multivariate import BivariateMixed, MultivariateLogistic
+    from bayesfreq.joint.distributions import BivariateMixed, MultivariateLogistic
 
 _CLASSES = {kind.__name__: kind for kind in BY_FAMILY.values()}
 __all__ = ["BivariateMixed", "MultivariateLogistic"]

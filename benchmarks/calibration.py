@@ -11,8 +11,9 @@ import warnings
 import numpy as np
 
 import bayesfreq as bf
-from bayesfreq.analysis.calibrate import calibration
-from bayesfreq.analysis.runner import Runner, available_cores
+from bayesfreq.calibration.analysis import calibration
+from bayesfreq.calibration.design import Truth, designed
+from bayesfreq.work.runner import Runner, available_cores
 
 CELLS = [
     *(("gev", f"xi {xi}", {"loc": 100, "scale": 30, "xi": xi}) for xi in (-0.2, 0.0, 0.25, 0.5)),
@@ -59,9 +60,9 @@ def main():
                 "tail": "lower" if family == "gev_min" else "upper",
             }
             methods = order[:2] if family == "VET222" else order
-            found = calibration(
-                family, parameters, n, 100, 0.9, options.samples, methods, None, settings, runner
-            )
+            truth = Truth(family, parameters, n)
+            experiment = designed(truth, 100, 0.9, methods, settings)
+            found = calibration(truth, experiment, options.samples, runner)
             rows = {row["method"]: cell(row) for row in found.rows()}
             print(
                 f"| {family} | {label} | {n} | "

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bayesfreq.records.readers import read_all
+from bayesfreq.readers import read_all
 
 YEARS_A_STATION = 50
 

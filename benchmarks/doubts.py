@@ -16,12 +16,12 @@ from common import DATA
 from scipy import stats
 
 import bayesfreq as bf
-from bayesfreq.analysis.at_site import attempt
-from bayesfreq.analysis.settings import settings_from
 from bayesfreq.families import get_family
 from bayesfreq.results.doubts import doubtful_periods, doubts
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.limits import design_values
+from bayesfreq.station.analysis import attempt
+from bayesfreq.subject.settings import settings_from
 
 FILES = {"Michigan": "michigan_usgs_peaks.csv", "FEH": "uk_feh1000_ams.csv"}
 FITS = (("gev", "ml"), ("gev", "lmoments"), ("gev", "bayes"), ("logpearson3", "ema"))

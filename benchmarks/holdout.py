@@ -14,20 +14,20 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from common import DATA
+from common import DATA, jobs_of
 
 import bayesfreq as bf
-from bayesfreq.analysis.at_site import comparison
-from bayesfreq.analysis.lending import lenders
-from bayesfreq.analysis.region_lmoments import misfits
-from bayesfreq.analysis.region_station import analyse_station
-from bayesfreq.analysis.runner import Runner, available_cores
-from bayesfreq.analysis.settings import settings_from
-from bayesfreq.bayes.pooling import evidence
 from bayesfreq.records.censoring import gauged
 from bayesfreq.records.copies import find_copies
 from bayesfreq.records.network import align
+from bayesfreq.region.lending import lenders
+from bayesfreq.region.lmoments import misfits
+from bayesfreq.region.pooling import evidence
+from bayesfreq.region.station import Plan, StationJob
 from bayesfreq.results.limits import design_values, predictive
+from bayesfreq.station.analysis import ComparisonJob
+from bayesfreq.subject.settings import settings_from
+from bayesfreq.work.runner import Runner, available_cores
 
 FILES = {
     "michigan": "michigan_usgs_peaks.csv",
@@ -40,7 +40,7 @@ METHODS = ("ml", "bayes")
 
 
 def posterior(record):
-    return comparison(record, ["gev"], ["bayes"], SETTINGS)["bayes"]
+    return ComparisonJob(record, ["gev"], ["bayes"], SETTINGS, alone=False).run()["bayes"]
 
 
 def scores(fit, truth, held_out):
@@ -70,14 +70,14 @@ def windows(name, region):
         inside = np.zeros(len(record), dtype=bool)
         inside[start : start + WINDOW] = True
         short, rest = record.select(inside), record.select(~inside)
-        at_site = comparison(short, ["gev"], METHODS, SETTINGS)
+        at_site = ComparisonJob(short, ["gev"], METHODS, SETTINGS, alone=False).run()
         if len(at_site.successes) < 2:
             continue
         network = align(list({**region.records, name: short}.values()))
         # How like the region the station is must be judged from its window too.
         weight = region.norm.weight(evidence(at_site["bayes"]).dispersion) if region.norm else 0
         loan = replace(region, network=network, likeness={name: weight}).loan(name)
-        own = analyse_station(at_site, loan, None, False, "gev", METHODS, SETTINGS)
+        own = StationJob(at_site, loan, None, False, Plan("gev", METHODS, SETTINGS)).run()
         truth = design_values(posterior(rest), PERIODS, 0.9).estimate
         for method, fit in {**own.estimates, "recommended": own.fit}.items():
             if fit.status == "ok":
@@ -133,14 +133,14 @@ def main():
     }
     with Runner(options.workers) as runner:
         posteriors = runner.map(
-            "at-site", posterior, {name: (record,) for name, record in records.items()}
+            "at-site", jobs_of(posterior, {name: (record,) for name, record in records.items()})
         )
         copies = find_copies(align(list(records.values())))
         region = lenders(records, copies, (), misfits(records), posteriors, SETTINGS, runner)
         if options.shape_only:
             region = replace(region, norm=None)
         long = [name for name, record in records.items() if len(record) >= LONG][:: options.every]
-        found = runner.map("windows", windows, {name: (name, region) for name in long})
+        found = runner.map("windows", jobs_of(windows, {name: (name, region) for name in long}))
     for error in (rows for rows in found.values() if isinstance(rows, Exception)):
         raise error
     rows = pd.DataFrame([row for station in found.values() for row in station])

@@ -11,11 +11,12 @@ import argparse
 import warnings
 
 import numpy as np
+from common import jobs_of
 from scipy import stats
 from simulated import uniforms
 
 import bayesfreq as bf
-from bayesfreq.analysis.runner import Runner, available_cores
+from bayesfreq.work.runner import Runner, available_cores
 
 STATIONS, YEARS, CORRELATION = 12, 60, 0.7
 METHODS = ["at_site_bayes", "pooled_bayes", "recommended"]
@@ -47,7 +48,7 @@ def main():
     with Runner(available_cores()) as runner:
         for name in ("logistic", "Gaussian"):
             jobs = {str(seed): (seed, name == "Gaussian") for seed in range(count)}
-            shares = 100 * np.array(list(runner.map(name, misses, jobs).values()))
+            shares = 100 * np.array(list(runner.map(name, jobs_of(misses, jobs)).values()))
             covered = 100 - shares.sum(axis=1)
             cells = zip(
                 covered.mean(axis=0), stats.sem(covered), shares[:, 0].mean(axis=0), strict=True

@@ -12,14 +12,15 @@ import sys
 import warnings
 
 import numpy as np
+from common import jobs_of
 from scipy import stats
 
 import bayesfreq as bf
-from bayesfreq.analysis.group import Group
-from bayesfreq.analysis.information import block_patterns
-from bayesfreq.analysis.runner import Runner, available_cores
-from bayesfreq.analysis.settings import settings_from
 from bayesfreq.families.dependence import LOGISTIC
+from bayesfreq.joint.group import Group
+from bayesfreq.joint.information import block_patterns
+from bayesfreq.subject.settings import settings_from
+from bayesfreq.work.runner import Runner, available_cores
 
 BLOCKS = (4, 6, 18, 8, 4)
 
@@ -50,7 +51,9 @@ def main():
     parser.add_argument("--workers", type=int, default=available_cores())
     options = parser.parse_args()
     with Runner(options.workers) as runner:
-        found = runner.map("sbc", ranks, {str(seed): (seed,) for seed in range(options.samples)})
+        found = runner.map(
+            "sbc", jobs_of(ranks, {str(seed): (seed,) for seed in range(options.samples)})
+        )
     rows = [row for row in found.values() if isinstance(row, dict)]
     p_values = {
         k: stats.kstest([row[k] for row in rows], "uniform").pvalue

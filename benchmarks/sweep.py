@@ -11,12 +11,12 @@ import time
 import warnings
 
 import numpy as np
-from common import DATA
+from common import DATA, jobs_of
 from scipy import optimize, stats
 
 import bayesfreq as bf
-from bayesfreq.analysis.runner import Runner, available_cores
 from bayesfreq.families import FAMILIES
+from bayesfreq.work.runner import Runner, available_cores
 
 # SciPy's name, whether its location is zero, and what is done to the values first.
 SCIPY = {
@@ -101,7 +101,7 @@ def main():
     ]
     with Runner(options.workers) as runner:
         found = runner.map(
-            "sweep", sweep, {name: (name, records) for name in options.family or FAMILIES}
+            "sweep", jobs_of(sweep, {name: (name, records) for name in options.family or FAMILIES})
         )
     print(
         "| family | ML fits | SciPy's interior fits | ours worse or missing | healthy posteriors "

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 import bayesfreq as bf
-from bayesfreq.analysis.commands import SETTINGS
 from bayesfreq.families import FAMILIES
+from bayesfreq.study.commands import OPTIONS
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -85,7 +85,7 @@ def test_links_lead_somewhere():
     [
         ("api.md", bf.__all__),
         ("families.md", FAMILIES),
-        ("studies.md", {key for keys in SETTINGS.values() for key in keys}),
+        ("studies.md", OPTIONS),
     ],
 )
 def test_the_reference_pages_are_complete(page, names):

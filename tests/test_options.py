@@ -5,7 +5,6 @@ The options are found from the signatures, so a new one fails here until it is g
 
 import dataclasses
 import inspect
-import json
 import typing
 import warnings
 from functools import cache
@@ -18,11 +17,10 @@ import pytest
 import xarray as xr
 
 import bayesfreq as bf
-from bayesfreq.analysis.commands import RUN_OVERRIDES, SETTINGS
-from bayesfreq.analysis.settings import METHODS, Options
-from bayesfreq.cli.options import _flags
-from bayesfreq.report.plots import KINDS
-from bayesfreq.report.plots.style import Style
+from bayesfreq.display.style import Style
+from bayesfreq.study import commands
+from bayesfreq.study.commands import OPTIONS, RUN_OVERRIDES
+from bayesfreq.subject.settings import METHODS, Options
 
 DATA = Path(__file__).parent.parent / "examples" / "data"
 FOX, CREEK, SINALOA = (
@@ -115,7 +113,7 @@ CALLS = {
     "read_all": (bf.read_all, {"path": FOX}),
     "read_daily": (bf.read_daily, {"path": CREEK}),
 }
-NO_OPTIONS = {"load", "joint_information"}
+TRIED_ELSEWHERE = {"load", "joint_information"}
 # Where a name means something else, or the call has that value already.
 OWN_VALUES = {
     ("bayes", "sampler"): "nuts",
@@ -200,8 +198,8 @@ def assert_acts(option, where, before, after):
 
 def test_every_public_function_is_called():
     public = {n for n in bf.__all__ if n != "distributions" and inspect.isfunction(getattr(bf, n))}
-    assert public == {function.__name__ for function, _ in CALLS.values()} | NO_OPTIONS
-    assert not [name for name in NO_OPTIONS if options_of(getattr(bf, name))]
+    assert public == {function.__name__ for function, _ in CALLS.values()} | TRIED_ELSEWHERE
+    assert [options_of(getattr(bf, name)) for name in sorted(TRIED_ELSEWHERE)] == [[], ["kind"]]
 
 
 @pytest.mark.parametrize(
@@ -256,7 +254,24 @@ def result_of(name):
     return function(**{key: value() if callable(value) else value for key, value in given.items()})
 
 
-RESULTS = [name for name in KINDS if name not in ("Record", "list")]
+CHECKS = "qq record lmoments"
+KINDS = {
+    "Fit": f"frequency {CHECKS} prior", "Comparison": f"frequency {CHECKS} prior",
+    "Ranking": f"frequency {CHECKS}", "JointFit": "frequency timeline pickands",
+    "JointAnalysis": "frequency timeline pickands", "Region": "overview lmoments",
+    "StationAnalysis": "frequency", "HoskingWallis": "lmoments", "Calibration": "coverage",
+    "Thresholds": "thresholds",
+}  # fmt: skip
+RESULTS = list(KINDS)
+
+
+def test_every_result_and_each_of_its_plots_is_tried():
+    classes = {name: getattr(bf, name) for name in bf.__all__ if name[0].isupper()}
+    assert {name for name, kind in classes.items() if issubclass(kind, bf.Result)} == {
+        *KINDS,
+        "Result",
+    }
+    assert {name: " ".join(result_of(name)._plots()) for name in KINDS} == KINDS
 
 
 @pytest.mark.parametrize("name", RESULTS)
@@ -280,7 +295,7 @@ def test_each_option_of_a_results_methods(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "kind"), [(name, kind) for name in RESULTS for kind in KINDS[name]]
+    ("name", "kind"), [(name, kind) for name in RESULTS for kind in KINDS[name].split()]
 )
 def test_each_option_of_a_plot(name, kind):
     result = bf.fit(berlin(), **QUICK) if kind == "qq" else result_of(name)
@@ -334,17 +349,21 @@ def shown(tmp_path, monkeypatch):
     return run
 
 
+def keys_of(command):
+    return [option.name for option in commands.COMMANDS[command].options]
+
+
 def words_for(key, base=()):
     value = WORDS[key] if key in WORDS else VALUES[key]
     value = "nuts" if key == "sampler" and value in base else value
     words = (
         [] if value is True else map(str, value) if isinstance(value, list) else str(value).split()
     )
-    return [_flags(key)[-1], *words]
+    return [OPTIONS[key].flag, *words]
 
 
 @pytest.mark.parametrize(
-    ("name", "key"), [(name, key) for name in COMMANDS for key in SETTINGS[name.split()[0]]]
+    ("name", "key"), [(name, key) for name in COMMANDS for key in keys_of(name.split()[0])]
 )
 def test_an_option_of_a_command(name, key, shown):
     if name not in SHOWN:
@@ -353,7 +372,7 @@ def test_an_option_of_a_command(name, key, shown):
     assert_acts(key, name, SHOWN[name], shown(*COMMANDS[name], *words_for(key, COMMANDS[name])))
 
 
-@pytest.mark.parametrize("key", RUN_OVERRIDES)
+@pytest.mark.parametrize("key", [option.name for option in RUN_OVERRIDES])
 def test_an_option_of_run(key, shown):
     study = f'files = ["{FOX.as_posix()}"]\nstations = ["berlin"]\nmethods = ["bayes"]\n'
     Path("study.toml").write_text(study + 'sampler = "importance"\ndraws = 100')
@@ -362,73 +381,3 @@ def test_an_option_of_run(key, shown):
         Path("results/study/report.html").write_text("somebody's")
     words = words_for(key, ["importance"])
     assert_acts(key, "bayes", shown("run", "study.toml"), shown("run", "study.toml", *words))
-
-
-HISTORY = {
-    "period": [{"start": 1800, "end": 1909, "threshold": 100}],
-    "flood": [{"year": 1841, "value": 150}],
-}
-STUDIES = {
-    "history": ("ocmulgee", {"station": "macon"}, {"history": HISTORY, "low_outliers": 12.0}, {}),
-    "lows": (
-        "creek_daily_simulated",
-        {"tail": "lower", "days": 7, "year_start": 4},
-        {"allow_negative": True},
-        {},
-    ),
-    "peaks": (
-        "creek_daily_simulated",
-        {"threshold": 25.0},
-        {"occurrence": "year", "seed": 3},
-        {"year": 2040},
-    ),
-    "trend": (
-        "dover_harwich",
-        {"station": "dover"},
-        {"location": "year", "interval": "profile"},
-        {"year": 2030},
-    ),
-}
-
-
-@pytest.mark.parametrize("name", STUDIES)
-def test_every_way_of_asking_gives_the_same_numbers(name, cli):
-    stem, reading, fitting, at = STUDIES[name]
-    path, fitting = DATA / f"{stem}.csv", fitting | QUICK
-    result = bf.compare(bf.read(path, **reading), None, ["ml", "bayes"], **fitting)
-    ends = ["estimate", "lower", "upper"]
-    expected = result.to_frame([5, 30], 0.8, at or None)[ends].to_numpy()
-
-    keys = {"station": "stations", "location": "covariates", "occurrence": "occurrence_covariates"}
-    settings = {keys.get(key, key): value for key, value in (reading | fitting).items()}
-    settings |= {"methods": ["ml", "bayes"], "return_periods": [5, 30], "level": 0.8}
-    if settings.pop("history", None):
-        settings["history"] = "h.toml"
-        Path("h.toml").write_text(
-            "period = [{start = 1800, end = 1909, threshold = 100}]\n"
-            "flood = [{year = 1841, value = 150}]"
-        )
-    lines = [
-        f"{key} = {json.dumps(value)}" for key, value in (settings | {"files": str(path)}).items()
-    ]
-    Path("study.toml").write_text("\n".join([*lines, *(f"at.{k} = {v}" for k, v in at.items())]))
-    words = [f"--at={key}={value}" for key, value in at.items()]
-    for key, value in settings.items():
-        text = ",".join(map(str, value)) if isinstance(value, list) else value
-        words.append(_flags(key)[-1] + ("" if value is True else f"={text}"))
-
-    def of_json(text):
-        return pd.DataFrame([row for fit in json.loads(text)["fits"] for row in fit["quantiles"]])
-
-    tables = [of_json(cli("fit", path, *words, "--format", "json").stdout)]
-    cli("run", "study.toml", "--out", "out")
-    (saved,) = Path("out").glob("*.nc")
-    tables += [of_json(Path("out/results.json").read_text()), pd.read_csv("out/quantiles.csv")]
-    tables += [
-        xr.load_dataset(saved).to_dataframe(),
-        bf.load(saved).to_frame([5, 30], 0.8, at or None),
-    ]
-    for table in tables:
-        np.testing.assert_allclose(table[ends], expected, rtol=1e-12, equal_nan=False)
-    for table in tables[2:] if at else ():
-        assert set(table["at_year"]) == {at["year"]}

@@ -14,8 +14,8 @@ from pair_cases import FEATURES, XI_BELIEF, Case, Surface
 from scipy import integrate, stats
 
 import bayesfreq as bf
-from bayesfreq.analysis.settings import METHODS, Options
-from bayesfreq.classical.variants import CHOICES
+from bayesfreq import options as opt
+from bayesfreq.subject.settings import METHODS, Options
 
 # What brings each feature about; and the options and fields that change no model.
 BROUGHT_BY = {
@@ -189,7 +189,7 @@ def test_a_feature_by_each_method(feature, method):
         CHECKS[method](case, fit)
 
 
-@pytest.mark.parametrize("interval", CHOICES["interval"])
+@pytest.mark.parametrize("interval", opt.INTERVAL.choices)
 @pytest.mark.parametrize(
     "features", [*FEATURES, "lower+zeros", "zeros+covariates", "peaks+covariates"]
 )

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from bayesfreq.arrays import Floats
 from bayesfreq.bayes.target import CHAINS
-from bayesfreq.errors import say
+from bayesfreq.messages import Message, say
 
 MAX_RHAT, MIN_ESS, MAX_PARETO_K = 1.01, 400, 0.7
 
@@ -68,11 +68,12 @@ def is_healthy(diagnostics: Mapping[str, float], draws: int) -> bool:
     return not diagnostics["divergences"] and (mixed or short)
 
 
-def health_warnings(label: str, diagnostics: Mapping[str, float]) -> list[str]:
+def health_warnings(label: str, diagnostics: Mapping[str, float]) -> list[Message]:
     warnings = []
     if diagnostics.get("divergences"):
         warnings.append(
             say(
+                "divergences",
                 "The {fit} sampler diverged {count} times even with small steps, so the limits may "
                 "be too narrow. Check them with the importance sampler, or use a simpler family or "
                 "a firmer prior.",
@@ -83,6 +84,7 @@ def health_warnings(label: str, diagnostics: Mapping[str, float]) -> list[str]:
     if not diagnostics.get("rhat", 1) <= MAX_RHAT:
         warnings.append(
             say(
+                "chains_disagree",
                 "The {fit} chains disagree (R-hat {rhat:.3f}, above 1.01), so do not rely on this "
                 "posterior. Take more draws, or use a simpler family or a firmer prior.",
                 fit=label,
@@ -92,6 +94,7 @@ def health_warnings(label: str, diagnostics: Mapping[str, float]) -> list[str]:
     if not diagnostics["ess"] >= MIN_ESS:
         warnings.append(
             say(
+                "few_effective_draws",
                 "The {fit} posterior has only {ess:.0f} effective draws, and its limits need 400. "
                 "Take more draws.",
                 fit=label,

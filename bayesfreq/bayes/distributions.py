@@ -1,6 +1,7 @@
 """Every family as a PyMC distribution: logp, logcdf, icdf, random draws and a support point."""
 
-from typing import Any, ClassVar
+from collections.abc import Callable, Sequence
+from typing import ClassVar
 
 import numpy as np
 import pymc as pm
@@ -23,7 +24,7 @@ class FamilyRV(RandomVariable):
     def family(self) -> Family:
         return FAMILIES[self.name]
 
-    def rng_fn(self, rng: np.random.Generator, *args: Any) -> Array:
+    def rng_fn(self, rng: np.random.Generator, *args: Array) -> Array:
         *theta, size = args
         if not np.all(self.family.valid(*theta)):
             raise ValueError(f"The {self.name} parameters are out of range.")
@@ -40,32 +41,36 @@ pm.distributions.transforms._default_transform.register(PositiveFamilyRV)(
 )
 
 
-def _checked(op: FamilyRV, function: str, value: Array, theta: Any) -> Array:
+def _checked(op: FamilyRV, function: str, value: Array, theta: Sequence[Array]) -> Array:
     result = getattr(op.family, function)(double(value), *theta, xp=TENSOR)
     return check_parameters(result, op.family.valid(*theta), msg=f"{op.name} parameters in range")
 
 
 @_logprob.register(FamilyRV)
-def _family_logp(op: FamilyRV, values: Any, rng: Any, size: Any, *theta: Array, **_: Any) -> Array:
+def _family_logp(
+    op: FamilyRV, values: Sequence[Array], rng: Array, size: Array, *theta: Array, **_: object
+) -> Array:
     return _checked(op, "logpdf", values[0], theta)
 
 
 @_logcdf.register(FamilyRV)
 def _family_logcdf(
-    op: FamilyRV, value: Array, rng: Any, size: Any, *theta: Array, **_: Any
+    op: FamilyRV, value: Array, rng: Array, size: Array, *theta: Array, **_: object
 ) -> Array:
     return _checked(op, "logcdf", value, theta)
 
 
 @_logccdf.register(FamilyRV)
 def _family_logsf(
-    op: FamilyRV, value: Array, rng: Any, size: Any, *theta: Array, **_: Any
+    op: FamilyRV, value: Array, rng: Array, size: Array, *theta: Array, **_: object
 ) -> Array:
     return _checked(op, "logsf", value, theta)
 
 
 @_icdf.register(FamilyRV)
-def _family_icdf(op: FamilyRV, value: Array, rng: Any, size: Any, *theta: Array, **_: Any) -> Array:
+def _family_icdf(
+    op: FamilyRV, value: Array, rng: Array, size: Array, *theta: Array, **_: object
+) -> Array:
     result = check_icdf_value(op.family.quantile(double(value), *theta, xp=TENSOR), value)
     return check_icdf_parameters(
         result, op.family.valid(*theta), msg=f"{op.name} parameters in range"
@@ -73,7 +78,7 @@ def _family_icdf(op: FamilyRV, value: Array, rng: Any, size: Any, *theta: Array,
 
 
 @_support_point.register(FamilyRV)
-def _family_median(op: FamilyRV, rv: Array, rng: Any, size: Any, *theta: Array) -> Array:
+def _family_median(op: FamilyRV, rv: Array, rng: Array, size: Array, *theta: Array) -> Array:
     median = op.family.quantile(double(0.5), *theta, xp=TENSOR)
     return median if rv_size_is_none(size) else pt.full(size, median)
 
@@ -82,7 +87,7 @@ class _FamilyDistribution(pm.Continuous):
     family: ClassVar[Family]
 
     @classmethod
-    def dist(cls, *args: Any, **kwargs: Any) -> Array:
+    def dist(cls, *args: Array, **kwargs: object) -> Array:
         names = cls.family.parameters
         given = [*args, *(kwargs.pop(name) for name in names[len(args) :] if name in kwargs)]
         if len(given) != len(names):
@@ -97,7 +102,7 @@ def _class_name(family: Family) -> str:
     return "".join(spelled.get(word, word.capitalize()) for word in words)
 
 
-def _distribution(family: Family) -> Any:
+def _distribution(family: Family) -> type[_FamilyDistribution]:
     name, kind = _class_name(family), PositiveFamilyRV if family.positive else FamilyRV
     signature = ",".join("()" for _ in family.parameters) + "->()"
     rv_op = kind(name=family.name, signature=signature, dtype="float64")
@@ -108,7 +113,7 @@ def _distribution(family: Family) -> Any:
         "__module__": "bayesfreq.distributions",
         "__doc__": f"{family.title} distribution: {name}(name, {', '.join(family.parameters)}).",
     }
-    metaclass: Any = type(_FamilyDistribution)
+    metaclass: Callable[..., type[_FamilyDistribution]] = type(_FamilyDistribution)
     return metaclass(name, (_FamilyDistribution,), members)
 
 

@@ -1,22 +1,23 @@
 """A Bayesian fit from end to end."""
 
 from dataclasses import asdict, dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from bayesfreq.arrays import Floats
 from bayesfreq.bayes.diagnostics import chain_health, health_warnings
 from bayesfreq.bayes.posterior import LogPosterior, Regional, default_normals, with_prior
-from bayesfreq.bayes.priors import Belief, Prior
+from bayesfreq.bayes.priors import Prior
 from bayesfreq.bayes.sampling import Sampling, sample
 from bayesfreq.bayes.sensitivity import conflict_warnings, overruled, sensitivity
 from bayesfreq.bayes.target import Sample, Target, laplace
 from bayesfreq.classical.starts import starting_points
+from bayesfreq.families.beliefs import Belief
 from bayesfreq.families.ops import NUMPY, stacked
 from bayesfreq.likelihood.model import Model
 from bayesfreq.likelihood.standardised import Likelihood, filled, log_likelihood_at, standardise
 from bayesfreq.likelihood.structure import Data, Vector
+from bayesfreq.messages import Json, Message
 from bayesfreq.records.record import Record
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.uncertainty import Posterior
@@ -66,7 +67,7 @@ class Problem:
     def best_start(self) -> Floats:
         return laplace(self.target())[0]
 
-    def described(self, model: Model) -> dict[str, Any]:
+    def described(self, model: Model) -> Json:
         """The whole prior as plain data: what was stated, and the defaults that remain."""
         structure, described = self.likelihood.structure, self.prior.as_dict()
         means, sds = default_normals(structure)
@@ -104,7 +105,7 @@ def fit_bayes(
 
 
 @np.errstate(all="ignore")
-def _conflict(record: Record, model: Model, problem: Problem, working: Vector) -> list[str]:
+def _conflict(record: Record, model: Model, problem: Problem, working: Vector) -> list[Message]:
     """How much worse the best of the draws fits the record than the default posterior's mode."""
     plain = pose(record, model, Prior())
     heights = (

@@ -16,26 +16,29 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TypeAlias
 
 import numba
 import numpy as np
 from numba import types
+from numba.core.ccallback import CFunc
 from numba.extending import overload
+from numpy.typing import ArrayLike
 
 from bayesfreq.arrays import Floats
 from bayesfreq.bayes.kernel_cache import cached_cfunc
 from bayesfreq.bayes.target import Formula, Target
 from bayesfreq.compat import boxes_numbers, numba_mode
 from bayesfreq.likelihood.structure import Data
-from bayesfreq.results.base import library_versions
+from bayesfreq.versions import library_versions
 
 Layout = tuple[tuple[str, ...], tuple[str, ...]]  # the names of the scalars, and of the arrays
 
 _DOUBLES = types.CPointer(types.double)
 _LOGP = types.int64(types.uint64, _DOUBLES, _DOUBLES, _DOUBLES, types.voidptr)
 _EXPAND = types.int64(types.uint64, types.uint64, _DOUBLES, _DOUBLES, types.voidptr)
-_BUILDERS: dict[int, Callable[[], Any]] = {}
+Graph: TypeAlias = Callable[[Floats, Floats], tuple[Floats]]
+_BUILDERS: dict[int, Callable[[], Graph]] = {}
 
 
 def _layout(data: Data) -> Layout:
@@ -51,7 +54,7 @@ def buffer(target: Target, centre: Floats, root: Floats) -> Floats:
     full_centre, matrix = np.zeros(size), np.zeros((size, len(centre)))
     full_centre[target.free], matrix[target.free] = centre, root
     edges = np.cumsum([len(scalars) + len(arrays) + 1, *(len(target.data[n]) for n in arrays)])
-    numbers: list[Any] = [
+    numbers: list[ArrayLike] = [
         [target.data[name] for name in scalars],
         edges,
         *(target.data[n] for n in arrays),
@@ -59,7 +62,7 @@ def buffer(target: Target, centre: Floats, root: Floats) -> Floats:
     return np.concatenate([[edges[-1]], full_centre, matrix.ravel(), *numbers], dtype=np.float64)
 
 
-def _graph(formula: Formula, size: int, layout: Layout) -> Any:
+def _graph(formula: Formula, size: int, layout: Layout) -> Graph:
     """A Numba function from (coordinates, packed data) to the log-density and its gradient."""
     import pytensor
     import pytensor.tensor as pt
@@ -113,11 +116,16 @@ def _build(key, point, packed):  # type: ignore[no-untyped-def]  # noqa: ANN001,
 
 
 @cache
-def _fingerprint() -> bytes:
-    """Any change to the formulas or to the compilers must miss the cache."""
+def _fingerprint(home: str) -> bytes:
+    """Any change to the formulas or to the compilers must miss the cache.
+
+    `home` is the package of the formula itself, which may be a subject.
+    """
     package = Path(__file__).parent.parent
     sources = sorted(
-        p for part in ("families", "likelihood", "bayes") for p in (package / part).glob("*.py")
+        p
+        for part in {"families", "likelihood", "bayes", home}
+        for p in (package / part).glob("*.py")
     )
     sources.append(package / "compat.py")
     versions = repr(library_versions()) + numba.__version__
@@ -151,8 +159,9 @@ def _progress(label: str) -> Iterator[Callable[[], None]]:
 
 
 @cache
-def _compiled(formula: Formula, size: int, layout: Layout, label: str) -> Any:
-    digest = hashlib.sha256(_fingerprint() + repr((formula, size, layout)).encode()).digest()
+def _compiled(formula: Formula, size: int, layout: Layout, label: str) -> CFunc:
+    home = type(formula).__module__.partition(".")[2].partition(".")[0]
+    digest = hashlib.sha256(_fingerprint(home) + repr((formula, size, layout)).encode()).digest()
     key = int.from_bytes(digest[:7])
 
     def log_density(count, z_pointer, gradient_pointer, value_pointer, address):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
@@ -183,7 +192,7 @@ def _compiled(formula: Formula, size: int, layout: Layout, label: str) -> Any:
     with _progress(label) as announce:
 
         @cache
-        def build() -> Any:
+        def build() -> Graph:
             announce()
             return _graph(formula, size, layout)
 
@@ -191,13 +200,13 @@ def _compiled(formula: Formula, size: int, layout: Layout, label: str) -> Any:
         return cached_cfunc(_LOGP, log_density)
 
 
-def log_density_function(target: Target) -> Any:
+def log_density_function(target: Target) -> CFunc:
     """The compiled function that nutpie calls, for any target of this formula."""
     return _compiled(target.formula, len(target.free), _layout(target.data), target.label)
 
 
 @cache
-def copy_function() -> Any:
+def copy_function() -> CFunc:
     """What nutpie calls to store a draw."""
 
     def copy(count, stored, z_pointer, out_pointer, address):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202

@@ -5,12 +5,14 @@ crashes the process or computes nonsense. Beside a function's files we keep a se
 """
 
 import hashlib
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.ccallback import CFunc
+from numba.core.typing import Signature
 
 from bayesfreq.compat import quiet
 
@@ -29,7 +31,7 @@ def _is_sealed(folder: Path, name: str) -> bool:
     return False
 
 
-def _through_cache(signature: Any, function: Any) -> Any:
+def _through_cache(signature: Signature, function: Callable[..., int]) -> CFunc:
     folder, name = Path(FunctionCache(function).cache_path), function.__name__
     if not _is_sealed(folder, name):
         for path in _files(folder, name):
@@ -41,7 +43,7 @@ def _through_cache(signature: Any, function: Any) -> Any:
     return compiled
 
 
-def cached_cfunc(signature: Any, function: Any) -> Any:
+def cached_cfunc(signature: Signature, function: Callable[..., int]) -> CFunc:
     """The compiled function: from the cache if that is whole, and without it if it is full."""
     with quiet():
         try:

@@ -1,7 +1,6 @@
 """The posterior as a `pm.Model` that users can extend and sample themselves."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pymc as pm
@@ -37,15 +36,15 @@ class Anchored(Transform):
         plain = replace(self.formula.structure, anchored=False)
         return plain.working(TENSOR, self._split(value), self.data)[0]
 
-    def forward(self, value: Array, *inputs: Any) -> Array:
+    def forward(self, value: Array, *inputs: Array) -> Array:
         coordinates = self.formula.coordinates(TENSOR, self.working(value), self.data)
         return pt.stack(list(coordinates[self.pinned :]), axis=-1)
 
-    def backward(self, value: Array, *inputs: Any) -> Array:
+    def backward(self, value: Array, *inputs: Array) -> Array:
         working, _ = self.formula.working(TENSOR, self._split(value), self.data)
         return pt.stack(list(working[self.pinned :]), axis=-1)
 
-    def log_jac_det(self, value: Array, *inputs: Any) -> Array:
+    def log_jac_det(self, value: Array, *inputs: Array) -> Array:
         return double(self.formula.working(TENSOR, self._split(value), self.data)[1])
 
 
@@ -55,7 +54,7 @@ def _working_variable(problem: Problem, anchored: Anchored) -> Array:
         np.array([problem.data[f"{key}_{j}"] for j in free]) for key in ("mean", "weight")
     )
 
-    def random(mode: Floats, rng: np.random.Generator, size: Any) -> Floats:
+    def random(mode: Floats, rng: np.random.Generator, size: tuple[int, ...] | None) -> Floats:
         if problem.prior.is_informative or not weights.all():
             raise InputError(
                 "Only the default prior of a record without zeros or peaks can be drawn from. For "
@@ -76,7 +75,7 @@ def _working_variable(problem: Problem, anchored: Anchored) -> Array:
     )
 
 
-def pymc_model(problem: Problem, values: Floats) -> Any:
+def pymc_model(problem: Problem, values: Floats) -> pm.Model:
     """`values` are the exact ones that the family describes."""
     likelihood, anchored = problem.likelihood, Anchored(problem)
     structure, family, data = likelihood.structure, likelihood.model.family, anchored.data

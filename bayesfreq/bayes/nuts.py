@@ -10,7 +10,8 @@ from bayesfreq.bayes import kernel
 from bayesfreq.bayes.diagnostics import chain_health, is_healthy
 from bayesfreq.bayes.target import CHAINS, Sample, Target, laplace
 from bayesfreq.compat import nutpie_model, nutpie_module
-from bayesfreq.errors import FitError, say
+from bayesfreq.errors import FitError
+from bayesfreq.messages import say
 
 # (target acceptance, tuning steps, thinning). A run that is not healthy is repeated with smaller
 # steps, whitened by its own draws; the last run stands, and is reported as it is.
@@ -61,7 +62,7 @@ def _run(
         if "os error" in str(error):  # Rust's words for a refusal, such as of another thread
             raise OSError(str(error).split("\n")[0]) from None
         raise FitError(
-            say("The sampler failed: {cause}", cause=str(error).split("\n")[0])
+            say("sampler_failed", "The sampler failed: {cause}", cause=str(error).split("\n")[0])
         ) from None
     except BaseException:
         running.cancel()
@@ -79,7 +80,12 @@ def _run(
     stats["diverging"] = np.asarray(diverging)
     # Machine code from the disk cache is only trusted while it agrees with the formula itself.
     if not np.allclose(target.at(points[:, -1]), stats["lp"][:, -1], rtol=1e-3, atol=0.1):
-        raise FitError(say("The compiled and the plain log-posterior disagree at the draws."))
+        raise FitError(
+            say(
+                "sampler_mismatch",
+                "The compiled and the plain log-posterior disagree at the draws.",
+            )
+        )
     return Sample(
         "nuts", points, {"divergences": int(diverging.sum()), **chain_health(points)}, stats
     )

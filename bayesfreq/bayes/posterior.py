@@ -5,13 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesfreq.arrays import Floats
-from bayesfreq.bayes.priors import Prior, log_belief
-from bayesfreq.errors import FitError, say
+from bayesfreq.bayes.priors import Prior
+from bayesfreq.errors import FitError
+from bayesfreq.families.beliefs import log_belief
 from bayesfreq.families.ops import NUMPY, Array, Ops
 from bayesfreq.likelihood.model import annual_quantile, period_tails
 from bayesfreq.likelihood.standardised import Likelihood
 from bayesfreq.likelihood.structure import Data, Structure, Vector
-from bayesfreq.records.record import Tail
+from bayesfreq.messages import say, some
+from bayesfreq.options import Tail
 
 # The default prior's standard deviations, in units of the record's own spread. They are wide
 # enough to be flat wherever the likelihood is not, and keep the prior proper.
@@ -150,10 +152,11 @@ def with_prior(
         if name not in names:
             raise FitError(
                 say(
+                    "prior_names_no_parameter",
                     'The prior is on "{name}", but the parameters of {family} here are: {names}.',
                     name=name,
                     family=model.distribution,
-                    names=", ".join(names),
+                    names=some(names, None),
                 )
             )
     stated = dict(sorted((model.names.index(name), b) for name, b in prior.parameters.items()))
@@ -172,6 +175,7 @@ def with_prior(
     if prior.base == "flat" and model.family.needs_prior and not shapes <= set(replaced):
         raise FitError(
             say(
+                "improper_posterior",
                 "Under a flat prior the {family} posterior is improper. Use the default prior.",
                 family=model.distribution,
             )

@@ -1,11 +1,12 @@
 """Priors from TOML."""
 
 from collections.abc import Mapping
-from typing import Any
 
-from bayesfreq.bayes.priors import NAMED_PRIORS, Belief, Prior
+from bayesfreq.bayes.priors import NAMED_PRIORS, Prior
 from bayesfreq.errors import InputError, unknown
-from bayesfreq.records.toml import Section, validated
+from bayesfreq.families.beliefs import Belief
+from bayesfreq.messages import Json
+from bayesfreq.readers.toml import Section, validated
 
 
 class _Belief(Section):
@@ -32,7 +33,7 @@ class _PriorFile(Section):
     regional_skew: _RegionalSkew | None = None
 
 
-def parse_prior(content: Mapping[str, Any], source: object) -> Prior:
+def parse_prior(content: Mapping[str, object], source: object) -> Prior:
     given = validated(_PriorFile, content, source)
     if not content:
         raise InputError(f"{source} states no prior. Fill it in, or leave it out for the default.")
@@ -40,7 +41,7 @@ def parse_prior(content: Mapping[str, Any], source: object) -> Prior:
         if given.base not in NAMED_PRIORS:
             raise unknown("base prior", given.base, NAMED_PRIORS)
         base = NAMED_PRIORS[given.base]
-        parameters: dict[str, Belief | dict[str, Any]] = {
+        parameters: dict[str, Belief | Json] = {
             k: v.model_dump() for k, v in given.parameters.items()
         }
         quantiles = {

@@ -2,24 +2,19 @@
 
 from dataclasses import dataclass
 
+from bayesfreq import options as opt
 from bayesfreq.bayes.importance import is_reliable, sample_importance
 from bayesfreq.bayes.target import CHAINS, Sample, Target
-from bayesfreq.classical.variants import check_count
-from bayesfreq.errors import unknown
-
-SAMPLERS = ("nuts", "importance")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sampling:
-    sampler: str = "nuts"
-    draws: int = 1000  # in each of four chains
-    seed: int = 0
+    sampler: str = opt.SAMPLER.default
+    draws: int = opt.DRAWS.default
+    seed: int = opt.SEED.default
 
     def __post_init__(self) -> None:
-        if self.sampler not in SAMPLERS:
-            raise unknown("sampler", self.sampler, SAMPLERS)
-        check_count("draws", self.draws, 20, 250_000)
+        opt.check_fields(self)
 
 
 def sample(target: Target, sampling: Sampling) -> Sample:

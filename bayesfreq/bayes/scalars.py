@@ -4,17 +4,21 @@ PyTensor 2's Numba backend allocates an array for every number that passes betwe
 which is most of the time that a small likelihood takes. PyTensor 3 does this rewrite itself.
 """
 
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import pytensor.scalar as ps
 import pytensor.tensor as pt
 from pytensor.graph import Apply, Constant, Op
+from pytensor.graph.fg import FunctionGraph
 from pytensor.graph.rewriting.basic import GraphRewriter
 from pytensor.link.numba.dispatch.basic import numba_funcify, numba_njit
 from pytensor.tensor.basic import TensorFromScalar
 from pytensor.tensor.elemwise import DimShuffle, Elemwise
 from pytensor.tensor.math import Sum
 from pytensor.tensor.subtensor import Subtensor, get_idx_list
+
+from bayesfreq.arrays import Floats
+from bayesfreq.families.ops import Array
 
 
 class _Number(Op):
@@ -25,22 +29,24 @@ class _Number(Op):
     def __init__(self, index: int | None) -> None:
         self.index = index
 
-    def make_node(self, vector: Any) -> Any:
+    def make_node(self, vector: Array) -> Apply:
         return Apply(self, [vector], [ps.float64()])
 
-    def perform(self, node: Any, inputs: Any, outputs: Any) -> None:
+    def perform(
+        self, node: Apply, inputs: Sequence[Floats], outputs: Sequence[list[object]]
+    ) -> None:
         outputs[0][0] = inputs[0].sum() if self.index is None else inputs[0][self.index]
 
 
 @numba_funcify.register(_Number)
-def _compile_number(op: _Number, **_: Any) -> Any:
+def _compile_number(op: _Number, **_: object) -> Callable[[Floats], float]:
     index = op.index
     if index is None:
         return numba_njit(lambda vector: vector.sum())
     return numba_njit(lambda vector: vector[index])
 
 
-def _number(single: Any) -> Any:
+def _number(single: Array) -> Array:
     """The number in a tensor of one element, from as near its source as can be."""
     if isinstance(single, Constant):
         return ps.constant(single.data.item(), dtype=single.dtype)
@@ -61,7 +67,7 @@ def _number(single: Any) -> Any:
 
 
 class Unbox(GraphRewriter):
-    def apply(self, fgraph: Any) -> None:
+    def apply(self, fgraph: FunctionGraph) -> None:
         for node in fgraph.toposort():
             if isinstance(node.op, Elemwise) and all(node.outputs[0].broadcastable):
                 numbers = node.op.scalar_op.make_node(*map(_number, node.inputs)).outputs

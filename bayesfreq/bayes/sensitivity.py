@@ -6,8 +6,8 @@ from scipy.special import chdtrc
 from bayesfreq.arrays import Floats
 from bayesfreq.bayes.priors import Prior
 from bayesfreq.compat import array_stats
-from bayesfreq.errors import say
 from bayesfreq.likelihood.model import Model
+from bayesfreq.messages import Message, say
 
 THRESHOLD = 0.05
 _PERIODS = (100.0, 10.0, 2.0)  # the first whose value is not surely zero is judged
@@ -26,7 +26,7 @@ def power_scaling(values: Floats, log_density: Floats) -> float:
 
 def sensitivity(
     model: Model, draws: Floats, log_prior: Floats, log_likelihood: Floats
-) -> tuple[dict[str, float], list[str]]:
+) -> tuple[dict[str, float], list[Message]]:
     """The diagnostics and the warnings."""
     for period in _PERIODS:
         design = model.quantile(draws, np.array([period]))[..., 0]
@@ -39,12 +39,13 @@ def sensitivity(
     return {}, []
 
 
-def conflict_warnings(label: str, deviance: float, beliefs: int) -> list[str]:
+def conflict_warnings(label: str, deviance: float, beliefs: int) -> list[Message]:
     """A prior so firm that the record cannot move it escapes power-scaling."""
     if not (p_value := chdtrc(beliefs, max(deviance, 0.0))) < _CONFLICT:
         return []
     return [
         say(
+            "prior_conflict",
             "The prior conflicts with the record: under it, {fit} fits the record far worse than "
             "under the default (p = {p:.1g}). Check the prior's units and station, or widen it.",
             fit=label,
@@ -53,12 +54,13 @@ def conflict_warnings(label: str, deviance: float, beliefs: int) -> list[str]:
     ]
 
 
-def overruled(model: Model, prior: Prior, samples: Floats) -> list[str]:
+def overruled(model: Model, prior: Prior, samples: Floats) -> list[Message]:
     """The conflict that the record wins: the posterior lies far out in a belief's tail."""
     draws = [(name, b, samples[:, model.names.index(name)]) for name, b in prior.parameters.items()]
     draws += [(f"T = {t:g}", b, model.quantile(samples, np.array([t]))) for t, b in prior.quantiles]
     return [
         say(
+            "prior_conflict_belief",
             "The prior conflicts with the record: it has {belief} for {name}, and the {fit} "
             "posterior has {value:.4g}. Check the prior's units and station.",
             belief=belief,
@@ -71,12 +73,13 @@ def overruled(model: Model, prior: Prior, samples: Floats) -> list[str]:
     ]
 
 
-def _driven(label: str, period: float, by_prior: float, by_likelihood: float) -> list[str]:
+def _driven(label: str, period: float, by_prior: float, by_likelihood: float) -> list[Message]:
     if not by_prior >= THRESHOLD:
         return []
     if by_likelihood >= THRESHOLD:
         return [
             say(
+                "prior_pulls_against_record",
                 "The prior drives the {fit} {period:g}-year value (power-scaling sensitivity "
                 "{value:.2f}, "
                 "above 0.05), and the record may pull against it. Be sure that you can defend it.",
@@ -87,6 +90,7 @@ def _driven(label: str, period: float, by_prior: float, by_likelihood: float) ->
         ]
     return [
         say(
+            "prior_drives",
             "The prior drives the {fit} {period:g}-year value (power-scaling sensitivity "
             "{value:.2f}, "
             "above 0.05), and the record adds little. Be sure that you can defend it.",

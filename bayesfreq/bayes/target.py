@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from bayesfreq.arrays import Bools, Floats
-from bayesfreq.errors import FitError, say
+from bayesfreq.errors import FitError
 from bayesfreq.families.ops import NUMPY, Array, Ops
 from bayesfreq.likelihood.newton import maximise
 from bayesfreq.likelihood.standardised import evaluate
 from bayesfreq.likelihood.structure import Data, Vector
+from bayesfreq.messages import say
 
 CHAINS = 4
 
@@ -41,7 +42,7 @@ class Sample:
     sampler: str
     points: Floats
     diagnostics: Mapping[str, float]
-    stats: Mapping[str, Any] = field(default_factory=dict)
+    stats: Mapping[str, Floats] = field(default_factory=dict)
 
 
 def laplace(target: Target) -> tuple[Floats, Floats]:
@@ -50,7 +51,10 @@ def laplace(target: Target) -> tuple[Floats, Floats]:
     starts = starts[np.isfinite(target.at(starts))] if len(starts) else starts
     if not len(starts):
         raise FitError(
-            say("No parameters that the prior allows make the record possible. Widen the prior.")
+            say(
+                "prior_excludes_record",
+                "No parameters that the prior allows make the record possible. Widen the prior.",
+            )
         )
     found = maximise(lambda points, _: target.at(points), starts, steps=30, tolerance=1e-2)
     best = int(np.argmax(found.values + found.interior))

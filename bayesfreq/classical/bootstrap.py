@@ -9,10 +9,12 @@ from bayesfreq.arrays import Floats
 from bayesfreq.classical.matching import Matching
 from bayesfreq.classical.moments import match, with_occurrence
 from bayesfreq.classical.variants import Variants
-from bayesfreq.errors import FitError, say
+from bayesfreq.errors import FitError
 from bayesfreq.families.ops import Array
 from bayesfreq.likelihood.model import Model, covariate
-from bayesfreq.records.censoring import historic, passes
+from bayesfreq.messages import say
+from bayesfreq.records.censoring import historic
+from bayesfreq.records.entries import passes
 from bayesfreq.records.occurrence import (
     as_good_as_zero,
     has_dry_years,
@@ -134,7 +136,10 @@ def resample(
     rng, refits = np.random.default_rng(variants.seed), []
     if set(model.centres) - {"year"} and (record.intervals or record.periods):
         raise FitError(
-            say("The bootstrap cannot simulate a period's years without their covariates.")
+            say(
+                "bootstrap_needs_covariates",
+                "The bootstrap cannot simulate a period's years without their covariates.",
+            )
         )
     for _ in range(variants.resamples):
         sample = simulate(record, model, parameters, rng)

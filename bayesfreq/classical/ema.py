@@ -19,7 +19,8 @@ from bayesfreq.classical.ema_covariance import (
     station_covariance,
 )
 from bayesfreq.classical.ema_truncated import shifted, truncated_moments
-from bayesfreq.errors import FitError, InputError, say
+from bayesfreq.errors import FitError, InputError
+from bayesfreq.messages import Message, say
 from bayesfreq.records.censoring import censoring
 from bayesfreq.records.record import Record
 from bayesfreq.results.studentized import quadrature
@@ -43,7 +44,7 @@ class ExpectedMoments:
     nodes: Floats
     weights: Floats
     covariances: Floats
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,13 +102,17 @@ def expected_moments(
                 warnings += _overweighted(record, station, station_mse)
     except (FloatingPointError, np.linalg.LinAlgError):
         raise FitError(
-            say("Too little of this record is known exactly for the expected moments to be found.")
+            say(
+                "ema_too_censored",
+                "Too little of this record is known exactly for the expected moments to be found.",
+            )
         ) from None
     if rough or rough_nodes:
         warnings.append(
             say(
+                "ema_rough_variances",
                 "The record is too short or too heavily censored for the Bulletin's variances to "
-                "be found exactly. The confidence limits are rough."
+                "be found exactly. The confidence limits are rough.",
             )
         )
     return ExpectedMoments(
@@ -124,13 +129,21 @@ def expected_moments(
 
 def _check(record: Record) -> None:
     if record.tail == "lower" and record.periods:
-        raise FitError(say("The expected moments algorithm takes periods only for floods."))
+        raise FitError(
+            say(
+                "ema_periods_need_floods",
+                "The expected moments algorithm takes periods only for floods.",
+            )
+        )
     if np.any(record.values < 0) or any(item.upper < 0 for item in record.intervals):
-        raise FitError(say("Log-Pearson III cannot be fitted to negative values."))
+        raise FitError(
+            say("ema_negative_values", "Log-Pearson III cannot be fitted to negative values.")
+        )
     for period in record.periods:
         if period.threshold <= 0 and len(record.unrecorded_years(period)):
             raise FitError(
                 say(
+                    "ema_threshold_not_positive",
                     "The period {start}-{end} has years without a value and a threshold that is "
                     "not above zero. Give it a positive threshold, or leave it out.",
                     start=period.start,
@@ -141,6 +154,7 @@ def _check(record: Record) -> None:
     if len(exact) < MIN_EXACT:
         raise FitError(
             say(
+                "ema_too_few_values",
                 "The expected moments algorithm needs at least {needed} positive values that are "
                 "known exactly and are not low outliers; there are {count}.",
                 needed=MIN_EXACT,
@@ -148,18 +162,19 @@ def _check(record: Record) -> None:
             )
         )
     if np.ptp(np.log10(exact)) < 1e-9:
-        raise FitError(say("The values that are known exactly are all the same."))
+        raise FitError(say("ema_constant", "The values that are known exactly are all the same."))
 
 
-def _censor_zeros(record: Record) -> tuple[Record, list[str]]:
+def _censor_zeros(record: Record) -> tuple[Record, list[Message]]:
     zeros = np.sum(record.values == 0) + sum(item.upper == 0 for item in record.intervals)
     if not zeros or (record.censored_below or 0) > 0:
         return record, []
     smallest = float(record.values[record.values > 0].min())
     warning = say(
-        "Zeros have no logarithm, so they count only as being under {threshold}, the smallest "
+        "ema_zeros_censored",
+        "Zeros have no logarithm, so they count only as being under {threshold:g}, the smallest "
         "positive value. Zeros: {count}.",
-        threshold=f"{smallest:g}",
+        threshold=smallest,
         count=int(zeros),
     )
     return replace(record, censored_below=smallest), [warning]
@@ -216,8 +231,9 @@ def _solve(logs: _Logs, regional_skew: float, share: float) -> Floats:
         moments = moments + move * units
     raise FitError(
         say(
+            "ema_not_converged",
             "The expected moments did not settle. Check the thresholds and intervals, or give a "
-            "regional skew."
+            "regional skew.",
         )
     )
 
@@ -242,7 +258,7 @@ def _covariance(
     return covariance, bool(rough.any())
 
 
-def _overweighted(record: Record, station: Floats, mse: float) -> list[str]:
+def _overweighted(record: Record, station: Floats, mse: float) -> list[Message]:
     """A warning when a long historical period passes for a complete record in the weighting."""
     if not record.periods:
         return []
@@ -251,27 +267,39 @@ def _overweighted(record: Record, station: Floats, mse: float) -> list[str]:
         return []
     return [
         say(
+            "ema_skew_weighting",
             "With low outliers, the station skew is weighted as if every year of the historical "
-            "periods had been gauged, as PeakFQ does. Its mean square error is then {used} and "
-            "not {allowing}, so the regional skew may count for too little.",
-            used=f"{mse:.3f}",
-            allowing=f"{allowing:.3f}",
+            "periods had been gauged, as PeakFQ does. Its mean square error is then {used:.3f} and "
+            "not {allowing:.3f}, so the regional skew may count for too little.",
+            used=mse,
+            allowing=allowing,
         )
     ]
 
 
-def _cautions(logs: _Logs, moments: Floats) -> list[str]:
+def _cautions(logs: _Logs, moments: Floats) -> list[Message]:
     mean, sd, skew = moments
     found = []
     if len(logs.exact) + logs.count.sum() < BULLETIN_YEARS:
-        found.append(say("Bulletin 17C asks for at least {years} years.", years=BULLETIN_YEARS))
+        found.append(
+            say(
+                "ema_short_record",
+                "Bulletin 17C asks for at least {years} years.",
+                years=BULLETIN_YEARS,
+            )
+        )
     if skew <= -SKEW_LIMIT + 1e-9:
         found.append(
-            say("The skew was held at its lowest allowed value, {limit}.", limit=-SKEW_LIMIT)
+            say(
+                "ema_skew_at_limit",
+                "The skew was held at its lowest allowed value, {limit}.",
+                limit=-SKEW_LIMIT,
+            )
         )
     if skew > SKEW_LIMIT:
         found.append(
             say(
+                "ema_high_skew",
                 "The skew is above {limit}, where the Bulletin's variances stop growing with it. "
                 "The confidence limits may be too narrow.",
                 limit=SKEW_LIMIT,
@@ -281,16 +309,19 @@ def _cautions(logs: _Logs, moments: Floats) -> list[str]:
     if skew < 0 and skew * (largest - mean) < -2 * sd:
         found.append(
             say(
-                "The fitted distribution cannot exceed {bound}, yet a flood of {largest} is on "
+                "ema_flood_above_bound",
+                "The fitted distribution cannot exceed {bound:.5g}, yet a flood of {largest:.5g} "
+                "is on "
                 "record. Its rare floods are too small.",
-                bound=f"{10 ** (mean - 2 * sd / skew):.5g}",
-                largest=f"{10**largest:.5g}",
+                bound=10 ** (mean - 2 * sd / skew),
+                largest=10**largest,
             )
         )
     width = logs.upper - logs.lower
     if wide := int(logs.count[np.isfinite(width) & (width > 2 * sd)].sum()):
         found.append(
             say(
+                "ema_intervals_as_exact",
                 "The Bulletin's confidence limits treat an interval as an exact value, so they "
                 "may be too narrow. Intervals wider than two standard deviations: {count}.",
                 count=wide,

@@ -17,7 +17,7 @@ from bayesfreq.classical.moments import (
     with_occurrence_variance,
 )
 from bayesfreq.classical.variants import Variants
-from bayesfreq.errors import FitError, say
+from bayesfreq.errors import FitError
 from bayesfreq.families.ops import NUMPY
 from bayesfreq.likelihood.model import Model, with_occurrence_of
 from bayesfreq.likelihood.standardised import (
@@ -27,6 +27,7 @@ from bayesfreq.likelihood.standardised import (
     standardise,
     usable_values,
 )
+from bayesfreq.messages import Message, say
 from bayesfreq.records.censoring import gauged
 from bayesfreq.records.record import Record
 from bayesfreq.results.fit import Fit
@@ -44,7 +45,7 @@ from bayesfreq.results.uncertainty import (
 class _Estimate:
     parameters: Floats
     uncertainty: Uncertainty
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
     log_likelihood: float | None = None
     settings: dict[str, float] = field(default_factory=dict)
 
@@ -58,11 +59,18 @@ def fit_classical(
 ) -> Fit:
     warnings = []
     if model.centres and method != "ml":
-        raise FitError(say("{method} cannot use covariates. Use ml or bayes.", method=method))
+        raise FitError(
+            say(
+                "method_without_covariates",
+                "{method} cannot use covariates. Use ml or bayes.",
+                method=method,
+            )
+        )
     if method not in ("ml", "ema") and (plain := gauged(record, model.tail)) is not record:
         record, model = plain, with_occurrence_of(plain, model)
         warnings.append(
             say(
+                "method_without_history",
                 "{method} cannot use historical floods, intervals or censoring. It was fitted to "
                 "the {count} gauged values alone, low outliers included; ml, ema and bayes use "
                 "all.",
@@ -73,7 +81,11 @@ def fit_classical(
     if variants.interval == "profile" and method != "ml":
         variants = replace(variants, interval="asymptotic")
         warnings.append(
-            say("Only ml has profile limits, so {method} keeps its asymptotic ones.", method=method)
+            say(
+                "method_without_profile",
+                "Only ml has profile limits, so {method} keeps its asymptotic ones.",
+                method=method,
+            )
         )
     if method == "ema":
         found = _by_expected_moments(record, model, variants, regional_skew)
@@ -102,7 +114,9 @@ def _years(record: Record) -> float:
     return len(record) if record.peaks is None else record.peaks.duration
 
 
-def _outside_support(record: Record, model: Model, method: str, parameters: Floats) -> list[str]:
+def _outside_support(
+    record: Record, model: Model, method: str, parameters: Floats
+) -> list[Message]:
     values = record.values[~record.low_outliers]
     values = values[values != 0] if model.occurrence == "p_zero" else values
     outside = values[model.family.logpdf(values, *model.theta(parameters, None)) == -np.inf]
@@ -110,6 +124,7 @@ def _outside_support(record: Record, model: Model, method: str, parameters: Floa
         return []
     return [
         say(
+            "impossible_values",
             "The {family} fit by {method} says that {count} of the observed values are impossible, "
             "such as {value:g}: they lie outside its support. Do not use it on that side.",
             family=model.distribution,
@@ -127,9 +142,14 @@ def _bootstrapped(parameters: Floats, refits: Floats, label: str, variants: Vari
         return _Estimate(parameters, Bootstrap(refits, failed))
     facts = {"fit": label, "failed": failed, "total": variants.resamples}
     if failed > variants.resamples / 2:
-        reason = say("{fit} has no bootstrap limits: {failed} of {total} refits failed.", **facts)
+        reason = say(
+            "no_bootstrap_limits",
+            "{fit} has no bootstrap limits: {failed} of {total} refits failed.",
+            **facts,
+        )
         return _Estimate(parameters, NoLimits(reason))
     warning = say(
+        "refits_failed",
         "{failed} of {total} bootstrap refits of {fit} failed. The limits rest on the others, and "
         "may be too narrow.",
         **facts,
@@ -141,9 +161,16 @@ def _matched_limits(covariance: Floats, label: str, *, degenerate: bool) -> Asym
     if np.isfinite(covariance).all():
         return Asymptotic(covariance)
     if degenerate:
-        return NoLimits(say("{fit} has no asymptotic limits on the edge of its family.", fit=label))
+        return NoLimits(
+            say(
+                "no_limits_on_edge",
+                "{fit} has no asymptotic limits on the edge of its family.",
+                fit=label,
+            )
+        )
     return NoLimits(
         say(
+            "no_limits_heavy_tail",
             "{fit} has no asymptotic limits: the fitted tail is so heavy that the matched "
             "statistics have no variance. Use bootstrap limits or bayes.",
             fit=label,
@@ -165,7 +192,10 @@ def _by_matching(record: Record, model: Model, method: str, variants: Variants) 
         found = _Estimate(parameters, _matched_limits(covariance, label, degenerate=degenerate))
     if degenerate:
         found.warnings.append(
-            say("No full Wakeby has these L-moments, so this is its Pareto special case.")
+            say(
+                "wakeby_is_pareto",
+                "No full Wakeby has these L-moments, so this is its Pareto special case.",
+            )
         )
     return found
 
@@ -199,6 +229,7 @@ def _by_maximising(record: Record, model: Model, method: str, variants: Variants
         return replace(_bootstrapped(parameters, refits, label, variants), log_likelihood=value)
     if not is_regular(family, theta, pinned=likelihood.structure.pinned):
         reason = say(
+            "no_limits_irregular",
             "{fit} has no asymptotic or profile limits: its density ends too abruptly at its bound "
             "(as for xi ≤ −0.5 or |skew| ≥ √2). Use bootstrap limits or bayes.",
             fit=label,
@@ -206,7 +237,12 @@ def _by_maximising(record: Record, model: Model, method: str, variants: Variants
         return _Estimate(parameters, NoLimits(reason), log_likelihood=value)
     if variants.information == "expected":
         if likelihood.structure.censored or model.centres:
-            raise FitError(say("Censoring and covariates need the observed information."))
+            raise FitError(
+                say(
+                    "needs_observed_information",
+                    "Censoring and covariates need the observed information.",
+                )
+            )
         bound = theta[0] if family.threshold else model.lower_bound
         expected = expected_covariance(family, theta, bound) / n
         covariance = with_occurrence_variance(model, expected, parameters[-1], _years(record))
@@ -221,12 +257,22 @@ def _by_expected_moments(
     record: Record, model: Model, variants: Variants, regional_skew: tuple[float, float] | None
 ) -> _Estimate:
     if model.distribution != "logpearson3" or model.tail != "upper":
-        raise FitError(say("ema is Bulletin 17C's method for floods: use it with logpearson3."))
+        raise FitError(
+            say(
+                "ema_needs_logpearson3",
+                "ema is Bulletin 17C's method for floods: use it with logpearson3.",
+            )
+        )
     usable_values(record, model, ~record.low_outliers)
     found = expected_moments(record, regional_skew)
     warnings = list(found.warnings)
     if variants.interval == "bootstrap":
-        warnings.append(say("ema keeps Bulletin 17C's own limits, and not the bootstrap's."))
+        warnings.append(
+            say(
+                "ema_without_bootstrap",
+                "ema keeps Bulletin 17C's own limits, and not the bootstrap's.",
+            )
+        )
     settings = {
         "station_skew": found.station_moments[2],
         "station_skew_mse": found.station_skew_mse,

@@ -7,11 +7,12 @@ import numpy as np
 
 from bayesfreq.arrays import Floats
 from bayesfreq.classical.starts import search_limits, starting_points
-from bayesfreq.errors import FitError, say
+from bayesfreq.errors import FitError
 from bayesfreq.families.ops import NUMPY, Array
 from bayesfreq.likelihood.newton import Summits, jacobian, maximise
 from bayesfreq.likelihood.standardised import Likelihood, evaluate
 from bayesfreq.likelihood.structure import Vector, log_between
+from bayesfreq.messages import say
 
 _SHARP = 1e5  # a curvature
 
@@ -74,7 +75,12 @@ def find_maximum(likelihood: Likelihood, method: str, near: Floats | None = None
     if found is None or found.best() is None:
         starts = starting_points(likelihood)
         if not len(starts):
-            raise FitError(say("No parameters of this family make the record possible."))
+            raise FitError(
+                say(
+                    "no_feasible_parameters",
+                    "No parameters of this family make the record possible.",
+                )
+            )
         found = climb(starts)
         if found.best() is None and near is None:
             found = climb(_scattered(starts))
@@ -83,6 +89,7 @@ def find_maximum(likelihood: Likelihood, method: str, near: Floats | None = None
         if method == "ml" and (likelihood.structure.slopes or likelihood.structure.censored):
             raise FitError(
                 say(
+                    "no_maximum_with_covariates",
                     "The {family} likelihood has no interior maximum for this record: it keeps "
                     "rising as a bound nears an observation, or as a shape or a slope runs to its "
                     "limit. Use bayes.",
@@ -92,6 +99,7 @@ def find_maximum(likelihood: Likelihood, method: str, near: Floats | None = None
         if method == "ml":
             raise FitError(
                 say(
+                    "no_maximum",
                     "The {family} likelihood has no interior maximum for this record: it keeps "
                     "rising as a bound nears an observation or a parameter runs to its limit. "
                     "Use mps or bayes.",
@@ -100,6 +108,7 @@ def find_maximum(likelihood: Likelihood, method: str, near: Floats | None = None
             )
         raise FitError(
             say(
+                "no_maximum_spacings",
                 "The {family} product of spacings has no interior maximum for this record: a "
                 "parameter runs to its limit. Use bayes, or another distribution.",
                 family=family,

@@ -5,11 +5,12 @@ import numpy as np
 from bayesfreq.arrays import Floats
 from bayesfreq.classical.covariance import matching_covariance
 from bayesfreq.classical.matching import Matching
-from bayesfreq.classical.sample import sample_lmoments, sample_moments
 from bayesfreq.classical.variants import Variants
-from bayesfreq.errors import FitError, say
+from bayesfreq.errors import FitError
 from bayesfreq.likelihood.model import Model
+from bayesfreq.messages import say
 from bayesfreq.records.positions import positions
+from bayesfreq.records.sample import sample_lmoments, sample_moments
 
 MATCHING_METHODS = ("moments", "pwm", "lmoments")
 
@@ -20,6 +21,7 @@ def matching_for(model: Model, method: str, variants: Variants) -> Matching:
     if statistics not in family.matched:
         raise FitError(
             say(
+                "method_not_for_family",
                 "{family} is not fitted by {method}: five such statistics do not identify it "
                 "reliably. Use ml, mps or bayes.",
                 family=family.name,
@@ -77,6 +79,7 @@ def fit_matching(
     if np.isnan(theta).any():
         raise FitError(
             say(
+                "no_matching_distribution",
                 "No {family} distribution has the {statistics} of this record. Use another "
                 "method or distribution.",
                 family=model.distribution,

@@ -8,10 +8,10 @@ import numpy as np
 
 from bayesfreq.arrays import Floats
 from bayesfreq.classical.matching import Matching
-from bayesfreq.classical.sample import sample_lmoments
 from bayesfreq.families import get_family
 from bayesfreq.families.ops import NUMPY, columns, stacked
 from bayesfreq.likelihood.standardised import Likelihood
+from bayesfreq.records.sample import sample_lmoments
 
 
 @cache

@@ -2,14 +2,15 @@
 
 import inspect
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-import bayesfreq
-from bayesfreq.analysis.commands import RUN_OVERRIDES, SETTINGS
 from bayesfreq.cli.options import parameter, study_content
 from bayesfreq.cli.process import exit_status, run_as_program
+from bayesfreq.options import OptionGroup
+from bayesfreq.study.commands import COMMANDS, RUN_OVERRIDES
+from bayesfreq.versions import __version__
 
 app = typer.Typer(
     help="Hydrological frequency analysis: classical confidence limits beside the posterior.",
@@ -19,19 +20,10 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-_SUMMARIES = {
-    "fit": "Classical limits beside the posterior, for every station in the file or those named.",
-    "rank": "Every family that suits the record, by every method, ranked and averaged.",
-    "extract": "The annual series as it was understood.",
-    "joint": "The logistic model on two or more stations with unequal records.",
-    "region": "A regional analysis, with one recommended estimate for each station.",
-    "calibrate": "The coverage of each kind of interval, by simulation from parameters or a fit.",
-}
-
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"bayesfreq {bayesfreq.__version__}", flush=True)
+        print(f"bayesfreq {__version__}", flush=True)
         raise typer.Exit
 
 
@@ -40,46 +32,51 @@ def _root(
     version: Annotated[
         bool,
         typer.Option(
-            "--version", callback=_show_version, is_eager=True, metavar="", help="Show the version."
+            "--version",
+            callback=_show_version,
+            is_eager=True,
+            metavar=" ",
+            help="Show the version.",
         ),
     ] = False,
 ) -> None:
     pass
 
 
-def _register(name: str, summary: str, first: inspect.Parameter, settings: tuple[str, ...]) -> None:
-    def command(**given: Any) -> None:
+def _register(name: str, summary: str, first: inspect.Parameter, options: OptionGroup) -> None:
+    def command(**given: object) -> None:
         def work() -> int:
             from bayesfreq.cli.execute import execute
 
-            study_file = given.pop("study", None)
-            return execute(name, study_file, study_content(given))
+            content, path = study_content(options, given), given.get("study")
+            content |= {"files": given["files"]} if given.get("files") else {}
+            return execute(name, path if isinstance(path, Path) else None, content)
 
         raise typer.Exit(exit_status(work))
 
-    command.__signature__ = inspect.Signature([first, *map(parameter, settings)])  # type: ignore[attr-defined]
+    command.__signature__ = inspect.Signature([first, *map(parameter, options)])  # type: ignore[attr-defined]
     app.command(name, help=summary)(command)
 
 
 def _argument(
-    name: str, kind: Any, text: str, metavar: str, optional: bool = False
+    name: str, kind: type, text: str, metavar: str, optional: bool = False
 ) -> inspect.Parameter:
-    annotation = Annotated[kind, typer.Argument(help=text, metavar=metavar, show_default=False)]
+    argument = typer.Argument(help=text, metavar=metavar, show_default=False)
     default = None if optional else inspect.Parameter.empty
     return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
+        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, argument]
     )
 
 
-for _name, _summary in _SUMMARIES.items():
+for _command in COMMANDS.values():
     _files = _argument(
         "files",
         list[str],
         "One or more: CSV, Excel, NetCDF or an agency's format.",
         "FILE",
-        _name == "calibrate",
+        not _command.needs_files,
     )
-    _register(_name, _summary, _files, SETTINGS[_name])
+    _register(_command.name, _command.summary, _files, _command.options)
 _register(
     "run",
     "A whole study from a file; a run that was cut short resumes.",

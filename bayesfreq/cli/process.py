@@ -10,7 +10,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, TextIO
+from typing import TextIO
 
 from bayesfreq.errors import InputError
 from bayesfreq.machine import RESUME, fault_behind, machine_fault
@@ -116,7 +116,7 @@ def _watch_interrupts() -> None:
     signal.signal(signal.SIGINT, interrupt)
 
 
-def run_as_program(app: Callable[[], Any]) -> None:
+def run_as_program(app: Callable[[], object]) -> None:
     """Run the command line as the whole of this process."""
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # closed by the caller

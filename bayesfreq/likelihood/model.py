@@ -7,12 +7,14 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from bayesfreq.arrays import Floats, Frozen
-from bayesfreq.errors import FitError, InputError, say, unknown
+from bayesfreq.errors import FitError, InputError, unknown
 from bayesfreq.families import Family, get_family
 from bayesfreq.families.base import Pair
 from bayesfreq.families.ops import NUMPY, Array, Ops, columns
+from bayesfreq.messages import say
+from bayesfreq.options import Tail
 from bayesfreq.records.occurrence import has_dry_years, in_observed_years, is_nonnegative
-from bayesfreq.records.record import Record, Tail
+from bayesfreq.records.record import Record
 
 Occurrence: TypeAlias = Literal["p_zero", "rate"] | None
 
@@ -196,8 +198,9 @@ def specify(
     if occurrence and model.occurrence is None:
         raise FitError(
             say(
+                "no_occurrence",
                 "Occurrence covariates act on the chance of a dry year or on the rate of peaks, "
-                "and this fit has neither. Leave them out."
+                "and this fit has neither. Leave them out.",
             )
         )
     return model
@@ -220,11 +223,17 @@ def _centres(record: Record, *groups: Sequence[str]) -> Frozen[float]:
         for name, values in zip(names, design, strict=True):
             if not len(values) or not np.all(np.isfinite(values)) or np.ptp(values) == 0:
                 raise FitError(
-                    say('The covariate "{name}" must vary and be known in every year.', name=name)
+                    say(
+                        "bad_covariate",
+                        'The covariate "{name}" must vary and be known in every year.',
+                        name=name,
+                    )
                 )
             centres[name] = float(values.mean())
         if len(names) > 1 and np.linalg.eigvalsh(np.corrcoef(design))[0] < 1e-12:
-            raise FitError(say("The covariates repeat one another. Leave one out."))
+            raise FitError(
+                say("collinear_covariates", "The covariates repeat one another. Leave one out.")
+            )
     return Frozen(centres)
 
 
@@ -234,16 +243,18 @@ def _check_peaks(
     if not family.threshold or tail != "upper" or record.is_censored:
         raise FitError(
             say(
+                "family_not_for_peaks",
                 "Peaks over a threshold need gpd, exponential or wakeby in the upper tail, "
-                "with no censored values."
+                "with no censored values.",
             )
         )
     if location:
         raise FitError(
             say(
+                "peaks_location_fixed",
                 "The location of peaks is their threshold, which cannot move. Let the covariate "
                 "act on their size (scale, --scale-covariate) or on their rate (occurrence, "
-                "--occurrence-covariate)."
+                "--occurrence-covariate).",
             )
         )
     for name in occurrence:
@@ -251,6 +262,7 @@ def _check_peaks(
         if in_observed_years(record, name) is None:
             raise FitError(
                 say(
+                    "rate_covariate_incomplete",
                     'To act on the rate of peaks, "{name}" needs one value in every year that was '
                     "observed, those with no peak too. Extract the peaks from the daily series, "
                     'and use "year" or a lower threshold.',
@@ -264,6 +276,15 @@ def _check_bound(family: Family, bound: float, moving: bool) -> None:
     if not np.isfinite(bound):
         raise InputError(f"The lower bound must be a finite number, not {bound}.")
     if not family.bounded or family.lower_end(NUMPY, *np.ones(len(family.shapes))) is None:
-        raise FitError(say("{family} has no lower bound that can be set.", family=family.name))
+        raise FitError(
+            say(
+                "no_lower_bound", "{family} has no lower bound that can be set.", family=family.name
+            )
+        )
     if moving:
-        raise FitError(say("These covariates would move the known lower bound. Leave one out."))
+        raise FitError(
+            say(
+                "covariates_move_bound",
+                "These covariates would move the known lower bound. Leave one out.",
+            )
+        )

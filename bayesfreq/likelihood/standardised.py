@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayesfreq.arrays import Bools, Floats
-from bayesfreq.errors import FitError, say
+from bayesfreq.errors import FitError
 from bayesfreq.families.ops import NUMPY, Array, columns, stacked
 from bayesfreq.likelihood.model import Model, covariate
 from bayesfreq.likelihood.structure import Data, Structure, Vector
+from bayesfreq.messages import say
 from bayesfreq.records.censoring import Censoring, censoring
 from bayesfreq.records.occurrence import as_good_as_zero, in_observed_years, observed_years
 from bayesfreq.records.record import Record
@@ -121,6 +122,7 @@ def usable_values(record: Record, model: Model, counted: Bools | None = None) ->
     if len(values) < max(needed, 3):
         raise FitError(
             say(
+                "too_few_values",
                 "Too few values: {family} needs at least {needed} exact values that are not zeros, "
                 "and the record has {count}.",
                 family=family.name,
@@ -130,13 +132,25 @@ def usable_values(record: Record, model: Model, counted: Bools | None = None) ->
         )
     lowest, highest = values.min(), values.max()
     if highest - lowest <= 1e-12 * abs(highest):
-        raise FitError(say("The series is constant at {value:g}: it has no spread.", value=lowest))
+        raise FitError(
+            say(
+                "constant_record",
+                "The series is constant at {value:g}: it has no spread.",
+                value=lowest,
+            )
+        )
     if max(-lowest, highest) > 1e100 or highest - lowest < 1e-100:
-        raise FitError(say("The values are too large or too small to compute with. Rescale them."))
+        raise FitError(
+            say(
+                "values_out_of_range",
+                "The values are too large or too small to compute with. Rescale them.",
+            )
+        )
     bound = 0.0 if family.positive else model.lower_bound
     if bound is not None and (lowest < bound or (lowest == bound and not family.threshold)):
         raise FitError(
             say(
+                "outside_support",
                 "The value {value:g} is outside the support of {family}, which needs values above "
                 "{bound:g}. Correct it, or choose another distribution.",
                 value=lowest,
@@ -174,6 +188,7 @@ def _covariates(record: Record, model: Model, table: Censoring, used: Bools) -> 
         if len(others) and (name != "year" or np.isnan(others).any()):
             raise FitError(
                 say(
+                    "covariate_unknown_in_history",
                     'The covariate "{name}" is not known for every interval, period and count of '
                     "exceedances. Leave out the covariate or the history.",
                     name=name,
@@ -286,6 +301,7 @@ def for_maximising(record: Record, model: Model) -> Likelihood:
     if model.location:
         raise FitError(
             say(
+                "no_smooth_maximum",
                 "With covariates on its threshold, {family} has no smooth maximum. Use bayes.",
                 family=model.distribution,
             )

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from bayesfreq.arrays import Bools, Floats, Ints
-from bayesfreq.errors import InputError, say
-from bayesfreq.records.record import Interval, Tail
+from bayesfreq.errors import InputError
+from bayesfreq.messages import Message, say, shown
+from bayesfreq.options import Tail
+from bayesfreq.records.entries import Interval, Peaks
 from bayesfreq.records.windows import Windows
 
 # Extremes this close together are one event, and a gap this long can hide one.
@@ -17,18 +18,19 @@ _HIDING_DAYS = 3
 
 
 @dataclass(frozen=True)
-class Annual:
-    """The years that are known exactly, and those that are known only between limits."""
+class Extremes:
+    """The years that are known exactly, and those that are known only between limits; or peaks."""
 
     values: Floats
     years: Ints
     intervals: tuple[Interval, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
+    peaks: Peaks | None = None
 
 
 def annual_extremes(
     windows: Windows, years: Ints, tail: Tail, month: int, min_coverage: float
-) -> Annual:
+) -> Extremes:
     """The extremes of years that begin in `month`. `years` gives each window's year."""
     firsts = np.flatnonzero(np.r_[True, np.diff(years) > 0])
     years = years[firsts]
@@ -54,6 +56,7 @@ def annual_extremes(
     if bounded.any():
         notes.append(
             say(
+                "years_as_intervals",
                 "Years with days lost to a flood, or given only as more or less than a value, "
                 "count as intervals ({count}): {years}.",
                 **counted(years[bounded]),
@@ -62,6 +65,7 @@ def annual_extremes(
     if not (exact | bounded).all():
         notes.append(
             say(
+                "years_incomplete",
                 "Years left out for having a value on less than {percent}% of their days, or on "
                 "none ({count}): {years}.",
                 percent=percent,
@@ -69,7 +73,7 @@ def annual_extremes(
             )
         )
     intervals = tuple(map(Interval, years[bounded], low[bounded], high[bounded]))
-    return Annual(low[exact], years[exact], intervals, tuple(notes))
+    return Extremes(low[exact], years[exact], intervals, tuple(notes))
 
 
 def _lengths(years: Ints, month: int) -> Ints:
@@ -77,19 +81,21 @@ def _lengths(years: Ints, month: int) -> Ints:
     return np.diff(ends.astype("datetime64[M]").astype("datetime64[D]")).astype(np.int64)
 
 
-def _taken(tail: Tail, month: int) -> str:
+def _taken(tail: Tail, month: int) -> Message:
     if tail == "upper":
         return say(
+            "annual_maxima",
             "Annual maxima were taken from daily data, in years that start in month {month}.",
             month=month,
         )
     return say(
+        "annual_minima",
         "Annual minima were taken from daily data, in years that start in month {month}.",
         month=month,
     )
 
 
-def _doubts(windows: Windows, tail: Tail, edges: Ints, years: Ints, exact: Bools) -> list[str]:
+def _doubts(windows: Windows, tail: Tail, edges: Ints, years: Ints, exact: Bools) -> list[Message]:
     find = np.nanargmax if tail == "upper" else np.nanargmin
     spans = zip(edges[:-1][exact], edges[1:][exact], strict=True)
     days = np.array([start + find(windows.values[start:end]) for start, end in spans], dtype=int)
@@ -103,6 +109,7 @@ def _doubts(windows: Windows, tail: Tail, edges: Ints, years: Ints, exact: Bools
     if hidden.any():
         notes.append(
             say(
+                "gap_in_event",
                 "A gap cuts into the extreme event of these years, so the true value may be more "
                 "extreme ({count}): {years}.",
                 **counted(years[exact][hidden]),
@@ -111,6 +118,7 @@ def _doubts(windows: Windows, tail: Tail, edges: Ints, years: Ints, exact: Bools
     if shared.any():
         notes.append(
             say(
+                "shared_event",
                 "These years share their extreme event with the year before ({count}): {years}. "
                 "Start the year in another season with --year-start.",
                 **counted(years[exact][1:][shared]),
@@ -124,7 +132,7 @@ def counted(years: Ints) -> dict[str, object]:
     return {"count": len(years), "years": year_list(years)}
 
 
-def year_list(years: Iterable[Any]) -> str:
+def year_list(years: Iterable[int | np.integer]) -> str:
     """Years in order, with runs shortened.
 
     >>> year_list([1990, 1991, 1992, 1995])
@@ -132,4 +140,5 @@ def year_list(years: Iterable[Any]) -> str:
     """
     ordered = np.unique(np.array(list(years), dtype=np.int64))
     runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
-    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    parts = (f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs if len(run))
+    return shown(", ".join(parts), ordered)

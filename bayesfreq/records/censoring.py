@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayesfreq.arrays import Bools, Floats
-from bayesfreq.records.record import Record, Tail, rows_of
+from bayesfreq.options import Tail
+from bayesfreq.records.entries import passes
+from bayesfreq.records.record import Record, rows_of
 
 
 @dataclass(frozen=True)
@@ -47,13 +49,6 @@ def censoring(record: Record, tail: Tail = "upper", *, by_year: bool = False) ->
         elif len(unrecorded) > period.exceedances:
             rows.append((*quiet, len(unrecorded) - period.exceedances, np.nan))
     return Censoring(exact, *np.array(rows, dtype=float).reshape(-1, 4).T)
-
-
-def passes(values: Floats, threshold: float, tail: Tail) -> Bools:
-    """Mark the values that reach a period's threshold. A dry year is no flood, even at 0."""
-    if tail == "lower":
-        return values <= threshold
-    return values > 0 if threshold == 0 else values >= threshold
 
 
 def historic(record: Record, tail: Tail = "upper") -> Bools:

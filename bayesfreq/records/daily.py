@@ -2,30 +2,46 @@
 
 import datetime as dt
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bayesfreq.arrays import Floats, Ints, read_only
 from bayesfreq.errors import InputError
+from bayesfreq.messages import Message, as_message
+from bayesfreq.records.dates import Dates
+from bayesfreq.records.labels.join import as_series
+from bayesfreq.records.labels.series import times_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Dates: TypeAlias = NDArray[np.datetime64]
 
 MAX_DAYS = 4_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DailySeries:
-    """One value for every day from `start` on. NaN marks a day that was not measured.
+    """One value for every day, as `read_daily` returns them.
 
-    `limits` may hold 1 for a day that was above its value, -1 for one that was under it, and 0
-    for the others. A day with 1 and no value was lost to a flood.
+    Parameters
+    ----------
+    start : date or str
+        The first day.
+    values : list or array
+        NaN marks a day that was not measured.
+    station, units : str
+        Its name and its units.
+    notes : tuple of Message
+        What reading left out or assumed.
+    limits : array of int
+        1 for a day that was above its value, -1 for one that was under it, and 0 for the others. A
+        day with 1 and no value was lost to a flood.
 
-    >>> DailySeries(dt.date(1990, 1, 30), [4.1, float("nan"), 3.8], station="Jaina")
+    Examples
+    --------
+    >>> import bayesfreq as bf
+    >>> bf.DailySeries("1990-01-30", [4.1, float("nan"), 3.8], station="Jaina")
     DailySeries(Jaina: 1990-01-30 to 1990-02-01, 1 missing)
     """
 
@@ -34,14 +50,14 @@ class DailySeries:
     _: KW_ONLY
     station: str | None = None
     units: str | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
     limits: Ints | None = None
 
     def __post_init__(self) -> None:
         name = self.station or "Daily series"
         try:
             start = np.datetime64(self.start, "D").item()
-            numbers: Any = np.ma.asarray(self.values, dtype=float)
+            numbers: np.ma.MaskedArray = np.ma.asarray(self.values, dtype=float)
             values = read_only(np.where(np.ma.getmaskarray(numbers), np.nan, np.asarray(numbers)))
         except (TypeError, ValueError) as error:
             raise InputError(f"{name}: give a start date and numbers ({error}).") from None
@@ -59,7 +75,7 @@ class DailySeries:
             object.__setattr__(self, "limits", read_only(self.limits, np.int64))
         object.__setattr__(self, "start", start)
         object.__setattr__(self, "values", values)
-        object.__setattr__(self, "notes", tuple(self.notes))
+        object.__setattr__(self, "notes", tuple(map(as_message, self.notes)))
 
     @property
     def dates(self) -> Dates:
@@ -82,12 +98,10 @@ class DailySeries:
         return f"DailySeries({station}{self.start} to {self.dates[-1]}, {missing} missing)"
 
 
-def _check_labels(values: Any, start: dt.date, name: str) -> None:
+def _check_labels(values: object, start: dt.date, name: str) -> None:
     """Values that carry dates must not be moved to other days."""
-    from bayesfreq.records import labels
-
-    series = labels.as_series(values)
-    times = None if series is None else labels.times_of(series)
+    series = as_series(values)
+    times = None if series is None else times_of(series)
     if times is None or times.dtype.kind != "M":
         return
     days = np.datetime64(start, "D") + np.arange(len(times))
@@ -96,32 +110,6 @@ def _check_labels(values: Any, start: dt.date, name: str) -> None:
             f"{name}: the value dated {times[wrong[0]].astype('datetime64[D]')} would fall on "
             f"{days[wrong[0]]}. Give the dated series itself to extract()."
         )
-
-
-def water_years(dates: Dates, year_start: int) -> Ints:
-    """The year of each date, for years that begin in month `year_start`, named by their end."""
-    months = dates.astype("datetime64[M]").astype(np.int64)
-    return (months + (13 - year_start) % 12) // 12 + 1970
-
-
-def is_daily(times: Dates) -> bool:
-    """Tell daily times from annual ones, and refuse every other spacing."""
-    steps = np.diff(np.unique(times)) / np.timedelta64(1, "D")
-    if not len(steps):
-        return False
-    step = float(np.quantile(steps, 0.5, method="lower"))
-    if step < 0.75:
-        raise InputError(
-            "there are several values a day. Reduce them to one a day (the mean, total or "
-            "maximum, as the study needs), or to one a year."
-        )
-    if 1.5 <= step < 180:
-        spacing = "monthly" if 28 <= step <= 31 else f"about {step:.0f} days apart"
-        raise InputError(
-            f"the values are {spacing}, so neither daily nor annual. Give one value a day "
-            "(dry days too) or one a year."
-        )
-    return step < 1.5
 
 
 def on_calendar(

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesfreq.arrays import Bools, Floats, Ints
-from bayesfreq.errors import say
-from bayesfreq.records.daily import Dates, water_years
+from bayesfreq.messages import Message, say
+from bayesfreq.records.dates import Dates, water_years
 
 DAYS_A_YEAR = 365.25
 
@@ -26,7 +26,7 @@ class Exposure:
     years: Ints
     shares: Floats
     duration: float
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
 
 def exposure(dates: Dates, measured: Bools, year_start: int) -> Exposure:
@@ -40,6 +40,7 @@ def exposure(dates: Dates, measured: Bools, year_start: int) -> Exposure:
     season = water_years(calendar[~closed[_day_of_year(calendar)]], year_start)
     shares = np.minimum(counts / np.bincount(season - season[0])[years - season[0]], 1)
     note = say(
+        "seasonal_gauge",
         "The gauge is closed each year ({days}, as month-day), so a whole season counts as a "
         "year. This assumes that no peak falls in the closed months. If some can, the results "
         "hold for the open season only.",
@@ -75,13 +76,15 @@ def _runs(marked: Bools) -> list[Ints]:
     return [run for run in runs if len(run)]
 
 
-def _gaps(dates: Dates) -> tuple[str, ...]:
+def _gaps(dates: Dates) -> tuple[Message, ...]:
     """A note, if much is missing within years. Whole years that are missing bias nothing."""
     missing = (np.diff(dates).astype(np.int64) - 1) % 365
     share = missing.sum() / (missing.sum() + len(dates))
     note = say(
-        "Gaps take up {percent}% of the days, and are assumed to have peaks as often as the rest. "
+        "gaps_in_peaks",
+        "Gaps take up {percent:.0f}% of the days, and are assumed to have peaks as often as the "
+        "rest. "
         "If they are dry days or a quiet season, the rate of peaks is too high: fill them in.",
-        percent=f"{100 * share:.0f}",
+        percent=100 * share,
     )
     return (note,) if share > _NOTABLE_GAPS else ()

@@ -5,15 +5,18 @@ from datetime import date
 import numpy as np
 from scipy.special import bdtr, bdtrc
 
-from bayesfreq.errors import InputError, say
-from bayesfreq.records.censoring import historic, passes
-from bayesfreq.records.record import Period, Record, Tail
+from bayesfreq.errors import InputError
+from bayesfreq.messages import Message, say
+from bayesfreq.options import Tail
+from bayesfreq.records.censoring import historic
+from bayesfreq.records.entries import Period, passes
+from bayesfreq.records.record import Record
 
 _APART = 2  # years with no value on either side, which a gauged year seldom has
 _INCREDIBLE = 1e-4
 
 
-def history_warnings(record: Record, tail: Tail) -> list[str]:
+def history_warnings(record: Record, tail: Tail) -> list[Message]:
     if record.peaks is not None or not len(record):
         return []
     conflicts = (_conflict(record, period, tail) for period in record.periods)
@@ -31,8 +34,9 @@ def refuse_future(record: Record) -> None:
         raise InputError(f"The {period} ends in the future. Correct its end.")
 
 
-def outside_periods(year: int) -> str:
+def outside_periods(year: int) -> Message:
     return say(
+        "flood_outside_periods",
         "The flood of {year} is in no period, so it counts as an ordinary gauged year. "
         "If it is known for being extreme, add a period with a threshold.",
         year=year,
@@ -58,9 +62,10 @@ def _lone_extremes(record: Record, tail: Tail) -> list[int]:
     ]
 
 
-def _undated_extremes(record: Record, tail: Tail) -> list[str]:
+def _undated_extremes(record: Record, tail: Tail) -> list[Message]:
     return [
         say(
+            "interval_without_year",
             "The interval from {lower:g} to {upper:g} has no year, so it counts as one more "
             "ordinary year, although it passes every value. If it is known for being extreme, "
             "give it a year inside a period.",
@@ -77,7 +82,7 @@ def _undated_extremes(record: Record, tail: Tail) -> list[str]:
     ]
 
 
-def _conflict(record: Record, period: Period, tail: Tail) -> str | None:
+def _conflict(record: Record, period: Period, tail: Tail) -> Message | None:
     """A threshold in other units, or of the other tail, is passed at a very different rate."""
     inside = np.zeros(len(record), dtype=bool)
     if record.years is not None:
@@ -96,6 +101,7 @@ def _conflict(record: Record, period: Period, tail: Tail) -> str | None:
     if min(bdtr(then, then + now, share), bdtrc(then - 1, then + now, share)) > _INCREDIBLE:
         return None
     return say(
+        "threshold_at_odds",
         "The threshold {threshold:g} was passed in {now} of the {gauged} other gauged years, but "
         "in {then} of the {years} years of the period {start}-{end}. The two hardly belong to one "
         "record: check the threshold's units and tail, and that every such year is listed.",

@@ -3,8 +3,9 @@
 import numpy as np
 
 from bayesfreq.arrays import Floats, Ints
+from bayesfreq.options import Tail
 from bayesfreq.records.censoring import censoring
-from bayesfreq.records.record import Record, Tail
+from bayesfreq.records.record import Record
 
 
 def is_nonnegative(record: Record) -> bool:
@@ -29,20 +30,8 @@ def as_good_as_zero(record: Record) -> float:
 
 
 def observed_years(record: Record) -> tuple[Ints, Floats] | None:
-    """The years in which peaks were looked for, and the share of each; None if that is not known.
-
-    Without a stated exposure they are those from the first peak to the last, if the duration
-    agrees with so many.
-    """
-    if record.peaks is None or record.years is None or not len(record):
-        return None
-    if stated := [pair for pair in record.peaks.exposure if pair[1] > 0]:
-        years, shares = map(np.array, zip(*stated, strict=True))
-        return (years, shares) if np.isin(record.years, years).all() else None
-    years = np.arange(record.years[0], record.years[-1] + 1)
-    if abs(len(years) - record.peaks.duration) > max(2, 0.05 * len(years)):
-        return None
-    return years, np.full(len(years), record.peaks.duration / len(years))
+    """`Peaks.observed`; None for a record of annual values."""
+    return record.peaks.observed(record.years) if record.peaks else None
 
 
 def in_observed_years(record: Record, name: str) -> Floats | None:

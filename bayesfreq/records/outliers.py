@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from bayesfreq.arrays import Floats, read_only
-from bayesfreq.errors import FitError, InputError, say
+from bayesfreq.errors import FitError, InputError
+from bayesfreq.messages import say
 from bayesfreq.records.censoring import historic
 from bayesfreq.records.record import Record
 
@@ -53,11 +54,15 @@ def multiple_grubbs_beck(
     flows = np.asarray(values, dtype=float)
     if flows.ndim != 1 or not np.all(np.isfinite(flows) & (flows >= 0)):
         raise FitError(
-            say("The Grubbs-Beck test needs one series of finite values, none of them negative.")
+            say(
+                "grubbs_beck_bad_values",
+                "The Grubbs-Beck test needs one series of finite values, none of them negative.",
+            )
         )
     if len(flows) > MAX_TESTED:
         raise FitError(
             say(
+                "grubbs_beck_too_many",
                 "The Grubbs-Beck test takes at most {limit} values, not {count}. "
                 "Give the low-outlier threshold as a number.",
                 limit=MAX_TESTED,
@@ -67,7 +72,12 @@ def multiple_grubbs_beck(
     flows = np.sort(flows)
     count = int(np.sum(flows == 0))
     if count == len(flows):
-        raise FitError(say("The Grubbs-Beck test needs values above zero, and there are none."))
+        raise FitError(
+            say(
+                "grubbs_beck_no_positive",
+                "The Grubbs-Beck test needs values above zero, and there are none.",
+            )
+        )
     p_values: Floats = np.empty(0)
     if len(flows) - count >= MIN_POSITIVE:
         logs = np.full(len(flows), -ZERO_DECADES)
@@ -153,21 +163,25 @@ def censor_low_outliers(record: Record, rule: Literal["mgbt"] | float = "mgbt") 
     count += sum(item.upper <= threshold for item in record.intervals)
     if rule == "mgbt":
         note = say(
+            "low_outliers_found",
             "Low outliers found by the multiple Grubbs-Beck test: {count}. "
-            "They count only as being under {threshold}.",
+            "They count only as being under {threshold:g}.",
             count=count,
-            threshold=f"{threshold:g}",
+            threshold=threshold,
         )
     elif not count:
         note = say(
-            "No value is under the low-outlier threshold {threshold:g}.", threshold=threshold
+            "none_under_threshold",
+            "No value is under the low-outlier threshold {threshold:g}.",
+            threshold=threshold,
         )
     else:
         note = say(
+            "low_outliers_given",
             "Low outliers under the threshold given: {count}. "
-            "They count only as being under {threshold}.",
+            "They count only as being under {threshold:g}.",
             count=count,
-            threshold=f"{threshold:g}",
+            threshold=threshold,
         )
     return replace(record, censored_below=threshold, notes=(*record.notes, note))
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from bayesfreq.arrays import Bools, Floats, Ints, read_only
 from bayesfreq.errors import unknown
-from bayesfreq.records.record import Record, Tail
+from bayesfreq.options import Tail
+from bayesfreq.records.record import Record
 
 # Rank i of n is plotted at (i − a)/(n + b); these are a and b.
 FORMULAS = {

@@ -4,131 +4,62 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from bayesfreq.arrays import Bools, Floats, Frozen, Ints, read_only
-from bayesfreq.errors import InputError, say, some
-from bayesfreq.records import labels, plausible
+from bayesfreq.errors import InputError
+from bayesfreq.messages import Json, Message, as_message, say, some
+from bayesfreq.options import Tail
+from bayesfreq.records import plausible
+from bayesfreq.records.entries import Interval, Peaks, Period
+from bayesfreq.records.labels import join
+from bayesfreq.records.labels.frames import as_frame
+from bayesfreq.records.labels.join import Picks
+from bayesfreq.records.selection import own_peaks, own_periods
 
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray as xr
 
-Tail: TypeAlias = Literal["upper", "lower"]
 
 FRAME_LABELS = "bayesfreq"  # the key in a frame's attrs
 MAX_VALUES = 100_000
-MAX_PERIOD_YEARS = 100_000
-
-
-def _whole(value: Any, what: str) -> int:
-    if isinstance(value, bool | str) or not np.isfinite(value) or value != int(value):
-        raise InputError(f"{what} must be a whole number, not {value!r}.")
-    return int(value)
-
-
-@dataclass(frozen=True)
-class Interval:
-    """A year whose value is known only to lie between two limits. Either may be left open."""
-
-    year: int | None = None
-    lower: float = -np.inf
-    upper: float = np.inf
-
-    def __post_init__(self) -> None:
-        if self.year is not None:
-            object.__setattr__(self, "year", _whole(self.year, "An interval's year"))
-        object.__setattr__(self, "lower", float(self.lower))
-        object.__setattr__(self, "upper", float(self.upper))
-        if not self.lower < self.upper:
-            raise InputError(
-                f"The {self} is reversed or empty: lower must be less than upper. "
-                "Give a value that is known exactly as a value."
-            )
-        if np.isinf(self.lower) and np.isinf(self.upper):
-            raise InputError(f"The {self} has no limits: give lower, upper or both.")
-
-    def __str__(self) -> str:
-        year = "" if self.year is None else f" of {self.year}"
-        return f"interval{year} ({self.lower:g} to {self.upper:g})"
-
-
-@dataclass(frozen=True)
-class Period:
-    """Years `start` to `end`, inclusive, in which anything past `threshold` would have been noted.
-
-    Of its years that have no value or interval of their own, `exceedances` passed the threshold
-    and the others did not. Passing means rising above it for floods and falling below it for low
-    flows. An `assumed` period was inferred from an agency's codes and gives way to a stated one.
-    """
-
-    start: int
-    end: int
-    threshold: float
-    exceedances: int = 0
-    assumed: bool = False
-
-    def __post_init__(self) -> None:
-        for name in ("start", "end", "exceedances"):
-            object.__setattr__(self, name, _whole(getattr(self, name), f"A period's {name}"))
-        object.__setattr__(self, "threshold", float(self.threshold))
-        if self.end < self.start:
-            raise InputError(f"The {self} ends before it starts.")
-        if self.end - self.start >= MAX_PERIOD_YEARS:
-            raise InputError(f"The {self} is longer than the limit of {MAX_PERIOD_YEARS:,} years.")
-        if not np.isfinite(self.threshold):
-            raise InputError(f"The {self} needs a finite threshold.")
-        if self.exceedances < 0:
-            raise InputError(f"The {self} has a negative count of exceedances.")
-
-    def __str__(self) -> str:
-        return f"period {self.start}-{self.end} (threshold {self.threshold:g})"
-
-
-@dataclass(frozen=True)
-class Peaks:
-    """Marks a record as independent peaks over `threshold`, seen in `duration` years of data.
-
-    `exposure` may split the duration into (year, share of that year that was observed).
-    """
-
-    threshold: float
-    duration: float
-    exposure: tuple[tuple[int, float], ...] = field(default=(), compare=False, repr=False)
-
-    def __post_init__(self) -> None:
-        if not (np.isfinite(self.threshold) and 0 < self.duration < np.inf):
-            raise InputError("Peaks need a finite threshold and a positive duration in years.")
-        try:
-            pairs = sorted((_whole(year, "A year"), float(share)) for year, share in self.exposure)
-        except (TypeError, ValueError):
-            raise InputError("The peaks' exposure must be pairs of a year and a share.") from None
-        object.__setattr__(self, "exposure", tuple(pairs))
-        shares = dict(pairs)
-        # A leap year is a little more than the mean year in which durations are counted.
-        if len(shares) < len(pairs) or not all(0 <= share <= 1.01 for share in shares.values()):
-            raise InputError("The peaks' exposure needs each year once, with a share from 0 to 1.")
-        if pairs and abs((total := sum(shares.values())) - self.duration) > 1e-6 * self.duration:
-            raise InputError(
-                f"The peaks' exposure adds up to {total:g} years, but their duration is "
-                f"{self.duration:g}. Make them agree, or leave the exposure out."
-            )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Record:
     """The annual extremes of one station, or its peaks over a threshold.
 
-    `values` are the exactly known ones. NaN means not measured: that year is dropped and counted
-    in `notes`. `covariates` maps a name to one number per value. `tail`, `days` and `peaks` say
-    how the record was extracted, if it was. Values under `censored_below` count only as being
-    under it. `notes` say what reading left out or assumed; every fit repeats them as warnings.
-
     pandas and xarray columns are joined by their labels, and an index of years or of annual dates
     gives the years. What cannot be annual extremes, such as a daily series, is refused.
 
-    >>> Record([120.0, 95.0, 310.0], years=[1990, 1991, 1993], station="Jaina")
+    Parameters
+    ----------
+    values : list, array or series
+        The exactly known ones. NaN means not measured: that year is dropped and counted in `notes`.
+    years : list, array or series
+        One for each value. History, trends and several stations need them.
+    station, units : str
+        Its name and its units, for tables and plots.
+    intervals : tuple of Interval
+        Years that are known only between limits.
+    periods : tuple of Period
+        Years in which anything past a threshold would have been noted.
+    covariates : dict
+        Each name's column, with one number for each value.
+    censored_below : float
+        Values under it count only as being under it.
+    tail, days, peaks
+        How the record was extracted, if it was: "upper" or "lower", the window, and `Peaks`.
+    notes : tuple of Message
+        What reading left out or assumed. Every fit repeats them as warnings.
+
+    Examples
+    --------
+    >>> import bayesfreq as bf
+    >>> bf.Record([120.0, 95.0, 310.0], years=[1990, 1991, 1993], station="Jaina")
     Record(Jaina: 3 values, 1990-1993)
     """
 
@@ -144,7 +75,7 @@ class Record:
     tail: Tail | None = None
     days: int | None = None
     peaks: Peaks | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     def __post_init__(self) -> None:
         def put(name: str, value: object) -> None:
@@ -174,10 +105,16 @@ class Record:
         put("covariates", Frozen(covariates))
         put("intervals", tuple(self.intervals))
         put("periods", tuple(sorted(self.periods, key=lambda period: period.start)))
-        put("notes", tuple(self.notes))
+        put("notes", tuple(map(as_message, self.notes)))
         if len(keep) < len(values):
             missing = len(values) - len(keep)
-            put("notes", (*self.notes, say("Missing values left out: {count}.", count=missing)))
+            put(
+                "notes",
+                (
+                    *self.notes,
+                    say("missing_values", "Missing values left out: {count}.", count=missing),
+                ),
+            )
         self._check_years()
         self._check_peaks()
 
@@ -186,17 +123,14 @@ class Record:
 
     def _join(self) -> None:
         covariates: Any = self.covariates
-        if not hasattr(covariates, "items"):
-            from bayesfreq.records.readers.frames import as_frame
-
-            if (covariates := as_frame(covariates)) is None:
-                raise self._error("covariates must map each name to its numbers.")
+        if not hasattr(covariates, "items") and (covariates := as_frame(covariates)) is None:
+            raise self._error("covariates must map each name to its numbers.")
         columns = dict(covariates.items())
         object.__setattr__(self, "covariates", columns)
-        if all(map(labels.is_plain, (self.values, self.years, *columns.values()))):
+        if all(map(join.is_plain, (self.values, self.years, *columns.values()))):
             return
         try:
-            joined = labels.join(self.values, self.years, columns, annual=self.peaks is None)
+            joined = join.join(self.values, self.years, columns, annual=self.peaks is None)
         except InputError as error:
             raise self._error(str(error)) from None
         for name, value in {**vars(joined), "notes": (*self.notes, *joined.notes)}.items():
@@ -264,7 +198,25 @@ class Record:
         return years + [item.year for item in self.intervals if item.year is not None]
 
     def unrecorded_years(self, period: Period) -> Ints:
-        """The years of `period` that have neither a value nor an interval."""
+        """The years of a period that have neither a value nor an interval.
+
+        Parameters
+        ----------
+        period : Period
+            It need not be one of the record's own.
+
+        Returns
+        -------
+        numpy.ndarray
+            The years, in order.
+
+        Examples
+        --------
+        >>> import bayesfreq as bf
+        >>> record = bf.Record([120.0, 95.0, 310.0], [1990, 1991, 1993])
+        >>> record.unrecorded_years(bf.Period(1989, 1993, 200)).tolist()
+        [1989, 1992]
+        """
         return np.setdiff1d(np.arange(period.start, period.end + 1), self._dated())
 
     @property
@@ -281,35 +233,63 @@ class Record:
             or self.low_outliers.any()
         )
 
-    def select(self, keep: Any) -> "Record":
-        """The record with only the exact values that a mask or an index array picks.
+    def select(self, keep: "Picks | xr.DataArray") -> "Record":
+        """The record with only some of its exact values.
 
-        A pandas or xarray mask that is labelled by year is matched by year. Peaks of a run of years
-        get those years' duration, and a period goes with its floods. `notes` say what was done.
+        Peaks of a run of years get those years' duration, and a period goes with its floods.
+
+        Parameters
+        ----------
+        keep : mask or index array
+            A pandas or xarray mask that is labelled by year is matched by year.
+
+        Returns
+        -------
+        Record
+            Its `notes` say what was done.
+
+        Examples
+        --------
+        >>> import bayesfreq as bf
+        >>> record = bf.Record([120.0, 95.0, 310.0], [1990, 1991, 1993])
+        >>> record.select(record.years > 1990)
+        Record(2 values, 1991-1993)
         """
-        from bayesfreq.records.selection import with_own_duration, with_own_periods
-
         try:
-            part = rows_of(self, labels.selection(keep, self.years, len(self)))
+            part = rows_of(self, join.selection(keep, self.years, len(self)))
         except InputError as error:
             raise self._error(str(error)) from None
-        return with_own_duration(self, with_own_periods(self, part), labels.picked_years(keep))
+        periods, lost = own_periods(self, part)
+        peaks, counted = own_peaks(self, part, join.picked_years(keep))
+        return replace(part, periods=periods, peaks=peaks, notes=(*part.notes, *lost, *counted))
 
     def to_frame(self) -> "pd.DataFrame":
-        """The exact values, with the columns `station`, `year`, `value` and the covariates.
+        """The exact values as a table.
 
-        Its `attrs` keep the tail and the duration, and note any history that it has no place for.
+        Returns
+        -------
+        pandas.DataFrame
+            `station`, `year`, `value` and the covariates. Its `attrs` keep the tail and the
+            duration, and note any history that it has no place for.
+
+        Examples
+        --------
+        >>> import bayesfreq as bf
+        >>> record = bf.Record([120.0, 95.0, 310.0], [1990, 1991, 1993])
+        >>> record.to_frame()["year"].tolist()
+        [1990, 1991, 1993]
         """
         import pandas as pd
 
         columns = {"station": self.station, "year": self.years, "value": self.values}
         frame = pd.DataFrame({**self.covariates, **columns})[list({**columns, **self.covariates})]
-        about: dict[str, Any] = {"tail": self.tail, "days": self.days}
+        about: Json = {"tail": self.tail, "days": self.days}
         if self.is_censored:
             about["notes"] = [
                 say(
+                    "frame_without_history",
                     "These values come from a record's to_frame(), which leaves out its intervals, "
-                    "periods and censoring. Give the record itself to use them."
+                    "periods and censoring. Give the record itself to use them.",
                 )
             ]
         if any(about.values()):
@@ -330,7 +310,7 @@ class Record:
         return f"Record({station}{', '.join(parts)})"
 
 
-def rows_of(record: Record, keep: Any) -> Record:
+def rows_of(record: Record, keep: Picks) -> Record:
     """The record with these values alone, and all else as it stands."""
     return replace(
         record,

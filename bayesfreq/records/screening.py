@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesfreq.arrays import Floats, Ints
-from bayesfreq.errors import say
+from bayesfreq.messages import Message, say
+from bayesfreq.options import Tail
 from bayesfreq.records.censoring import historic
 from bayesfreq.records.correlation import average_ranks
 from bayesfreq.records.occurrence import dry_score, is_nonnegative, rate_score
-from bayesfreq.records.record import Record, Tail
+from bayesfreq.records.record import Record
 
 SIGNIFICANCE = 0.05
 MIN_VALUES = 10
@@ -26,7 +27,7 @@ class Check:
     name: str
     statistic: float
     p_value: float
-    message: str | None = None
+    message: Message | None = None
 
 
 def screen(record: Record, tail: Tail | None = None) -> tuple[Check, ...]:
@@ -66,17 +67,20 @@ def occurrence_check(record: Record, tail: Tail, covariate: str) -> Check | None
         return None
     if (p_value := _two_sided(z)) >= SIGNIFICANCE:
         return Check(name, z, p_value)
-    facts = {"name": covariate, "z": z, "p": _shown(p_value)}
+    facts = {"name": covariate, "z": z, "p": p_value}
     if record.peaks is not None:
         message = say(
-            'The rate of peaks has a trend with "{name}" (z = {z:+.1f}, p = {p}), and the fit '
+            "trend_in_rate",
+            'The rate of peaks has a trend with "{name}" (z = {z:+.1f}, p = {p:.2g}), and the fit '
             'holds it steady. An at-site fit can let it change: set occurrence="{name}" '
             "(--occurrence-covariate).",
             **facts,
         )
     else:
         message = say(
-            'The chance of a dry year has a trend with "{name}" (z = {z:+.1f}, p = {p}), and the '
+            "trend_in_dry_years",
+            'The chance of a dry year has a trend with "{name}" (z = {z:+.1f}, p = {p:.2g}), and '
+            "the "
             'fit holds it steady. An at-site fit can let it change: set occurrence="{name}" '
             "(--occurrence-covariate).",
             **facts,
@@ -86,10 +90,6 @@ def occurrence_check(record: Record, tail: Tail, covariate: str) -> Check | None
 
 def _two_sided(z: float) -> float:
     return math.erfc(abs(z) / math.sqrt(2))
-
-
-def _shown(p_value: float) -> str:
-    return f"{p_value:.2g}" if p_value > 0 else "0"
 
 
 def _trend(years: Ints, values: Floats) -> Check:
@@ -109,10 +109,12 @@ def _trend(years: Ints, values: Floats) -> Check:
         return Check("trend", tau, p_value)
     # Among many ties Sen's slope is 0, and that of least squares says more.
     message = say(
-        "The values have a trend of {slope} a year (Mann-Kendall test, p = {p}). A fit without a "
+        "trend",
+        "The values have a trend of {slope:+.3g} a year (Mann-Kendall test, p = {p:.2g}). A fit "
+        "without a "
         "trend may not describe the years to come.",
-        slope=f"{_sen_slope(years, values) or np.polyfit(years, values, 1)[0]:+.3g}",
-        p=_shown(p_value),
+        slope=_sen_slope(years, values) or np.polyfit(years, values, 1)[0],
+        p=p_value,
     )
     return Check("trend", tau, p_value, message)
 
@@ -151,10 +153,12 @@ def _change_point(years: Ints, ranks: Floats) -> Check:
     if p_value >= SIGNIFICANCE:
         return Check("change_point", statistic, p_value)
     message = say(
-        "The level of the values changes after {year} (Pettitt test, p = {p}). Look for a dam, a "
+        "change_point",
+        "The level of the values changes after {year} (Pettitt test, p = {p:.2g}). Look for a "
+        "dam, a "
         "diversion or a change of gauge.",
         year=int(years[last]),
-        p=_shown(p_value),
+        p=p_value,
     )
     return Check("change_point", statistic, p_value, message)
 
@@ -184,9 +188,11 @@ def _serial_dependence(years: Ints, ranks: Floats) -> Check:
     if p_value >= SIGNIFICANCE:
         return Check("serial_dependence", correlation, p_value)
     message = say(
-        "Each year's value is related to that of the year before (rank correlation {correlation}, "
-        "p = {p}). The limits assume independent years.",
-        correlation=f"{correlation:.2f}",
-        p=_shown(p_value),
+        "serial_dependence",
+        "Each year's value is related to that of the year before (rank correlation "
+        "{correlation:.2f}, "
+        "p = {p:.2g}). The limits assume independent years.",
+        correlation=correlation,
+        p=p_value,
     )
     return Check("serial_dependence", correlation, p_value, message)

@@ -1,23 +1,40 @@
 """What leaving values out does to the rest of a record: its periods, and its years of peaks."""
 
-from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
-from bayesfreq.arrays import Ints
-from bayesfreq.errors import say, some
-from bayesfreq.records.censoring import passes
-from bayesfreq.records.occurrence import observed_years
-from bayesfreq.records.record import Peaks, Period, Record, Tail
+from bayesfreq.arrays import Floats, Ints
+from bayesfreq.messages import Message, say, some
+from bayesfreq.options import Tail
+from bayesfreq.records.entries import Peaks, Period, passes
 
 
-def hidden_events(whole: Record, part: Record, tail: Tail) -> dict[Period, str]:
+class Values(Protocol):
+    """As much of a `Record` as a selection looks at."""
+
+    @property
+    def values(self) -> Floats: ...
+    @property
+    def years(self) -> Ints | None: ...
+    @property
+    def periods(self) -> tuple[Period, ...]: ...
+    @property
+    def peaks(self) -> Peaks | None: ...
+    @property
+    def tail(self) -> Tail | None: ...
+    def unrecorded_years(self, period: Period) -> Ints: ...
+    def __len__(self) -> int: ...
+
+
+def hidden_events(whole: Values, part: Values, tail: Tail) -> dict[Period, Message]:
     """The periods of `part` in which events that were left out would count as quiet years."""
     found = {}
     for period in part.periods if whole.years is not None and len(whole) else ():
         events = np.compress(passes(whole.values, period.threshold, tail), np.asarray(whole.years))
         if len(hidden := np.intersect1d(events, part.unrecorded_years(period))):
             found[period] = say(
+                "events_hidden",
                 "The values of {years} passed the threshold of the period {start}-{end}, and once "
                 "left out they count as years that did not. Keep them, or shorten the period.",
                 years=some(hidden, 8),
@@ -27,27 +44,27 @@ def hidden_events(whole: Record, part: Record, tail: Tail) -> dict[Period, str]:
     return found
 
 
-def with_own_periods(whole: Record, part: Record) -> Record:
+def own_periods(whole: Values, part: Values) -> tuple[tuple[Period, ...], list[Message]]:
     """A period that has lost every one of its values goes too; any other loss is noted."""
     hidden = hidden_events(whole, part, part.tail or "upper")
     gone = [p for p in hidden if len(part.unrecorded_years(p)) == p.end - p.start + 1]
     notes = [period_left_out(p) if p in gone else note for p, note in hidden.items()]
-    periods = tuple(period for period in part.periods if period not in gone)
-    return replace(part, periods=periods, notes=(*part.notes, *notes)) if hidden else part
+    return tuple(period for period in part.periods if period not in gone), notes
 
 
-def period_left_out(period: Period) -> str:
+def period_left_out(period: Period) -> Message:
     return say(
+        "period_left_out",
         "The period {start}-{end} is outside the years selected, and was left out with its floods.",
         start=period.start,
         end=period.end,
     )
 
 
-def _span(whole: Record, part: Record, stated: Ints | None) -> tuple[int, int, list[int]] | None:
+def _span(whole: Values, part: Values, stated: Ints | None) -> tuple[int, int, list[int]] | None:
     """The run of years whose peaks `part` has, and the peakless years at its cuts that a mask
     without labels leaves in doubt. None if it is no such run."""
-    observed, own = observed_years(whole), part.years
+    observed, own = whole.peaks.observed(whole.years) if whole.peaks else None, part.years
     if observed is None or own is None or whole.years is None:
         return None
     before, after = whole.years[whole.years < own[0]], whole.years[whole.years > own[-1]]
@@ -63,14 +80,16 @@ def _span(whole: Record, part: Record, stated: Ints | None) -> tuple[int, int, l
     return first, last, widest[(widest < first) | (widest > last)].tolist()
 
 
-def with_own_duration(whole: Record, part: Record, stated: Ints | None) -> Record:
+def own_peaks(
+    whole: Values, part: Values, stated: Ints | None
+) -> tuple[Peaks | None, list[Message]]:
     """Peaks of a run of years get the duration of those years; any other choice keeps it all.
 
     `stated` are the years that a labelled mask picked, with peaks or without.
     """
     if whole.peaks is None or not len(part) or (len(part) == len(whole) and stated is None):
-        return part
-    if (span := _span(whole, part, stated)) and (observed := observed_years(whole)):
+        return part.peaks, []
+    if (span := _span(whole, part, stated)) and (observed := whole.peaks.observed(whole.years)):
         first, last, doubtful = span
         kept = tuple(
             (int(y), float(s)) for y, s in zip(*observed, strict=True) if first <= y <= last
@@ -78,6 +97,7 @@ def with_own_duration(whole: Record, part: Record, stated: Ints | None) -> Recor
         peaks = Peaks(whole.peaks.threshold, sum(share for _, share in kept), kept)
         notes = [
             say(
+                "peaks_selected",
                 "The {count} peaks that were selected count as those of {first}-{last}, in "
                 "{duration:.1f} years observed.",
                 count=len(part),
@@ -89,18 +109,20 @@ def with_own_duration(whole: Record, part: Record, stated: Ints | None) -> Recor
         if doubtful:
             notes.append(
                 say(
+                    "peakless_years_left_out",
                     "The years {years} have no peaks, so the selection cannot show whether they "
                     "belong. They were left out, which raises the rate. To settle it, select with "
                     "a series labelled by year, or extract those years again.",
                     years=some(doubtful, 8),
                 )
             )
-        return replace(part, peaks=peaks, notes=(*part.notes, *notes))
+        return peaks, notes
     note = say(
+        "peaks_left_out",
         "{count} peaks were left out, and the rest still count as all those over {threshold:g} in "
         "{duration:.1f} years. For other years or another threshold, extract them again.",
         count=len(whole) - len(part),
         threshold=whole.peaks.threshold,
         duration=whole.peaks.duration,
     )
-    return replace(part, notes=(*part.notes, note))
+    return part.peaks, [note]

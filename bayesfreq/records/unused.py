@@ -3,40 +3,52 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from bayesfreq.errors import say, some
+from bayesfreq.messages import Message, say, some
 
 
 def _flags(options: dict[str, object]) -> list[str]:
     return ["--" + name.replace("_", "-") for name, is_given in options.items() if is_given]
 
 
-def settled_by_format(**options: object) -> list[str]:
+def settled_by_format(**options: object) -> list[Message]:
     """A note for each option that is given, in a format that leaves no such choice."""
     return [
-        say("{flag} was not used: the way the data are stored settles it.", flag=flag)
+        say(
+            "settled_by_format",
+            "{flag} was not used: the way the data are stored settles it.",
+            flag=flag,
+        )
         for flag in _flags(options)
     ]
 
 
-def without_dates(**options: object) -> list[str]:
+def without_dates(**options: object) -> list[Message]:
     """A note for each option that is given, where no dates are read."""
     return [
-        say("{flag} was not used: these values are not placed by their dates.", flag=flag)
+        say(
+            "needs_dates",
+            "{flag} was not used: these values are not placed by their dates.",
+            flag=flag,
+        )
         for flag in _flags(options)
     ]
 
 
-def without_days(**options: object) -> list[str]:
+def without_days(**options: object) -> list[Message]:
     """A note for each option of extraction that is given, where there is nothing to extract."""
     return [
-        say("{flag} was not used: it applies only to daily values.", flag=flag)
+        say(
+            "needs_daily_values", "{flag} was not used: it applies only to daily values.", flag=flag
+        )
         for flag in _flags(options)
     ]
 
 
-def unread_flags(flags: Iterable[str]) -> list[str]:
+def unread_flags(flags: Iterable[str]) -> list[Message]:
     """A note that counts the flags which values carry, and whose meaning is not known here."""
     counts = Counter(flag for flag in flags if flag)
     listed = some((f"{flag[:20]} ({count})" for flag, count in counts.most_common()), 8)
-    note = say("Values with these flags were kept like any other: {flags}.", flags=listed)
+    note = say(
+        "flags_kept", "Values with these flags were kept like any other: {flags}.", flags=listed
+    )
     return [note] if counts else []

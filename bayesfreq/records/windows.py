@@ -2,15 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, TypeAlias
 
 import numpy as np
 
 from bayesfreq.arrays import Bools, Floats
+from bayesfreq.options import Statistic, Tail
 from bayesfreq.records.daily import DailySeries
-from bayesfreq.records.record import Tail
-
-Statistic: TypeAlias = Literal["mean", "sum"]
 
 
 @dataclass(frozen=True)

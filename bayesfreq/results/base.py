@@ -4,36 +4,40 @@ import html
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 from inspect import signature
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple, SupportsFloat, TypedDict, Unpack
 
 import numpy as np
 
-from bayesfreq.arrays import Floats, Frozen, Immutable
-from bayesfreq.errors import InputError
+from bayesfreq import options as opt
+from bayesfreq.arrays import Floats, Immutable
+from bayesfreq.display.blocks import number
+from bayesfreq.errors import InputError, unknown
+from bayesfreq.messages import Message
+from bayesfreq.options.docs import documented
+from bayesfreq.results.files import as_netcdf, write_result
+from bayesfreq.results.format import saved
+from bayesfreq.versions import library_versions
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
     from matplotlib.figure import Figure
 
-RETURN_PERIODS = (2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0)
-LEVEL = 0.95
+    from bayesfreq.display.plot import Plot
+
+RETURN_PERIODS, LEVEL = opt.RETURN_PERIODS.default, opt.LEVEL.default
 DESIGN_PERIOD = 100.0  # the one that checks and summaries judge
-_LIBRARIES = ("bayesfreq", "numpy", "scipy", "pymc", "pytensor", "nutpie", "arviz")
+_METHOD_ALIASES = {
+    "mom": "moments",
+    "mle": "ml",
+    "lmom": "lmoments",
+    "l-moments": "lmoments",
+    "bayesian": "bayes",
+}
 
 Periods = float | Sequence[float] | Floats
-
-
-@cache
-def library_versions() -> Mapping[str, str]:
-    from importlib.metadata import distributions
-
-    return Frozen(
-        {name: found.version for name in _LIBRARIES for found in distributions(name=name)}
-    )
 
 
 def checked_periods(return_periods: Periods) -> Floats:
@@ -43,41 +47,56 @@ def checked_periods(return_periods: Periods) -> Floats:
         raise InputError(f"Return periods must be numbers, not {return_periods!r}.") from None
     if periods.ndim != 1 or not 0 < len(periods) <= 1000:
         raise InputError("Give from 1 to 1,000 return periods, as a number or a list.")
-    if not np.all(valid := (periods > 1) & (periods <= 1e12)):
-        raise InputError(
-            f"A return period must be over 1 year and at most 1e12, not {periods[~valid][0]:g}. "
-            "For a yearly probability p, give 1/p."
-        )
+    for period in periods.tolist():
+        opt.RETURN_PERIODS.checked(period)
     return periods
 
 
 def checked_level(level: float) -> float:
-    if isinstance(level, str) or not 0 < level < 1:
-        raise InputError(f"The level must lie between 0 and 1, such as 0.95, not {level!r}.")
-    return float(level)
+    is_number = isinstance(level, SupportsFloat) and not np.ndim(level)
+    return opt.LEVEL.checked(float(level) if is_number else level)
 
 
-def number(value: float, digits: int = 4) -> str:
-    """A figure for people: fixed notation over the usual range, and a dash for none.
+class Asked(NamedTuple):
+    """The question that a run puts to every result."""
 
-    >>> [number(x) for x in (99.63, 107122.4, -0.03906, 3.2e-9, float("nan"))]
-    ['99.63', '107122', '-0.03906', '3.200e-09', '–']
-    """
-    if value is None or np.isnan(value):
-        return "–"
-    if np.isinf(value) or value == 0:
-        return "0" if value == 0 else "∞" if value > 0 else "-∞"
-    magnitude = int(np.floor(np.log10(abs(float(f"{value:.{digits - 1}e}")))))
-    if not -5 <= magnitude < 9:
-        return f"{value:.{digits - 1}e}"
-    return f"{value:.{max(digits - 1 - magnitude, 0)}f}"
+    return_periods: Floats
+    level: float
+    covariates: Mapping[str, float] | None
 
 
+class PlotOptions(TypedDict, total=False):
+    level: float
+    lang: str
+    paper: str | None
+    positions: str | None
+    covariates: Mapping[str, float] | None
+    longest: float
+    managed: bool
+
+
+@saved("Result", "warnings versions")
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(Immutable, ABC):
-    """`warnings` are what the engineer should know before using it; `versions` made it."""
+    """What every result can do: print itself, become a table, be plotted and be saved.
 
-    warnings: tuple[str, ...] = ()
+    Attributes
+    ----------
+    warnings : tuple of Message
+        What the engineer should know before using it.
+    versions : mapping
+        Those of the libraries that made it.
+
+    Examples
+    --------
+    >>> import bayesfreq as bf
+    >>> flows = [28.8, 8.5, 44.8, 51.0, 4.8, 19.1, 47.8, 25.4, 14.3, 31.0, 66.2, 37.0]
+    >>> fit = bf.fit(flows, "gumbel", "ml")
+    >>> isinstance(fit, bf.Result), fit.warnings
+    (True, ())
+    """
+
+    warnings: tuple[Message, ...] = ()
     versions: Mapping[str, str] = field(default_factory=library_versions)
 
     @abstractmethod
@@ -87,15 +106,19 @@ class Result(Immutable, ABC):
     @abstractmethod
     def _heading(self) -> str: ...
 
+    @abstractmethod
+    def _plots(self) -> "Mapping[str, Plot]":
+        """By kind, with the main one first. matplotlib is imported here, and no sooner."""
+
     def _summary(self) -> "pd.DataFrame":
         return self.to_frame()
 
-    def _table(self, **table: Any) -> "pd.DataFrame":
-        """The saved file's table, at the `return_periods`, `level` and `covariates` of a run."""
-        taken = signature(self.to_frame).parameters
-        return self.to_frame(**{name: value for name, value in table.items() if name in taken})
+    def _table(self, asked: Asked | None) -> "pd.DataFrame":
+        """The saved file's table, for as much of a run's question as it can answer."""
+        taken, given = signature(self.to_frame).parameters, asked._asdict() if asked else {}
+        return self.to_frame(**{name: value for name, value in given.items() if name in taken})
 
-    def _groups(self, **table: Any) -> "dict[str, xr.Dataset]":
+    def _groups(self, asked: Asked | None) -> "dict[str, xr.Dataset]":
         """What other programs see when they open the saved file."""
         import xarray as xr
 
@@ -104,21 +127,68 @@ class Result(Immutable, ABC):
             str(name).replace("/", "_"): ("row", column.to_numpy(float))
             if column.dtype.kind in "biuf"
             else ("row", column.fillna("").to_numpy(str))
-            for name, column in self._table(**table).items()
+            for name, column in self._table(asked).items()
         }
         return {"/": xr.Dataset(columns)}
 
-    def plot(self, kind: str | None = None, **options: Any) -> "Figure":
-        """Draw the result's main plot, or another `kind`; the manual lists them."""
-        from bayesfreq.report.plots import plot
+    @documented()
+    def plot(self, kind: str | None = None, **options: Unpack[PlotOptions]) -> "Figure":
+        """Draw the result.
 
-        return plot(self, kind, **options)
+        An option that this kind of plot has no use for is named in a warning.
+
+        Parameters
+        ----------
+        kind : str
+            One of the plots that the result's own help lists. Default: the first.
+        longest : float
+            The longest return period to draw. Default: 1000.
+        managed : bool
+            Whether pyplot keeps the figure, so that `plt.show()` and notebooks show it. Default:
+            True.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            To show, change or save.
+
+        Examples
+        --------
+        >>> import bayesfreq as bf
+        >>> flows = [28.8, 8.5, 44.8, 51.0, 4.8, 19.1, 47.8, 25.4, 14.3, 31.0, 66.2, 37.0]
+        >>> fit = bf.fit(flows, "gumbel", "ml")
+        >>> fit.plot("qq", managed=False).axes[0].get_xlabel()
+        'Fitted'
+        """
+        from bayesfreq.display.plot import draw_one
+
+        return draw_one(self._plots(), kind, dict(options))
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write a NetCDF file that `bayesfreq.load` opens. It appears whole or not at all."""
-        from bayesfreq.results.files import save
+        """Write a NetCDF file that `bayesfreq.load` opens. It appears whole or not at all.
 
-        save(self, path)
+        Parameters
+        ----------
+        path : str or path
+            It may hold an earlier result, which is replaced. Any other file is refused.
+
+        Returns
+        -------
+        None
+
+        Examples
+        --------
+        >>> import bayesfreq as bf
+        >>> flows = [28.8, 8.5, 44.8, 51.0, 4.8, 19.1, 47.8, 25.4, 14.3, 31.0, 66.2, 37.0]
+        >>> fit = bf.fit(flows, "gumbel", "ml")
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     fit.save(f"{folder}/fit.nc")
+        ...     again = bf.load(f"{folder}/fit.nc", bf.Fit)
+        >>> again.parameters == fit.parameters
+        True
+        """
+        write_result(path, netcdf_of(self))
 
     def _first_warnings(self) -> list[str]:
         rest = len(self.warnings) - 20
@@ -135,3 +205,26 @@ class Result(Immutable, ABC):
         notes = "".join(f"<li>{html.escape(warning)}</li>" for warning in self._first_warnings())
         heading = html.escape(self._heading()).replace("\n", "<br>")
         return f'<div class="tex2jax_ignore"><p>{heading}</p>{table}<ul>{notes}</ul></div>'
+
+
+def netcdf_of(result: Result, asked: Asked | None = None, fingerprint: str = "") -> bytes:
+    return as_netcdf(result, result._groups(asked), result.versions, fingerprint)
+
+
+def plot_of(result: Result, kind: str | None = None) -> "Plot":
+    plots = result._plots()
+    return plots[kind or next(iter(plots))]
+
+
+def method_name(given: object) -> str:
+    return _METHOD_ALIASES.get(name := str(given).lower(), name)
+
+
+def picked(table: "xr.Dataset", method: str | None) -> "xr.Dataset":
+    """One method's part of a table. xarray's own `sel` keeps the keyword `method` for itself."""
+    if method is None:
+        return table
+    held = table["method"].values.tolist()
+    if (name := method_name(method)) not in held:
+        raise unknown("method", method, held)
+    return table.sel({"method": name})

@@ -6,21 +6,19 @@ and in any units or datum. docs/warnings.md says how often they fire.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from bayesfreq.arrays import Floats
-from bayesfreq.errors import say
-from bayesfreq.families.ops import NUMPY
+from bayesfreq.display.blocks import number
+from bayesfreq.families.ops import NUMPY, Array
 from bayesfreq.likelihood.model import covariate
+from bayesfreq.messages import Message, say
 from bayesfreq.records.censoring import censoring
-from bayesfreq.results.base import DESIGN_PERIOD, Periods, checked_periods, number
+from bayesfreq.results.base import DESIGN_PERIOD, Periods, checked_periods
+from bayesfreq.results.fitted import Fitted
 from bayesfreq.results.limits import conditions
 from bayesfreq.results.uncertainty import Posterior
-
-if TYPE_CHECKING:
-    from bayesfreq.results.fit import Fit
 
 HEAVIEST = 0.6
 LIGHTEST = {"upper": -0.6, "lower": -3.0}  # low flows are often sharply bounded below
@@ -54,7 +52,7 @@ class _Evidence:
 
 
 @np.errstate(all="ignore")
-def doubts(fit: "Fit") -> list[str]:
+def doubts(fit: Fitted) -> list[Message]:
     """Warn of an implausible shape, and of a 100-year value far beyond the record."""
     evidence = _evidence(fit, conditions(fit))
     return _of_shape(fit, evidence) + _of_reach(fit, evidence, np.array([DESIGN_PERIOD]), None)
@@ -62,8 +60,8 @@ def doubts(fit: "Fit") -> list[str]:
 
 @np.errstate(all="ignore")
 def doubtful_periods(
-    fit: "Fit", periods: Periods, covariates: Mapping[str, float] | None = None
-) -> list[str]:
+    fit: Fitted, periods: Periods, covariates: Mapping[str, float] | None = None
+) -> list[Message]:
     """Warn of the first of these values past 100 years that is far beyond the record.
 
     It is silent where `doubts` has already warned of the 100-year value.
@@ -77,7 +75,7 @@ def doubtful_periods(
     return _of_reach(fit, evidence, periods[periods > DESIGN_PERIOD], covariates)
 
 
-def far_covariates(fit: "Fit", at: Mapping[str, Any]) -> list[str]:
+def far_covariates(fit: Fitted, at: Mapping[str, Array]) -> list[Message]:
     """Warn of a covariate so far outside its range in the record that it may be a slip."""
     warnings = []
     for name, given in at.items():
@@ -86,6 +84,7 @@ def far_covariates(fit: "Fit", at: Mapping[str, Any]) -> list[str]:
         if beyond.max() > FARTHEST * np.ptp(seen):
             warnings.append(
                 say(
+                    "covariate_extrapolated",
                     '"{name}" = {value:g} is far outside the record, where it runs from {low:g} to '
                     "{high:g}. Nothing supports a straight line that far: check the value.",
                     name=name,
@@ -97,11 +96,11 @@ def far_covariates(fit: "Fit", at: Mapping[str, Any]) -> list[str]:
     return warnings
 
 
-def _sign(fit: "Fit") -> int:
+def _sign(fit: Fitted) -> int:
     return 1 if fit.model.tail == "upper" else -1
 
 
-def _few_draws(fit: "Fit") -> Floats:
+def _few_draws(fit: Fitted) -> Floats:
     """Rows of parameters that stand for the fit. A posterior's medians may not go together."""
     if not isinstance(fit.uncertainty, Posterior):
         return fit.vector[None]
@@ -115,7 +114,7 @@ def _middle(rows: Floats) -> Floats:
     return (ordered[(len(rows) - 1) // 2] + ordered[len(rows) // 2]) / 2
 
 
-def _carried(fit: "Fit", at: Mapping[str, float]) -> Floats:
+def _carried(fit: Fitted, at: Mapping[str, float]) -> Floats:
     """The record's values as they would have been at these covariates: each as rare as it was."""
     record, model = fit.record, fit.model
     if not at:
@@ -126,7 +125,7 @@ def _carried(fit: "Fit", at: Mapping[str, float]) -> Floats:
     return np.where(stays, record.values, moved)
 
 
-def _evidence(fit: "Fit", at: Mapping[str, float]) -> _Evidence | None:
+def _evidence(fit: Fitted, at: Mapping[str, float]) -> _Evidence | None:
     """None if the record has no spread on the side of the tail."""
     record, sign = fit.record, _sign(fit)
     if not len(record):
@@ -149,7 +148,7 @@ def _evidence(fit: "Fit", at: Mapping[str, float]) -> _Evidence | None:
     return _Evidence(median, extreme, years) if extreme > median else None
 
 
-def _far_tail(fit: "Fit") -> tuple[float, float]:
+def _far_tail(fit: Fitted) -> tuple[float, float]:
     """The tail index, and with the tail's sign the value that the curve all but never passes.
 
     The index is the xi of the GEV through the family's 10-, 100- and 1,000-year values, as in
@@ -165,13 +164,13 @@ def _far_tail(fit: "Fit") -> tuple[float, float]:
     return float(_middle(index)), float(_middle(bound))
 
 
-def _own_shape(fit: "Fit") -> str:
+def _own_shape(fit: Fitted) -> str:
     family = fit.model.family
     names = family.parameters[2:] or family.parameters[1:]
     return ", ".join(f"{name} = {number(fit.parameters[name], 3)}" for name in names)
 
 
-def _of_shape(fit: "Fit", evidence: _Evidence | None) -> list[str]:
+def _of_shape(fit: Fitted, evidence: _Evidence | None) -> list[Message]:
     model, (index, bound) = fit.model, _far_tail(fit)
     if model.tail == "lower" and model.occurrence == "p_zero":
         return []  # the rare years are the dry ones, whatever the family's tail
@@ -179,6 +178,7 @@ def _of_shape(fit: "Fit", evidence: _Evidence | None) -> list[str]:
     if index > HEAVIEST:
         return [
             say(
+                "heavy_tail",
                 "{fit} has an implausibly heavy tail ({shape}): its tail index is {index}, and "
                 "rivers and rain seldom pass 0.4. Its rare values are probably far too extreme. "
                 "Check the most extreme years, and steady the shape with a prior or a region.",
@@ -195,6 +195,7 @@ def _of_shape(fit: "Fit", evidence: _Evidence | None) -> list[str]:
         return []
     return [
         say(
+            "short_tail",
             "{fit} has an implausibly short tail ({shape}; tail index {index}): it levels off "
             "near {bound}, and the record already reaches {extreme}. Its rare values are probably "
             "too mild, which is the unsafe side. Compare another family, or steady the shape with "
@@ -208,7 +209,7 @@ def _of_shape(fit: "Fit", evidence: _Evidence | None) -> list[str]:
 
 
 def _design(
-    fit: "Fit", rows: Floats, periods: Floats, covariates: Mapping[str, float] | None
+    fit: Fitted, rows: Floats, periods: Floats, covariates: Mapping[str, float] | None
 ) -> Floats:
     values = fit.model.quantile(rows, periods, conditions(fit, covariates))
     values = _middle(np.where(np.isnan(values), -np.inf, values))
@@ -216,8 +217,8 @@ def _design(
 
 
 def _of_reach(
-    fit: "Fit", evidence: _Evidence | None, periods: Floats, covariates: Mapping[str, float] | None
-) -> list[str]:
+    fit: Fitted, evidence: _Evidence | None, periods: Floats, covariates: Mapping[str, float] | None
+) -> list[Message]:
     if evidence is None or not len(periods):
         return []
     sign, allowed = _sign(fit), evidence.allowance(periods)
@@ -227,12 +228,13 @@ def _of_reach(
     reach = evidence.reach(sign * values)
     return [
         say(
-            "{fit} puts the {period}-year value at {value}, far beyond anything the record "
+            "beyond_record",
+            "{fit} puts the {period:.12g}-year value at {value}, far beyond anything the record "
             "supports: {times} times as far from the median as its most extreme value, {extreme}. "
             "Do not design on it without other evidence: compare other families, and add "
             "historical events, a prior or a region.",
             fit=f"{fit.distribution}/{fit.method}",
-            period=f"{periods[i]:.12g}",
+            period=periods[i],
             value=number(values[i]),
             times=number(reach[i], 2),
             extreme=number(sign * evidence.extreme),

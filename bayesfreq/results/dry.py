@@ -1,7 +1,6 @@
 """Limits on design values that may be zero, where the chance of a dry year decides."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import expit, logit
@@ -10,16 +9,14 @@ from bayesfreq.arrays import Floats
 from bayesfreq.families.ops import Array
 from bayesfreq.likelihood.profile import profile_limits
 from bayesfreq.likelihood.standardised import for_maximising
+from bayesfreq.results.fitted import Fitted
 from bayesfreq.results.uncertainty import Asymptotic, Function, Profile, normal_deviate
-
-if TYPE_CHECKING:
-    from bayesfreq.results.fit import Fit
 
 _STEPS, _TOLERANCE = 30, 1e-3
 
 
 def dry_limits(
-    fit: "Fit", periods: Floats, level: float, at: Mapping[str, Array], plain: Floats
+    fit: Fitted, periods: Floats, level: float, at: Mapping[str, Array], plain: Floats
 ) -> Floats:
     """Mend the (lower, upper) limits in `plain`, which took the quantile to be smooth.
 
@@ -49,7 +46,7 @@ def dry_limits(
     return np.array([lower, upper])
 
 
-def _profiled(fit: "Fit", function: Function, deviate: float) -> Floats:
+def _profiled(fit: Fitted, function: Function, deviate: float) -> Floats:
     assert isinstance(fit.uncertainty, Asymptotic)
     error = fit.uncertainty.standard_error(function, fit.vector)
     return profile_limits(
@@ -57,7 +54,7 @@ def _profiled(fit: "Fit", function: Function, deviate: float) -> Floats:
     )
 
 
-def _inverted(fit: "Fit", periods: Floats, deviate: float, at: Mapping[str, Array]) -> Floats:
+def _inverted(fit: Fitted, periods: Floats, deviate: float, at: Mapping[str, Array]) -> Floats:
     """The upper limits: the values x at which the profile of F(x), which is smooth, ends at F."""
     model, positive = fit.model, fit.record.values[fit.record.values > 0]
     target = logit(1 / periods) * (1 if model.tail == "lower" else -1)

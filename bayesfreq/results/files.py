@@ -1,13 +1,10 @@
 """Results as NetCDF files, with nothing pickled.
 
 The root group holds the result's table, and a single fit adds ArviZ's groups, for other programs
-to read. `load` reads only the group "bayesfreq": a JSON `manifest` of nested {"type": ...} objects,
-whose fields are the dataclasses' own, and one array of `numbers` that the manifest points into.
-Renaming or removing a field therefore needs a new `FORMAT_VERSION` and a migration in `load`.
+to read. `read_result` reads only the group "bayesfreq", which holds what `format.py` describes.
 """
 
 import errno
-import hashlib
 import io
 import json
 import os
@@ -15,103 +12,22 @@ import re
 import uuid
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import fields, is_dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bayesfreq.arrays import Floats, Frozen, read_only
 from bayesfreq.errors import InputError
-from bayesfreq.likelihood.model import Model
-from bayesfreq.records import record
-from bayesfreq.results import (
-    calibration,
-    comparison,
-    fit,
-    joint,
-    joint_fit,
-    ranking,
-    region,
-    thresholds,
-    uncertainty,
-)
-from bayesfreq.results.base import Result
+from bayesfreq.results.format import LAYOUTS, decode, encode
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 FORMAT_VERSION = 1
 SCRATCH = re.compile(r"\.[0-9a-f]{32}\.part(\.(nc|csv|json|html|png|xlsx))?")  # ours, if left
 _GROUP = "bayesfreq"
-_DAMAGE = (OSError, LookupError, TypeError, ValueError, RuntimeError, OverflowError)
-_MODULES = (
-    record,
-    calibration,
-    comparison,
-    fit,
-    joint,
-    joint_fit,
-    ranking,
-    region,
-    thresholds,
-    uncertainty,
-)
-_TYPES: dict[str, Any] = {
-    name: kind
-    for module in _MODULES
-    for name, kind in vars(module).items()
-    if is_dataclass(kind) and kind.__module__ == module.__name__
-} | {"Model": Model}
-
-
-def encode(value: Any) -> tuple[bytes, Floats]:
-    """The manifest and the numbers of any nest of dataclasses, mappings, sequences and arrays."""
-    arrays: list[Floats] = [np.empty(0)]
-    places: dict[object, dict[str, Any]] = {}
-    size = 0
-
-    def plain(item: Any) -> Any:
-        nonlocal size
-        if isinstance(item, np.ndarray):
-            # Fits share their record, and margins their sampler's statistics: each is stored once.
-            key = item.shape, item.dtype.kind, hashlib.sha256(item.astype(float).tobytes()).digest()
-            if key not in places:
-                places[key] = {
-                    "type": "array",
-                    "at": size,
-                    "shape": item.shape,
-                    "kind": item.dtype.kind,
-                }
-                arrays.append(item.ravel())
-                size += item.size
-            return places[key]
-        if is_dataclass(item):
-            return {
-                "type": type(item).__name__,
-                "fields": {f.name: plain(getattr(item, f.name)) for f in fields(item)},
-            }
-        if isinstance(item, Mapping):
-            return {"type": "mapping", "fields": {key: plain(inner) for key, inner in item.items()}}
-        if isinstance(item, tuple | list):
-            return [plain(inner) for inner in item]
-        if hasattr(item, "model_dump"):
-            return item.model_dump()
-        return item.item() if isinstance(item, np.generic) else item
-
-    return json.dumps(plain(value)).encode(), np.concatenate(arrays, dtype=np.float64)
-
-
-def _decode(item: Any, numbers: Floats) -> Any:
-    if isinstance(item, list):
-        return tuple(_decode(inner, numbers) for inner in item)
-    if not isinstance(item, dict):
-        return item
-    if item["type"] == "array":
-        flat = numbers[item["at"] : item["at"] + int(np.prod(item["shape"]))]
-        return read_only(
-            flat.reshape(item["shape"]), {"f": float, "b": bool}.get(item["kind"], np.int64)
-        )
-    values = {name: _decode(inner, numbers) for name, inner in item["fields"].items()}
-    return Frozen(values) if item["type"] == "mapping" else _TYPES[item["type"]](**values)
+_DAMAGE = (OSError, AttributeError, LookupError, TypeError, ValueError, RuntimeError, OverflowError)
 
 
 def unwritable(path: Path, error: OSError) -> InputError:
@@ -137,20 +53,20 @@ def write_atomically(path: Path, data: bytes, called: Path | None = None) -> Non
             scratch.unlink()
 
 
-def as_netcdf(result: Result, fingerprint: str = "", **table: Any) -> bytes:
+def as_netcdf(
+    result: object, groups: "dict[str, xr.Dataset]", versions: Mapping[str, str], fingerprint: str
+) -> bytes:
     """The file, built in memory: HDF5 crashes the process when a disk fills under it.
 
     `fingerprint` names the inputs, so that a resumed run can tell whether the file still holds.
-    `table` may give the `return_periods`, `level` and `covariates` of the root table.
     """
     import xarray as xr
 
     manifest, numbers = encode(result)
-    groups = result._groups(**table)
     groups["/"] = groups["/"].assign_attrs(
         format_version=FORMAT_VERSION,
-        result=type(result).__name__,
-        libraries=json.dumps(dict(result.versions)),
+        result=LAYOUTS[type(result)].name,
+        libraries=json.dumps(dict(versions)),
         fingerprint=fingerprint,
     )
     groups[_GROUP] = xr.Dataset(
@@ -178,7 +94,7 @@ def _replaceable(path: Path) -> bool:
     return False
 
 
-def save(result: Result, path: str | PathLike[str], **table: Any) -> None:
+def write_result(path: str | PathLike[str], content: bytes) -> None:
     """It may replace an earlier result, but no other file: that could be the data."""
     path = Path(path).expanduser()
     try:
@@ -189,15 +105,10 @@ def save(result: Result, path: str | PathLike[str], **table: Any) -> None:
             )
     except OSError as error:
         raise unwritable(path, error) from None
-    write_atomically(path, as_netcdf(result, **table))
+    write_atomically(path, content)
 
 
-def load(path: str | PathLike[str]) -> Any:
-    """Open a result that `save` wrote, in this release or an earlier one."""
-    return read_result(Path(path).expanduser())[0]
-
-
-def read_result(path: Path) -> tuple[Result, str]:
+def read_result(path: Path) -> tuple[object, str]:
     """The result and its fingerprint."""
     import h5py
 
@@ -212,7 +123,7 @@ def read_result(path: Path) -> tuple[Result, str]:
                     f"{FORMAT_VERSION}. Upgrade bayesfreq."
                 )
             manifest, numbers = file[_GROUP]["manifest"][:].tobytes(), file[_GROUP]["numbers"][:]
-            return _decode(json.loads(manifest), numbers), str(file.attrs["fingerprint"])
+            return decode(json.loads(manifest), numbers), str(file.attrs["fingerprint"])
     except InputError:
         raise
     except _DAMAGE as error:

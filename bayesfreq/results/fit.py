@@ -1,29 +1,33 @@
 """One family fitted to one record by one method."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from bayesfreq.arrays import Floats, Frozen
+from bayesfreq.arrays import Floats
 from bayesfreq.compat import trace_from
-from bayesfreq.errors import InputError, say, some, warn
+from bayesfreq.display.blocks import number
+from bayesfreq.errors import FitError, InputError, unknown, warn
 from bayesfreq.families import quadrature
-from bayesfreq.families.ops import NUMPY
-from bayesfreq.likelihood.model import Model
-from bayesfreq.records.record import Record
+from bayesfreq.families.ops import NUMPY, Array
+from bayesfreq.messages import Message, say, some
+from bayesfreq.options.docs import documented
 from bayesfreq.results.base import (
     LEVEL,
     RETURN_PERIODS,
+    Asked,
     Periods,
-    Result,
     checked_level,
     checked_periods,
-    number,
+    method_name,
 )
 from bayesfreq.results.doubts import doubtful_periods, far_covariates
+from bayesfreq.results.fitted import Fitted
+from bayesfreq.results.format import saved
 from bayesfreq.results.limits import (
     Limits,
     chance_limits,
@@ -34,77 +38,82 @@ from bayesfreq.results.limits import (
     predictive,
 )
 from bayesfreq.results.uncertainty import (
-    Asymptotic,
-    Bootstrap,
     DryYears,
     Posterior,
     Profile,
-    Uncertainty,
 )
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
+    from bayesfreq.display.plot import Plot
+
 MAX_LIFE = 1000
+COLUMNS = ["station", "distribution", "method", "return_period", "estimate", "lower", "upper"]
 
 
+@saved("Failure", "station n distribution method reason")
 @dataclass(frozen=True)
 class Failure:
-    """A fit that could not be made, and why."""
+    """A fit that could not be made.
+
+    Attributes
+    ----------
+    station, n, distribution, method
+        As in a `Fit`; its `status` is "failed".
+    reason : Message
+        Why not.
+
+    Examples
+    --------
+    >>> import bayesfreq as bf
+    >>> flows = [28.8, 8.5, 44.8, 51.0, 4.8, 19.1, 47.8, 25.4, 14.3, 31.0, 66.2, 37.0]
+    >>> failure = bf.compare([*flows, -1.0], ["gumbel", "gamma"], "ml").fits[1]
+    >>> failure.status, failure.reason.code
+    ('failed', 'outside_support')
+    """
 
     status: ClassVar[str] = "failed"
     station: str | None
     n: int
     distribution: str
     method: str
-    reason: str
+    reason: Message
 
 
+@saved("Fit")
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Result):
-    """Fitted `parameters` (posterior medians for `bayes`), and how uncertain they are.
+class Fit(Fitted):
+    """One family fitted to one record by one method, as `fit` returns it.
 
-    `log_likelihood` is at those parameters. `settings` holds the options that shaped the fit.
+    Its plots are frequency, qq, record, lmoments and prior.
+
+    Attributes
+    ----------
+    parameters : mapping
+        The fitted values; for bayes, the posterior medians.
+    log_likelihood : float
+        At those parameters.
+    record : Record
+        The record as the method saw it.
+    method : str
+        The estimator.
+    model, uncertainty
+        The family with its tail and covariates, and what the limits are worked out from.
+    settings : mapping
+        The options that shaped the fit.
+    warnings : tuple of Message
+        What the engineer should know before using it.
+
+    Examples
+    --------
+    >>> import bayesfreq as bf
+    >>> flows = [28.8, 8.5, 44.8, 51.0, 4.8, 19.1, 47.8, 25.4, 14.3, 31.0, 66.2, 37.0]
+    >>> fit = bf.fit(flows, "gumbel", "ml")
+    >>> fit.distribution, fit.n, list(fit.parameters)
+    ('gumbel', 12, ['loc', 'scale'])
     """
-
-    status: ClassVar[str] = "ok"
-    record: Record
-    model: Model
-    method: str
-    parameters: Mapping[str, float]
-    log_likelihood: float
-    uncertainty: Uncertainty
-    settings: Mapping[str, Any] = field(default_factory=Frozen)
-
-    @property
-    def station(self) -> str | None:
-        return self.record.station
-
-    @property
-    def n(self) -> int:
-        return len(self.record)
-
-    @property
-    def distribution(self) -> str:
-        return self.model.distribution
-
-    @property
-    def vector(self) -> Floats:
-        """The values of `parameters`, in order."""
-        return np.array(list(self.parameters.values()))
-
-    @property
-    def covariance(self) -> Floats | None:
-        """The covariance of `vector`, if the fit has limits."""
-        if isinstance(self.uncertainty, Posterior | Bootstrap):
-            return np.cov(self.uncertainty.samples.T)
-        return self.uncertainty.covariance if isinstance(self.uncertainty, Asymptotic) else None
-
-    @property
-    def diagnostics(self) -> Mapping[str, float]:
-        """The sampler's health; empty for a classical fit."""
-        return self.uncertainty.diagnostics if isinstance(self.uncertainty, Posterior) else Frozen()
 
     @cached_property
     def trace(self) -> "xr.DataTree":
@@ -117,38 +126,80 @@ class Fit(Result):
             raise AttributeError(f'A fit by {self.method} has no trace: use method="bayes".')
         return trace_from(trace_groups(self, self.uncertainty, pointwise=True))
 
+    @documented()
     def quantiles(
         self,
         return_periods: Periods = RETURN_PERIODS,
         level: float = LEVEL,
         covariates: Mapping[str, float] | None = None,
     ) -> "xr.Dataset":
-        """The T-year values: `estimate`, `lower` and `upper` by `return_period`.
+        """The T-year values, with their limits.
 
-        A posterior adds the `predictive` quantile, a classical fit the `standard_error`. Where
-        values cannot be negative, `cut_at_zero` marks those that were raised to zero.
+        Returns
+        -------
+        xarray.Dataset
+            `estimate`, `lower` and `upper` by `return_period`. A posterior adds the `predictive`
+            quantile, a classical fit the `standard_error`. Where values cannot be negative,
+            `cut_at_zero` marks those that were raised to zero.
+
+        Examples
+        --------
+        >>> import bayesfreq as bf
+        >>> flows = [28.8, 8.5, 44.8, 51.0, 4.8, 19.1, 47.8, 25.4, 14.3, 31.0, 66.2, 37.0]
+        >>> fit = bf.fit(flows, "gumbel", "ml")
+        >>> fit.quantiles([10, 100])["estimate"].round().values.tolist()
+        [58.0, 94.0]
         """
         periods, level = checked_periods(return_periods), checked_level(level)
         found, at = design_values(self, periods, level, covariates), conditions(self, covariates)
         ends = np.array([found.lower, found.upper])[:, np.isfinite(found.estimate)]
         if isinstance(self.uncertainty, Profile) and np.isnan(ends).any():
-            warn([say("A limit is missing where the profile likelihood does not fall far enough.")])
+            warn(
+                [
+                    say(
+                        "profile_limit_missing",
+                        "A limit is missing where the profile likelihood does not fall far enough.",
+                    )
+                ]
+            )
         if return_periods is not RETURN_PERIODS:
             warn(doubtful_periods(self, periods, covariates))
-        extra: dict[str, Any] = {"cut_at_zero": found.cut} if self.model.floored else {}
+        extra: dict[str, ArrayLike | None] = (
+            {"cut_at_zero": found.cut} if self.model.floored else {}
+        )
         if isinstance(self.uncertainty, Posterior):
             extra["predictive"] = predictive(self, periods, covariates)
         else:
             extra["standard_error"] = found.standard_error
         return self._dataset("return_period", periods, found, level, at, extra)
 
+    @documented()
     def return_period(
         self,
         value: Periods,
         level: float = LEVEL,
         covariates: Mapping[str, float] | None = None,
     ) -> "xr.Dataset":
-        """The return period of a value, or of several, with its interval."""
+        """The return period of a value, or of several, with its limits.
+
+        Parameters
+        ----------
+        value : float or list of float
+            In the record's units.
+
+        Returns
+        -------
+        xarray.Dataset
+            `estimate`, `lower` and `upper`, in years, by `value`.
+
+        Examples
+        --------
+        >>> import bayesfreq as bf
+        >>> flows = [28.8, 8.5, 44.8, 51.0, 4.8, 19.1, 47.8, 25.4, 14.3, 31.0, 66.2, 37.0]
+        >>> fit = bf.fit(flows, "gumbel", "ml")
+        >>> fit.return_period(80)["estimate"].round().item()
+        41.0
+        """
         values, at = _checked_values(value), conditions(self, covariates)
 
         def log_odds(parameters: Floats) -> Floats:
@@ -159,6 +210,7 @@ class Fit(Result):
         result = self._dataset("value", values, found.through(np.reciprocal), level, at, {})
         return self._placed(result, value)
 
+    @documented()
     def risk(
         self,
         value: Periods,
@@ -166,11 +218,31 @@ class Fit(Result):
         level: float = LEVEL,
         covariates: Mapping[str, float | Sequence[float]] | None = None,
     ) -> "xr.Dataset":
-        """The chance that a value is passed at least once in `life` years, with its interval.
+        """The chance that a value is passed at least once in a design life, with its limits.
 
-        A covariate may have a value for each of those years. One "year" is the first of the life,
-        which otherwise runs on from the record's end. A posterior adds the `predictive` risk,
-        its mean.
+        Parameters
+        ----------
+        value : float or list of float
+            In the record's units.
+        life : int
+            The design life, in years.
+        covariates : dict
+            One value for each covariate, or one for each year of the life. One "year" is the first
+            of the life. Default: the life runs on from the record's end, at the others' means.
+
+        Returns
+        -------
+        xarray.Dataset
+            `estimate`, `lower` and `upper` by `value`. A posterior adds the `predictive` risk, its
+            mean.
+
+        Examples
+        --------
+        >>> import bayesfreq as bf
+        >>> flows = [28.8, 8.5, 44.8, 51.0, 4.8, 19.1, 47.8, 25.4, 14.3, 31.0, 66.2, 37.0]
+        >>> fit = bf.fit(flows, "gumbel", "ml")
+        >>> fit.risk(100, life=50)["estimate"].round(2).item()
+        0.29
         """
         if isinstance(life, bool) or life not in range(1, MAX_LIFE + 1):
             raise InputError(f"The design life must be 1 to {MAX_LIFE} whole years, not {life!r}.")
@@ -200,11 +272,23 @@ class Fit(Result):
                 warn([under_threshold(result["value"].values[under], self.record.peaks.threshold)])
         return result if np.ndim(value) else result.isel(value=0)
 
+    @documented()
     @np.errstate(all="ignore")
     def frequency_factors(self, return_periods: Periods = RETURN_PERIODS) -> Floats:
         """K_T = (x_T − mean)/sd of the fitted family, in logarithms for a logarithmic one.
 
-        It is NaN where the family's variance does not exist.
+        Returns
+        -------
+        numpy.ndarray
+            One for each return period; NaN where the family's variance does not exist.
+
+        Examples
+        --------
+        >>> import bayesfreq as bf
+        >>> flows = [28.8, 8.5, 44.8, 51.0, 4.8, 19.1, 47.8, 25.4, 14.3, 31.0, 66.2, 37.0]
+        >>> fit = bf.fit(flows, "gumbel", "ml")
+        >>> fit.frequency_factors(100).round(3).tolist()
+        [3.137]
         """
         family, nodes = self.model.family, quadrature.rule()
         theta = self.model.theta(self.vector, None)
@@ -215,6 +299,7 @@ class Fit(Result):
         mean, sd = quadrature.moments(values, nodes, 2)
         return (design - mean) / sd
 
+    @documented()
     def to_frame(
         self,
         return_periods: Periods = RETURN_PERIODS,
@@ -223,7 +308,19 @@ class Fit(Result):
     ) -> "pd.DataFrame":
         """`quantiles` as a table, headed by the station, distribution and method.
 
-        Each covariate has a column `at_NAME`, with the value at which the row holds.
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each return period. Each covariate has a column `at_NAME`, with its value
+            there.
+
+        Examples
+        --------
+        >>> import bayesfreq as bf
+        >>> flows = [28.8, 8.5, 44.8, 51.0, 4.8, 19.1, 47.8, 25.4, 14.3, 31.0, 66.2, 37.0]
+        >>> fit = bf.fit(flows, "gumbel", "ml")
+        >>> len(fit.to_frame([10, 100]))
+        2
         """
         found = self.quantiles(return_periods, level, covariates)
         frame = found.to_dataframe().reset_index()
@@ -237,8 +334,8 @@ class Fit(Result):
         index: Floats,
         found: Limits,
         level: float,
-        at: Mapping[str, Any],
-        extra: Mapping[str, Any],
+        at: Mapping[str, Array],
+        extra: Mapping[str, ArrayLike | None],
     ) -> "xr.Dataset":
         import xarray as xr
 
@@ -261,15 +358,21 @@ class Fit(Result):
         frame = self.to_frame().drop(columns=["level", "interval"]).iloc[:, 3:]
         return frame.astype({"return_period": int})
 
-    def _groups(self, **table: Any) -> "dict[str, xr.Dataset]":
+    def _plots(self) -> "Mapping[str, Plot]":
+        from bayesfreq.results.plots import plots_of_fits
+
+        return plots_of_fits(self.record, [self])
+
+    def _groups(self, asked: Asked | None) -> "dict[str, xr.Dataset]":
         from bayesfreq.results.trace import trace_groups
 
         posterior = self.uncertainty if isinstance(self.uncertainty, Posterior) else None
-        return {**super()._groups(**table), **trace_groups(self, posterior, pointwise=False)}
+        return {**super()._groups(asked), **trace_groups(self, posterior, pointwise=False)}
 
 
-def under_threshold(values: Iterable[float], threshold: float) -> str:
+def under_threshold(values: Iterable[float], threshold: float) -> Message:
     return say(
+        "under_threshold",
         "No return period is given for {values}, which is under the threshold of {threshold:g}. "
         "The peaks say nothing of so low a value: lower the threshold.",
         values=some(f"{value:g}" for value in values),
@@ -285,3 +388,35 @@ def _checked_values(value: Periods) -> Floats:
     if values.ndim != 1 or not 0 < len(values) <= 1000 or not np.isfinite(values).all():
         raise InputError(f"Give a finite value, or a list of up to 1,000, not {value!r}.")
     return values
+
+
+def fits_frame(
+    fits: Iterable[Fit | Failure],
+    return_periods: Periods,
+    level: float,
+    covariates: Mapping[str, float] | None = None,
+) -> "pd.DataFrame":
+    """The fits' quantiles, one under another. A failure has one row, with its `reason`."""
+    import pandas as pd
+
+    rows = []
+    for fit in fits:
+        if isinstance(fit, Fit):
+            table = fit.to_frame(return_periods, level, covariates)
+            rows += table.assign(status=fit.status).to_dict("records")
+        else:
+            names = (*COLUMNS[:3], "status", "reason")
+            rows.append({name: getattr(fit, name) for name in names})
+    frame = pd.DataFrame(rows)
+    return frame.reindex(columns=list(dict.fromkeys([*COLUMNS, *frame.columns])))
+
+
+def by_method(fits: Sequence[Fit | Failure], method: str | None) -> list[Fit]:
+    """Those that succeeded: all, or one method's, whose failure is then raised."""
+    own = [fit for fit in fits if method is None or fit.method == method_name(method)]
+    good = [fit for fit in own if isinstance(fit, Fit)]
+    if method is not None and not good:
+        reasons = [fit.reason for fit in own if isinstance(fit, Failure)]
+        tried = dict.fromkeys(fit.method for fit in fits)
+        raise FitError(reasons[0]) if reasons else unknown("method", method, tried)
+    return good

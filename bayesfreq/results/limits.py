@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import expit
@@ -13,7 +13,9 @@ from bayesfreq.families.base import Pair
 from bayesfreq.families.ops import NUMPY, Array, Ops
 from bayesfreq.likelihood.profile import profile_limits
 from bayesfreq.likelihood.standardised import for_maximising
+from bayesfreq.messages import Json
 from bayesfreq.results.dry import dry_limits
+from bayesfreq.results.fitted import Fitted
 from bayesfreq.results.studentized import studentized_limits
 from bayesfreq.results.uncertainty import (
     Asymptotic,
@@ -29,7 +31,7 @@ from bayesfreq.results.uncertainty import (
 )
 
 if TYPE_CHECKING:
-    from bayesfreq.results.fit import Fit
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class Limits:
 
 
 @np.errstate(all="ignore")
-def limits_of(fit: "Fit", function: Function, level: float) -> Limits:
+def limits_of(fit: Fitted, function: Function, level: float) -> Limits:
     """Limits on `function` of the parameters, of whichever kind the fit carries."""
     kind, vector = fit.uncertainty, fit.vector
     if isinstance(kind, Posterior | Bootstrap):
@@ -84,7 +86,7 @@ def limits_of(fit: "Fit", function: Function, level: float) -> Limits:
 
 
 def conditions(
-    fit: "Fit", given: Mapping[str, Array] | None = None, *, paths: bool = False
+    fit: Fitted, given: Mapping[str, Array] | None = None, *, paths: bool = False
 ) -> dict[str, Array]:
     """The covariates at which to answer: as `given`, else the last year and the others' means."""
     values: dict[str, Array] = dict(fit.model.centres)
@@ -113,7 +115,7 @@ def _by_name(given: Mapping[str, Array] | None) -> dict[str, Array]:
     return {"year" if str(name).lower() == "year" else name: value for name, value in pairs}
 
 
-def life_conditions(fit: "Fit", given: Mapping[str, Array] | None, life: int) -> dict[str, Array]:
+def life_conditions(fit: Fitted, given: Mapping[str, Array] | None, life: int) -> dict[str, Array]:
     """The covariates in each year of a design life. A series indexed by year is joined on it."""
     given, at = _by_name(given), conditions(fit, given, paths=True)
     if "year" in at and not np.ndim(at["year"]):
@@ -133,14 +135,14 @@ def life_conditions(fit: "Fit", given: Mapping[str, Array] | None, life: int) ->
     return at
 
 
-def _life_of(fit: "Fit", series: Any, life: int) -> Floats:
+def _life_of(fit: Fitted, series: "pd.Series", life: int) -> Floats:
     """A series as long as the life gives its years; a longer one is read from the record's end."""
     if len(series) == life or fit.record.years is None:
         return np.sort(series.index)
     return fit.record.years[-1] + np.arange(1.0, life + 1)
 
 
-def _dated(path: Any) -> Any:
+def _dated(path: Array) -> "pd.Series | None":
     """A pandas or xarray series as one indexed by year; None if it has no years."""
     if np.ndim(path) != 1 or not (hasattr(path, "iloc") or hasattr(path, "coords")):
         return None
@@ -149,14 +151,14 @@ def _dated(path: Any) -> Any:
     return series.set_axis(years) if years.dtype.kind in "iuf" and years.min() > 1000 else None
 
 
-def labels(at: Mapping[str, Array]) -> dict[str, Any]:
+def labels(at: Mapping[str, Array]) -> Json:
     """The attributes, or columns, that say at which covariates an answer holds."""
     return {f"at_{name}": np.asarray(value).tolist() for name, value in at.items()}
 
 
 @np.errstate(all="ignore")
 def design_values(
-    fit: "Fit", periods: Floats, level: float, covariates: Mapping[str, float] | None = None
+    fit: Fitted, periods: Floats, level: float, covariates: Mapping[str, float] | None = None
 ) -> Limits:
     """The T-year values and their limits."""
     model, at = fit.model, conditions(fit, covariates)
@@ -184,7 +186,9 @@ def design_values(
     return Limits(estimate, lower, upper, found.standard_error, cut)
 
 
-def estimates(fit: "Fit", periods: Floats, covariates: Mapping[str, float] | None = None) -> Floats:
+def estimates(
+    fit: Fitted, periods: Floats, covariates: Mapping[str, float] | None = None
+) -> Floats:
     """The T-year values alone, for which no profile need be searched."""
     at, kind = conditions(fit, covariates), fit.uncertainty
     rows = kind.samples if isinstance(kind, Posterior) else fit.vector[None]
@@ -195,7 +199,7 @@ def estimates(fit: "Fit", periods: Floats, covariates: Mapping[str, float] | Non
 
 @np.errstate(all="ignore")
 def predictive(
-    fit: "Fit", periods: Floats, covariates: Mapping[str, float] | None = None
+    fit: Fitted, periods: Floats, covariates: Mapping[str, float] | None = None
 ) -> Floats:
     """The values whose chance of being passed, averaged over the posterior, is 1/T."""
     if not isinstance(fit.uncertainty, Posterior):
@@ -232,6 +236,6 @@ def predictive(
 
 
 @np.errstate(all="ignore")
-def chance_limits(fit: "Fit", log_odds: Function, level: float) -> Limits:
+def chance_limits(fit: Fitted, log_odds: Function, level: float) -> Limits:
     """Limits on a probability, found on the scale of its `log_odds` so that they stay in 0 to 1."""
     return limits_of(fit, log_odds, level).through(expit)

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from bayesfreq.likelihood.standardised import standardise
-from bayesfreq.results.fit import Fit
+from bayesfreq.results.fitted import Fitted
 from bayesfreq.results.uncertainty import Posterior
 
 
@@ -26,7 +26,7 @@ def posterior_groups(posterior: Posterior, names: tuple[str, ...]) -> dict[str, 
 
 
 def trace_groups(
-    fit: Fit, posterior: Posterior | None, *, pointwise: bool
+    fit: Fitted, posterior: Posterior | None, *, pointwise: bool
 ) -> dict[str, xr.Dataset]:
     """With `pointwise`, add the log-likelihood of each exact value, zero and censored year."""
     record = fit.record

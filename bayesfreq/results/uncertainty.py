@@ -8,16 +8,20 @@ import numpy as np
 from scipy.special import betaincinv, ndtri
 
 from bayesfreq.arrays import Floats, Frozen, Immutable
+from bayesfreq.messages import Message
+from bayesfreq.results.format import saved
 
 Function: TypeAlias = Callable[[Floats], Floats]  # parameters (..., k) → outputs (..., m)
 
 
+@saved("NoLimits", "reason")
 @dataclass(frozen=True, eq=False)
 class NoLimits(Immutable):
     name: ClassVar[str] = "none"
-    reason: str
+    reason: Message
 
 
+@saved("Asymptotic", "covariance")
 @dataclass(frozen=True, eq=False)
 class Asymptotic(Immutable):
     """The estimator's large-sample covariance, for the delta method."""
@@ -36,6 +40,7 @@ class Asymptotic(Immutable):
         return np.sqrt((((ahead - behind) / 2e-4) ** 2).sum(axis=0))
 
 
+@saved("Profile")
 @dataclass(frozen=True, eq=False)
 class Profile(Asymptotic):
     """Limits from the profile likelihood; the covariance only sets the scale of the search."""
@@ -43,6 +48,7 @@ class Profile(Asymptotic):
     name: ClassVar[str] = "profile"
 
 
+@saved("Studentized", "nodes weights covariances")
 @dataclass(frozen=True, eq=False)
 class Studentized(Asymptotic):
     """Bulletin 17C's limits, which need the covariance at nodes around the estimate as well."""
@@ -53,6 +59,7 @@ class Studentized(Asymptotic):
     covariances: Floats
 
 
+@saved("Bootstrap", "samples failed")
 @dataclass(frozen=True, eq=False)
 class Bootstrap(Immutable):
     """The parameters refitted to simulated records, and how many of those refits failed."""
@@ -62,6 +69,7 @@ class Bootstrap(Immutable):
     failed: int
 
 
+@saved("ErrorBounds")
 @dataclass(frozen=True, eq=False)
 class ErrorBounds(Bootstrap):
     """Hosking and Wallis's bounds: the estimate over the simulated ratios of estimate to truth."""
@@ -69,6 +77,7 @@ class ErrorBounds(Bootstrap):
     name: ClassVar[str] = "simulated"
 
 
+@saved("Posterior", "draws sampler seed diagnostics prior log_prior sample_stats")
 @dataclass(frozen=True, eq=False)
 class Posterior(Immutable):
     """Equally weighted draws (chain, draw, parameter), and how they were made."""
@@ -80,13 +89,14 @@ class Posterior(Immutable):
     diagnostics: Mapping[str, float]
     prior: Mapping[str, Any]
     log_prior: Floats
-    sample_stats: Mapping[str, Any] = field(default_factory=Frozen)
+    sample_stats: Mapping[str, Floats] = field(default_factory=Frozen)
 
     @property
     def samples(self) -> Floats:
         return self.draws.reshape(-1, self.draws.shape[-1])
 
 
+@saved("DryYears", "zeros years jeffreys")
 @dataclass(frozen=True, eq=False)
 class DryYears(Immutable):
     """P0 alone, from `zeros` in `years`: Jeffreys's limits, or else Clopper and Pearson's."""

@@ -10,8 +10,9 @@ from scipy import integrate, stats
 from bayesfreq.classical.ema import expected_moments
 from bayesfreq.classical.ema_truncated import truncated_moments
 from bayesfreq.errors import FitError, InputError
+from bayesfreq.records.entries import Interval, Period
 from bayesfreq.records.outliers import censor_low_outliers
-from bayesfreq.records.record import Interval, Period, Record
+from bayesfreq.records.record import Record
 from bayesfreq.results.studentized import studentized_limits
 
 

@@ -4,7 +4,7 @@ from scipy import integrate, stats
 
 from bayesfreq.families.dependence import LOGISTIC, MIXED
 from bayesfreq.families.ops import NUMPY
-from bayesfreq.likelihood.joint import joint_terms
+from bayesfreq.joint.likelihood import joint_terms
 
 MARGINS = [(10, 2, 0.2), (5, 1, 0.0), (20, 4, -0.15), (0, 1, 0.1), (3, 0.5, 0.0)]
 X = [13, 5.5, 19, 1.2, 3.9]

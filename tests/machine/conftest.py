@@ -14,7 +14,7 @@ import bayesfreq
 def flows(tmp_path, monkeypatch):
     """Two stations, a and b, in the current folder. The report is a stub: it is slow."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("bayesfreq.report.page.render", lambda page: "<html>")
+    monkeypatch.setattr("bayesfreq.subject.output.Output.page", lambda output: "<html>")
     values = np.random.default_rng(0).gumbel(100, 30, (20, 2)).round(1)
     rows = [f"{1990 + i},{a},{b}" for i, (a, b) in enumerate(values)]
     Path("flows.csv").write_text("\n".join(["year,a,b", *rows]))

@@ -5,12 +5,14 @@ import json
 import os
 import signal
 import time
+from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import bayesfreq as bf
-from bayesfreq.analysis.runner import Runner
+from bayesfreq.work.runner import Runner
 
 distributed = pytest.importorskip("distributed")
 LOCAL = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
@@ -23,6 +25,10 @@ async def main():
 
 asyncio.run(main())
 """
+
+
+def job(function, *arguments):
+    return SimpleNamespace(run=partial(function, *arguments))
 
 
 @pytest.fixture
@@ -51,22 +57,22 @@ def test_every_worker_goes(cluster):
 
     runner = Runner(scheduler=cluster.scheduler_address, progress=progress)
     with runner, pytest.raises(bf.InputError, match="has had no workers"):
-        runner.map("", time.sleep, dict.fromkeys(map(str, range(100)), (0.1,)))
+        runner.map("", dict.fromkeys(map(str, range(100)), job(time.sleep, 0.1)))
 
 
 def test_a_job_that_outlasts_the_wait_is_no_fault(cluster):
     with Runner(scheduler=cluster.scheduler_address) as runner:
-        assert runner.map("", time.sleep, {"slow": (3,)}) == {"slow": None}
+        assert runner.map("", {"slow": job(time.sleep, 3)}) == {"slow": None}
 
 
 def test_a_fault_of_a_worker_is_not_the_result_of_a_job(cluster, monkeypatch):
     with Runner(scheduler=cluster.scheduler_address) as runner:
         with pytest.raises(bf.InputError, match=r"On a worker .* ran out of memory"):
-            runner.map("", bytearray, {"huge": (2**62,)})
+            runner.map("", {"huge": job(bytearray, 2**62)})
         digests = iter(["here"])
-        monkeypatch.setattr("bayesfreq.analysis.cluster.source_digest", lambda: next(digests, ""))
+        monkeypatch.setattr("bayesfreq.work.cluster.source_digest", lambda: next(digests, ""))
         with pytest.raises(bf.InputError, match="its bayesfreq is not the same"):
-            runner.map("", abs, {"one": (1,)})
+            runner.map("", {"one": job(abs, 1)})
 
 
 def test_a_worker_without_the_code_says_so(cluster):
@@ -76,7 +82,7 @@ def test_a_worker_without_the_code_says_so(cluster):
 
     runner = Runner(scheduler=cluster.scheduler_address)
     with runner, pytest.raises(bf.InputError, match=r"bayesfreq\.absent.*same bayesfreq"):
-        runner.map("", repr, {"one": (Absent(),)})
+        runner.map("", {"one": job(repr, Absent())})
 
 
 @pytest.mark.parametrize("fate", ["SIGKILL", "SIGSTOP"])

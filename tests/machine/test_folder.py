@@ -14,8 +14,9 @@ import pytest
 import xarray as xr
 
 import bayesfreq as bf
-from bayesfreq.analysis import at_site, checkpoints
-from bayesfreq.report.folder import Folder
+from bayesfreq.station import analysis as at_site
+from bayesfreq.study.folder import Folder
+from bayesfreq.work import checkpoints
 
 FIT = ("-m", "lmoments", "-d", "gumbel", "--out", "out")
 OUT = Path("out")
@@ -31,14 +32,13 @@ def contents(folder=OUT, pattern="*"):
 @pytest.fixture
 def fitted(monkeypatch):
     """The stations that have been fitted."""
-    stations, real = [], at_site.comparison
+    stations, real = [], at_site.ComparisonJob.run
 
-    def comparison(record, *rest):
-        stations.append(record.station)
-        return real(record, *rest)
+    def run(job):
+        stations.append(job.record.station)
+        return real(job)
 
-    for module in ("at_site", "region"):
-        monkeypatch.setattr(f"bayesfreq.analysis.{module}.comparison", comparison)
+    monkeypatch.setattr(at_site.ComparisonJob, "run", run)
     return stations
 
 
@@ -208,7 +208,7 @@ def test_a_run_that_fails_changes_nothing_and_then_resumes(cli, flows, fitted, m
         raise MemoryError
 
     with monkeypatch.context() as patch:
-        patch.setattr("bayesfreq.report.page.render", render)
+        patch.setattr("bayesfreq.subject.output.Output.page", render)
         assert "ran out of memory" in cli(*again, status=2).stderr
     assert contents(pattern="[!.]*") == before
     fitted.clear()

@@ -174,7 +174,9 @@ def test_a_damaged_cache_is_compiled_again_once_and_a_full_one_is_done_without(p
 UNGUARDED = """
 import os, signal
 import bayesfreq as bf
-from bayesfreq.analysis.runner import Runner
+from bayesfreq.work.runner import Runner
+
+import functools, types
 
 print("started")
 given = dict(parameters={"loc": 9, "scale": 2}, n=20, samples=80, methods="lmoments")
@@ -189,9 +191,12 @@ def fatal(parent, number):
         os.kill(os.getpid(), signal.SIGKILL)
     return number
 
+def job(*call):
+    return types.SimpleNamespace(run=functools.partial(*call))
+
 with Runner(2) as runner:
-    print(*runner.map("", threads, dict.fromkeys("abc", ())).values())
-    print(*runner.map("", fatal, {str(i): (os.getpid(), i) for i in range(4)}).values())
+    print(*runner.map("", dict.fromkeys("abc", job(threads))).values())
+    print(*runner.map("", {str(i): job(fatal, os.getpid(), i) for i in range(4)}).values())
 """
 
 
@@ -203,13 +208,13 @@ def test_workers_need_no_main_guard_keep_to_one_thread_and_may_be_killed(python,
 
 # The real command line, whose stations take for ever in the way that is named.
 STUCK = """
-import os, pathlib, sys, time
-from bayesfreq.analysis import at_site
+import dataclasses, os, pathlib, sys, time
 from bayesfreq.cli import execute, main
+from bayesfreq.station import run
 
 parent, way = os.getpid(), sys.argv.pop(1)
 
-def comparison(*_):
+def stuck():
     if way == "busy workers" and os.getpid() == parent:
         return None
     while True:
@@ -220,7 +225,12 @@ def comparison(*_):
             if way != "a compiler that swallows it":
                 raise
 
-at_site.comparison, execute._SPREAD_FROM = comparison, 2 if way == "busy workers" else 99
+@dataclasses.dataclass
+class Job:
+    run = staticmethod(stuck)
+
+run.ComparisonJob = lambda *_: Job()
+execute._SPREAD_FROM = 2 if way == "busy workers" else 99
 main()
 """
 

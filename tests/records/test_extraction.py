@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from bayesfreq.errors import InputError
+from bayesfreq.readers import read, read_daily
+from bayesfreq.readers.api import extract
 from bayesfreq.records.daily import DailySeries
-from bayesfreq.records.extraction import extract
-from bayesfreq.records.readers import read, read_daily
-from bayesfreq.records.record import Interval
+from bayesfreq.records.entries import Interval
 
 
 @pytest.mark.parametrize("days", [1, 7, 30])

@@ -12,8 +12,9 @@ from scipy.signal import lfilter
 
 import bayesfreq as bf
 from bayesfreq.errors import InputError
-from bayesfreq.records.coerce import as_frame, as_record, as_records
+from bayesfreq.readers.coerce import as_record, as_records
 from bayesfreq.records.daily import DailySeries
+from bayesfreq.records.labels.frames import as_frame
 
 YEARS = np.arange(1980, 2010)
 RNG = np.random.default_rng(1)

@@ -5,8 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from bayesfreq.errors import FitError, InputError
-from bayesfreq.records.outliers import censor_low_outliers, historic, multiple_grubbs_beck
-from bayesfreq.records.record import Interval, Period, Record
+from bayesfreq.records.censoring import historic
+from bayesfreq.records.entries import Interval, Period
+from bayesfreq.records.outliers import censor_low_outliers, multiple_grubbs_beck
+from bayesfreq.records.record import Record
 
 FLOODS = [410.0, 450, 520, 560, 640, 700, 810, 950, 1100, 1400]
 

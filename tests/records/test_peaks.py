@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 
 from bayesfreq.errors import InputError
+from bayesfreq.readers import read
+from bayesfreq.readers.api import extract
 from bayesfreq.records.daily import DailySeries
-from bayesfreq.records.extraction import extract
+from bayesfreq.records.entries import Peaks
 from bayesfreq.records.peaks import decluster
-from bayesfreq.records.readers import read
-from bayesfreq.records.record import Peaks
 
 NAN = np.nan
 

@@ -6,8 +6,9 @@ from numpy.testing import assert_allclose
 from scipy.stats import mstats
 
 from bayesfreq.errors import InputError
+from bayesfreq.records.entries import Interval, Period
 from bayesfreq.records.positions import plotting_positions, positions
-from bayesfreq.records.record import Interval, Period, Record
+from bayesfreq.records.record import Record
 
 VALUES = [30.0, 10.0, 50.0, 20.0, 40.0]
 YEARS = range(2001, 2006)

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from bayesfreq.records.readers import read
-from bayesfreq.records.record import Peaks, Period, Record
+from bayesfreq.readers import read
+from bayesfreq.records.entries import Peaks, Period
+from bayesfreq.records.record import Record
 from bayesfreq.records.screening import screen
 
 

@@ -11,8 +11,9 @@ import pytest
 import xarray as xr
 
 import bayesfreq as bf
-from bayesfreq.analysis.study_file import read_study
-from bayesfreq.results.files import encode
+from bayesfreq import options as opt
+from bayesfreq.results.format import encode
+from bayesfreq.study.file import read_study
 
 SAVED = Path(__file__).parent / "saved"
 QUICK = {"sampler": "importance", "draws": 100}
@@ -89,7 +90,7 @@ def test_format_1_still_opens_with_the_table_that_it_was_saved_with(kind):
 
 def test_a_format_1_study_still_reads():
     study = read_study(SAVED / "format1-study.toml", {})
-    assert (study.command, study.methods, study.regional_skew) == (
+    assert (study.command, study[opt.METHODS], study[opt.REGIONAL_SKEW]) == (
         "fit",
         ["ema", "ml", "bayes"],
         -0.1,

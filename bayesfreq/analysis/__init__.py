@@ -1,1 +1,0 @@
-"""What users call: fit, compare, rank, joint, region, calibrate and study."""

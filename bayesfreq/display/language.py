@@ -1,0 +1,59 @@
+"""The report's two languages.
+
+Each package's `spanish.toml` has its `messages` by their codes, and its `words` by their English.
+"""
+
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from bayesfreq import options as opt
+from bayesfreq.messages import translated
+
+
+@cache
+def spanish(table: str) -> dict[str, str]:
+    parts = sorted(Path(__file__).parent.parent.glob("*/spanish.toml"))
+    tables = [tomllib.loads(part.read_text(encoding="utf-8")).get(table, {}) for part in parts]
+    return {key: text for own in tables for key, text in own.items()}
+
+
+@dataclass(frozen=True)
+class Words:
+    """Call it with a literal English template and its facts, as `str.format`."""
+
+    lang: str = "en"
+
+    def __post_init__(self) -> None:
+        opt.LANG.checked(self.lang)
+
+    def __call__(self, template: str, /, **facts: object) -> str:
+        return (template if self.lang == "en" else spanish("words")[template]).format(**facts)
+
+    def sentence(self, text: str) -> str:
+        """A message in this language; other text as it is."""
+        return text if self.lang == "en" else translated(text, spanish("messages"))
+
+    def method(self, name: str) -> str:
+        return {
+            "moments": self("Moments"),
+            "ml": self("ML"),
+            "pwm": self("PWM"),
+            "lmoments": self("L-moments"),
+            "mps": self("MPS"),
+            "ema": self("EMA (17C)"),
+            "bayes": self("Posterior"),
+        }[name]
+
+    def interval(self, name: str) -> str:
+        return {
+            "asymptotic": self("asymptotic"),
+            "profile": self("profile"),
+            "bootstrap": self("bootstrap"),
+            "cohn": self("Bulletin 17C"),
+            "simulated": self("simulated"),
+            "posterior": self("posterior"),
+            "binomial": self("binomial"),
+            "none": self("none"),
+        }[name]

@@ -1,0 +1,1 @@
+"""Neighbouring stations with unequal records, under one extreme-value model."""

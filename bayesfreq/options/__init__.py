@@ -1,0 +1,231 @@
+"""The options that subjects share, each declared once. A subject's own are in its `options.py`.
+
+The flag, the study key, the default, the check and the Python documentation all come from here.
+Nothing heavy is imported, so that the command line's help is instant.
+"""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import Literal, TypeAlias
+
+from bayesfreq.errors import InputError
+from bayesfreq.options.base import AnyOption, Option, either, real, whole
+
+Tail: TypeAlias = Literal["upper", "lower"]
+Statistic: TypeAlias = Literal["mean", "sum"]
+OptionGroup: TypeAlias = tuple[AnyOption, ...]
+
+
+def _low_outliers(name: str, rule: object) -> None:
+    if isinstance(rule, bool) or not isinstance(rule, str | Real):
+        raise InputError(f"{name} must be a number, not {rule!r}.")
+    if not (rule in ("mgbt", "none") if isinstance(rule, str) else math.isfinite(rule)):
+        raise InputError(f'Low outliers must be "mgbt", "none" or a number, not {rule!r}.')
+
+
+def _encoding(name: str, encoding: object) -> None:
+    try:
+        "a".encode(encoding if isinstance(encoding, str) else "?")
+    except (LookupError, ValueError):
+        raise InputError(
+            f"--encoding {encoding!r} is not known. Usual ones are utf-8, cp1252 and utf-16."
+        ) from None
+
+
+def _period(name: str, period: object) -> None:
+    if not (isinstance(period, float) and 1 < period <= 1e12):
+        raise InputError(
+            f"A return period must be over 1 year and at most 1e12, not {period:g}. "
+            "For a yearly probability p, give 1/p."
+        )
+
+
+def _years(text: str) -> list[int]:
+    first, last = re.split(r"(?<=\d)[-:,]", text)
+    return [int(first), int(last)]
+
+
+def _rule(text: str) -> str | float:
+    return text.lower() if text.lower() in ("mgbt", "none") else float(text)
+
+
+# fmt: off
+DISTRIBUTIONS = Option[Sequence[str]](
+    "distributions", (), "The families to fit, such as gev, gumbel or logpearson3.",
+    flags=("-d", "--distribution"), usual="gev, or gev_min in the lower tail")
+METHODS = Option[Sequence[str]](
+    "methods", (), "Among moments, ml, pwm, lmoments, mps, ema and bayes.",
+    flags=("-m", "--method"))
+RETURN_PERIODS = Option[Sequence[float]](
+    "return_periods", (2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0),
+    "Return periods in years, each over 1.", metavar="2,10,100", flags=("-T", "--return-periods"),
+    check=_period, usual="2 to 1000", python="float or list of float")
+LEVEL = Option[float](
+    "level", 0.95, "The probability that the limits hold.", metavar="P",
+    check=real("The level must lie between 0 and 1, such as 0.95", lambda level: 0 < level < 1))
+TAIL = Option[Tail | None](
+    "tail", None, "Upper for floods and rains, lower for low flows.", choices=("upper", "lower"),
+    usual="the record's own, or else upper")
+INTERVAL = Option[str](
+    "interval", "asymptotic", "The kind of classical limits; profile is for ml.",
+    choices=("asymptotic", "profile", "bootstrap"))
+VALUES = Option[Sequence[float]](
+    "values", (), "Give this value's return period.", metavar="X", flags=("--value",), parse=float)
+LIFE = Option[int | None](
+    "life", None, "With --value, the risk of passing it in this design life.", metavar="YEARS",
+    check=whole(1, 1000))
+
+_group = "What else is known"
+PRIOR = Option[object](
+    "prior", "default", "default, flat, martins-stedinger, or a TOML file.", metavar="NAME|FILE",
+    group=_group, python="str, path, dict or Prior", details="A dict is such a file's content.")
+HISTORY = Option[object](
+    "history", None, "Historical floods and perception thresholds, in TOML.", metavar="FILE",
+    group=_group, python="path or dict", details="A dict is such a file's content.")
+LOW_OUTLIERS = Option[object](
+    "low_outliers", None, "Censor low outliers: by the Grubbs-Beck test, under a value, or not.",
+    metavar="mgbt|X|none", group=_group, check=_low_outliers, parse=_rule,
+    usual="mgbt for ema, else none", python='"mgbt", float or "none"')
+REGIONAL_SKEW = Option[float | None](
+    "regional_skew", None, "The regional skew of the logarithms, for logpearson3 by ema and bayes.",
+    metavar="G", group=_group, python="(float, float)",
+    details="Give the skew and its mean square error.")
+REGIONAL_SKEW_MSE = Option[float | None](
+    "regional_skew_mse", None, "The regional skew's mean square error.", metavar="MSE",
+    group=_group)
+LOWER_BOUND = Option[float | None](
+    "lower_bound", None, "A known lower bound, which is then not fitted.", metavar="X",
+    group=_group, check=real("lower_bound must be a number", lambda bound: True))
+COVARIATES = Option[Sequence[str]](
+    "covariates", (), "Covariates that act on the location: year, or a column's name.",
+    flags=("--covariate",), group=_group, parse=str, keyword="location")
+SCALE_COVARIATES = Option[Sequence[str]](
+    "scale_covariates", (), "Covariates that act on the logarithm of the scale.",
+    flags=("--scale-covariate",), group=_group, parse=str, keyword="scale")
+OCCURRENCE_COVARIATES = Option[Sequence[str]](
+    "occurrence_covariates", (), "Covariates that act on the chance of a dry year or the rate of "
+    "peaks.", flags=("--occurrence-covariate",), group=_group, parse=str, keyword="occurrence")
+ALLOW_NEGATIVE = Option[bool](
+    "allow_negative", False, "The variable can be negative: cut nothing at zero.", group=_group)
+AT = Option[Mapping[str, float] | None](
+    "at", None, "The covariates' values at which to answer.", metavar="NAME=X", group=_group,
+    usual="the last year, and the others' means", keyword="covariates")
+
+_group = "Reading"
+STATIONS = Option[Sequence[str]](
+    "stations", (), "The stations to read.", flags=("--station",), group=_group, parse=str,
+    usual="all")
+COLUMN = Option[str | None]("column", None, "The column of values.", group=_group)
+YEARS = Option[Sequence[int]](
+    "years", (), "Use only these years.", metavar="FIRST-LAST", group=_group, parse=_years)
+DECIMAL = Option[Literal[".", ","] | None](
+    "decimal", None, "The decimal mark, if the file leaves it open.", group=_group,
+    choices=(".", ","), check=either(".", ","))
+DATE_ORDER = Option[Literal["dmy", "mdy"] | None](
+    "date_order", None, "The order of a date's parts, if the file leaves it open.", group=_group,
+    choices=("dmy", "mdy"), check=either("dmy", "mdy"))
+ENCODING = Option[str | None](
+    "encoding", None, "The text's encoding, such as cp1252.", group=_group, check=_encoding)
+SHEET = Option[str | None]("sheet", None, "The workbook's sheet.", group=_group)
+MISSING = Option[Sequence[str]](
+    "missing", (), "More marks for a missing value.", metavar="MARK", group=_group, parse=str)
+
+_group = "Daily series"
+DAYS = Option[Sequence[int]](
+    "days", (1,), "The days to average or sum over.", metavar="1,7,30", group=_group,
+    check=whole(1, 366, "--days"), usual="1", python="int")
+STATISTIC = Option[Statistic](
+    "statistic", "mean", "What to take over those days.", group=_group, choices=("mean", "sum"),
+    check=either("mean", "sum"))
+YEAR_START = Option[int | None](
+    "year_start", None, "The month in which the year begins; a year is named by its end.",
+    metavar="MONTH", group=_group, check=whole(1, 12, "--year-start (a month)"), usual="1")
+MIN_COVERAGE = Option[float](
+    "min_coverage", 0.9, "The share of its days that a year needs.", metavar="SHARE", group=_group,
+    check=real("--min-coverage must be a share from 0 to 1", lambda share: 0 <= share <= 1))
+THRESHOLD = Option[float | None](
+    "threshold", None, "Take peaks over this, in place of annual maxima.", metavar="X",
+    group=_group, check=real("--threshold must be a finite number"))
+SEPARATION = Option[int](
+    "separation", 1, "The quiet days that part two peaks.", metavar="DAYS", group=_group,
+    check=whole(0, 366, "--separation"))
+
+_group = "Methods in detail"
+SAMPLER = Option[str](
+    "sampler", "nuts", "Importance sampling compiles nothing, and gives way to NUTS if it fails.",
+    group=_group, choices=("nuts", "importance"))
+DRAWS = Option[int](
+    "draws", 1000, "Posterior draws in each of four chains.", metavar="N", group=_group,
+    check=whole(20, 250_000))
+SEED = Option[int](
+    "seed", 0, "The same seed gives the same numbers.", metavar="N", group=_group,
+    check=whole(0, 2**63 - 1))
+INFORMATION = Option[str](
+    "information", "observed", "The information behind the limits of ml and mps.", group=_group,
+    choices=("observed", "expected"))
+RESAMPLES = Option[int](
+    "resamples", 1000, "The records that a bootstrap simulates.", metavar="N", group=_group,
+    check=whole(50, 100_000))
+SKEW = Option[str](
+    "skew", "adjusted", "The correction of the sample skewness, for moments.", group=_group,
+    choices=("adjusted", "none", "hazen"))
+MOMENTS_OF = Option[str](
+    "moments_of", "logs", "Whose moments lognormal and logpearson3 match.", group=_group,
+    choices=("logs", "flows"))
+FINITE_SAMPLE = Option[bool](
+    "finite_sample", False, "Use Gumbel's finite-sample moments.", group=_group)
+
+_group = "Output"
+FORMAT = Option[str](
+    "format", "table", "What to print.", group=_group, choices=("table", "json", "csv"))
+OUT = Option[str | None](
+    "out", None, "Also write the tables, saved results, plots and HTML report here.", metavar="DIR",
+    group=_group)
+OVERWRITE = Option[bool](
+    "overwrite", False, "Replace another study's results in that folder.", group=_group)
+LANG = Option[str](
+    "lang", "en", "The language of tables, plots and the report.", group=_group,
+    choices=("en", "es"))
+PAPER = Option[str | None](
+    "paper", None, "The probability paper.", group=_group, usual="Gumbel's, or the lognormal",
+    choices=("gumbel", "gumbel_min", "weibull", "frechet", "normal", "lognormal", "pearson3",
+             "logpearson3", "gev"))
+POSITIONS = Option[str | None](
+    "positions", None, "The formula of the plotting positions.", group=_group, usual="the paper's",
+    choices=("weibull", "blom", "cunnane", "gringorten", "hazen", "hosking"))
+
+_group = "Spreading the work"
+WORKERS = Option[int | None](
+    "workers", None, "The processes that share many stations or samples.", metavar="N",
+    group=_group, check=whole(1, 1024), usual="all cores")
+SCHEDULER = Option[str | None](
+    "scheduler", None, "Run on the Dask scheduler at this address.", metavar="ADDRESS",
+    group=_group)
+# fmt: on
+
+SHARED = {item.name: item for item in list(globals().values()) if isinstance(item, Option)}
+
+READING = (STATIONS, COLUMN, DECIMAL, DATE_ORDER, ENCODING, SHEET, MISSING, YEARS)
+EXTRACTION = (TAIL, DAYS, STATISTIC, YEAR_START, MIN_COVERAGE, THRESHOLD, SEPARATION)
+OUTPUT, PLOTTING, WORK = (FORMAT, OUT, OVERWRITE, LANG), (POSITIONS, PAPER), (WORKERS, SCHEDULER)
+FITTING: OptionGroup = (
+    *(DISTRIBUTIONS, METHODS, RETURN_PERIODS, LEVEL, INTERVAL, PRIOR, ALLOW_NEGATIVE),
+    *(SAMPLER, DRAWS, SEED, INFORMATION, *READING, *EXTRACTION, *OUTPUT),
+)
+VARIANTS = (RESAMPLES, SKEW, MOMENTS_OF, FINITE_SAMPLE, LOWER_BOUND)
+TRENDS = (COVARIATES, SCALE_COVARIATES, OCCURRENCE_COVARIATES)
+AT_SITE: OptionGroup = (HISTORY, LOW_OUTLIERS, REGIONAL_SKEW, REGIONAL_SKEW_MSE, *TRENDS, AT)
+
+
+def varied(options: OptionGroup, *variants: AnyOption) -> OptionGroup:
+    """These options, with a command's own variants in place of the shared ones."""
+    return tuple({option.name: option for option in (*options, *variants)}.values())
+
+
+def check_fields(owner: object) -> None:
+    """Check each attribute that is named for a shared option."""
+    for name, value in vars(owner).items():
+        if name in SHARED:
+            SHARED[name].checked(value)

@@ -1,0 +1,275 @@
+"""The stations in pandas and xarray objects, and so in NetCDF files."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bayesfreq.errors import InputError
+from bayesfreq.messages import Json, Message, say, some
+from bayesfreq.readers import netcdf, tabular
+from bayesfreq.readers.options import ReadOptions
+from bayesfreq.readers.stations import Loaders, Source, annual, dated, find
+from bayesfreq.readers.table import Table
+from bayesfreq.records import unused
+from bayesfreq.records.daily import DailySeries
+from bayesfreq.records.dates import Dates, water_years
+from bayesfreq.records.labels import names
+from bayesfreq.records.labels.frames import as_labelled
+from bayesfreq.records.labels.numbers import as_cell
+from bayesfreq.records.labels.series import (
+    SERIES_NOTES,
+    TIME_ROLES,
+    along,
+    floats_of,
+    index_times,
+    library,
+    widened,
+)
+from bayesfreq.records.labels.times import (
+    is_year,
+    year_of,
+)
+from bayesfreq.records.plausible import are_years
+from bayesfreq.records.record import FRAME_LABELS, Record
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+MAX_NETCDF_VALUES = 200_000_000
+MAX_STATIONS = 100_000
+
+
+def load(obj: Any, options: ReadOptions, stem: str = "") -> Loaders:
+    """The object's stations. One that has no name of its own is called `stem`."""
+    if library(obj) == "xarray":
+        return _xarray(obj, options, stem)
+    if obj.ndim == 1 and obj.index.nlevels == 1:
+        name = stem if obj.name is None else str(obj.name)
+        loaders: Loaders = {name: partial(_series, obj, name, options)}
+    else:
+        loaders = _frame(obj if obj.ndim == 2 else obj.to_frame("value"), options, stem)
+    if about := obj.attrs.get(FRAME_LABELS):
+        return {name: partial(_relabelled, load, about) for name, load in loaders.items()}
+    return loaders
+
+
+def _relabelled(load: Callable[[], Source], about: Json) -> Source:
+    """What `Record.to_frame` noted beside the values is put back."""
+    if not isinstance(source := load(), Record):
+        return source
+    tail, days = source.tail or about["tail"], source.days or about["days"]
+    return replace(source, tail=tail, days=days, notes=(*source.notes, *about.get("notes", ())))
+
+
+def as_daily(obj: object) -> DailySeries:
+    """The one daily series in a pandas or xarray object."""
+    labelled = as_labelled(obj)
+    loaders = {} if labelled is None else load(labelled, ReadOptions())
+    if len(loaders) > 1:
+        raise InputError(f"There are {len(loaders)} stations. Extract them one at a time.")
+    source = next(iter(loaders.values()))() if loaders else None
+    if not isinstance(source, DailySeries):
+        raise InputError(
+            "Extraction needs daily values with their dates: a DailySeries, a pandas or xarray "
+            "series with a time index, or a table with a column of dates."
+        )
+    return source
+
+
+def _series(series: "pd.Series", name: str, options: ReadOptions, **labels: Any) -> Source:
+    values, when = floats_of(series, options.missing), index_times(series.index)
+    notes = [*labels.pop("notes", ()), *series.attrs.get(SERIES_NOTES, ())]
+    labels |= {"station": name or None, "notes": notes}
+    if when is not None and when.dtype.kind == "M":
+        return dated(values, when, options.year_start, **labels)
+    notes += unused.without_dates(year_start=options.year_start)
+    return annual(values, when, **labels)
+
+
+def _frame(frame: "pd.DataFrame", options: ReadOptions, stem: str) -> Loaders:
+    if frame.columns.nlevels > 1:
+        raise InputError("the columns have several levels. Keep one, with a station in each.")
+    if frame.empty:
+        raise InputError("the table has no values.")
+    titles = [str(name) for name in frame.columns]
+    if (
+        all(map(is_year, titles))
+        and are_years(np.array([year_of(title) for title in titles], float))
+        and index_times(frame.index) is None
+    ):
+        raise InputError("the years run across the columns. Put a station in each: transpose it.")
+    columns = [widened(frame.iloc[:, at]) for at in range(len(titles))]
+    levels = [frame.index.get_level_values(at) for at in range(frame.index.nlevels)]
+    for level in levels:
+        role = names.role(str(level.name))
+        has_time = any(names.role(title) in ("year", "date") for title in titles)
+        if role in ("station", "place", "id", "month") or (role == "day" and len(levels) > 1):
+            title = str(level.name)
+        elif (role in TIME_ROLES or not has_time) and (when := index_times(level)) is not None:
+            title = "date" if when.dtype.kind == "M" else "year"
+            level = type(frame)({title: when})[title]
+        elif len(levels) > 1:
+            title = "station"
+        else:
+            continue
+        if title not in titles:
+            titles.append(title)
+            columns.append(level)
+    cells = [
+        ["" if gap else as_cell(item) for item, gap in zip(one.tolist(), one.isna(), strict=True)]
+        for one in columns
+    ]
+    table = Table(titles, cells, range(1, len(frame) + 1), [None] * len(titles), ",")
+    return tabular.load(table, stem, options)
+
+
+def _xarray(obj: Any, options: ReadOptions, stem: str) -> Loaders:
+    netcdf.check_lengths("it", obj.sizes.values())
+    arrays = _variables(obj, options) if hasattr(obj, "data_vars") else [obj]
+    loaders: Loaders = {}
+    for array in arrays:
+        time = _time_dimension(array)
+        array = array.squeeze([dim for dim in array.dims if dim != time and array.sizes[dim] == 1])
+        others = [dim for dim in array.dims if dim != time]
+        if time is None or len(others) > 1:
+            raise InputError(
+                f"{array.name or 'the array'} has the dimensions {array.dims}. Give it one named "
+                "time or year, and at most one more for the stations."
+            )
+        if not array.size:
+            raise InputError("there are no values in it. Check that the export is complete.")
+        if array.size > MAX_NETCDF_VALUES or array.size > MAX_STATIONS * array.sizes[time]:
+            raise InputError(
+                f"it is past the limit of {MAX_NETCDF_VALUES:,} values or {MAX_STATIONS:,} "
+                "stations. Select some stations first."
+            )
+        labels = _station_labels(array, others[0] if others else None)
+        if len(arrays) > 1 or not labels:
+            name = "" if array.name is None else str(array.name)
+            is_anonymous = not name or (stem and len(arrays) == 1 and names.is_generic(name))
+            labels = [stem if is_anonymous else name]
+        if len(set(labels)) < len(labels):
+            raise InputError("several stations have the same name. Give each its own.")
+        for at, name in enumerate(labels):
+            pick = {others[0]: at} if others else {}
+            loaders[name] = partial(_slice, obj, array, pick, time, name, options)
+    return loaders
+
+
+def _slice(
+    whole: "xr.Dataset | xr.DataArray",
+    array: "xr.DataArray",
+    pick: dict[Hashable, int],
+    time: Hashable,
+    name: str,
+    options: ReadOptions,
+) -> Source:
+    """One station of `array`, with what the `whole` object holds beside it."""
+    series, notes = along(array.isel(pick), time), list[Message]()
+    if hasattr(whole, "data_vars"):
+        if (bounds := netcdf.time_bounds(whole, time)) is not None:
+            series.index, options = _covered(*bounds, options, notes)
+        flags = [key for key in _ancillaries(array) if key in whole]
+        if flags := [key for key in flags if "flag_meanings" in whole[key].attrs]:
+            notes.append(
+                say(
+                    "flags_not_read", "The flags in {names} were not read.", names=some(flags, None)
+                )
+            )
+    covariates = {}
+    for key in options.covariate_columns:
+        column = whole[_covariate_name(whole, key)].isel(pick, missing_dims="ignore")
+        column = column.squeeze(
+            [dim for dim in column.dims if dim != time and column.sizes[dim] == 1]
+        )
+        if column.dims != (time,):
+            raise InputError(f'--covariate "{key}" needs one value for each {time}.')
+        covariates[key] = floats_of(along(column, time), options.missing)
+    units = array.attrs.get("units")
+    return _series(series, name, options, units=units, covariates=covariates, notes=notes)
+
+
+def _covered(
+    starts: Dates, ends: Dates, options: ReadOptions, notes: list[Message]
+) -> "tuple[pd.Index, ReadOptions]":
+    """The index that time bounds give, wherever the values are stamped; and the options left."""
+    import pandas as pd
+
+    day = np.timedelta64(1, "D")
+    if np.median((ends - starts) / day) < 360:
+        return pd.Index(starts + (ends - starts) // 2), options
+    months = starts.astype("datetime64[M]").astype(np.int64) % 12 + 1
+    notes += unused.settled_by_format(year_start=options.year_start not in (None, *months))
+    return pd.Index(water_years(ends - day, 1), name="year"), replace(options, year_start=None)
+
+
+def _ancillaries(array: "xr.DataArray") -> list[str]:
+    return str(array.attrs.get("ancillary_variables", "")).split()
+
+
+def _covariate_name(whole: "xr.Dataset | xr.DataArray", name: str) -> str:
+    return find("--covariate", name, map(str, getattr(whole, "variables", whole.coords)))
+
+
+def _time_dimension(array: "xr.DataArray") -> Hashable | None:
+    for dim in array.dims:
+        if array[dim].dtype.kind == "M" or names.role(str(dim)) in TIME_ROLES:
+            return dim
+    rest = [dim for dim in array.dims if names.role(str(dim)) not in ("station", "place", "id")]
+    return rest[0] if len(rest) == 1 else None
+
+
+def _station_labels(array: "xr.DataArray", dim: Hashable | None) -> list[str]:
+    ranks = {"station": 1, "id": 2, "place": 4}
+    found = [
+        (0 if coord.attrs.get("cf_role") == "timeseries_id" else rank, at, coord)
+        for at, (key, coord) in enumerate(array.coords.items())
+        if coord.dims == (() if dim is None else (dim,))
+        and (rank := ranks.get(names.role(str(key)) or "", 3 if key == dim else 5))
+        and (rank < 5 or "cf_role" in coord.attrs)
+    ]
+    if not found:
+        return [] if dim is None else [str(at + 1) for at in range(array.sizes[dim])]
+    labels = np.atleast_1d(min(found)[2].values).tolist()
+    return [
+        str(as_cell(label.decode(errors="replace") if isinstance(label, bytes) else label))
+        for label in labels
+    ]
+
+
+def _variables(dataset: "xr.Dataset", options: ReadOptions) -> "list[xr.DataArray]":
+    ids = [
+        key
+        for key, array in dataset.data_vars.items()
+        if "cf_role" in array.attrs or names.role(str(key)) in ("station", "place", "id", "year")
+    ]
+    dataset = dataset.set_coords(ids)
+    aside = {
+        *(_covariate_name(dataset, name) for name in options.covariate_columns),
+        *(name for array in dataset.data_vars.values() for name in _ancillaries(array)),
+        *(netcdf.bounds_name(dataset, dim) for dim in dataset.dims),
+    } - {options.column}
+    arrays = {
+        str(key): array
+        for key, array in dataset.data_vars.items()
+        if array.dtype.kind in "fiu" and array.ndim and names.role(str(key)) is None
+        if key not in aside
+    }
+    timed = {
+        key: array
+        for key, array in arrays.items()
+        if _time_dimension(array) is not None and not key.endswith(("_bnds", "_bounds"))
+    }
+    if options.column is not None:
+        return [timed[find("--column", options.column, timed)]]
+    if not timed:
+        raise InputError("no variable has a dimension named time or year.")
+    if len(timed) > 1 and any(array.ndim > 1 for array in timed.values()):
+        raise InputError(
+            f"several variables could hold the values: {', '.join(timed)}. Pick one (--column)."
+        )
+    return list(timed.values())

@@ -1,0 +1,84 @@
+"""Opening NetCDF files, and what the CF conventions say of a variable's values and times."""
+
+import io
+import math
+from collections.abc import Hashable, Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bayesfreq.errors import InputError
+from bayesfreq.records.daily import MAX_DAYS
+from bayesfreq.records.dates import Dates
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+# What opening a file loads at once: its axes and labels, or one compressed chunk.
+_MAX_EAGER_BYTES = 400_000_000
+
+
+def open_dataset(raw: bytes) -> "xr.Dataset":
+    """The file as an xarray Dataset whose values are not yet loaded."""
+    import xarray as xr
+
+    engine = "scipy" if raw.startswith(b"CDF") else "h5netcdf"
+    try:
+        # The classic format stores every value that it declares.
+        if engine == "h5netcdf":
+            _check_declared(raw)
+        return xr.open_dataset(io.BytesIO(raw), engine=engine, decode_timedelta=False)
+    except InputError:
+        raise
+    except (OSError, ValueError, TypeError, LookupError, OverflowError) as error:
+        raise InputError(
+            f"it cannot be opened as NetCDF with a standard calendar ({str(error)[:200]})."
+        ) from None
+
+
+def check_lengths(name: object, shape: Iterable[int]) -> None:
+    """Refuse a dimension longer than any series."""
+    if (longest := max(shape, default=0)) > MAX_DAYS:
+        raise InputError(
+            f"{name} has a dimension of {longest:,}, past the limit of {MAX_DAYS:,}. Select a "
+            "part of it first."
+        )
+
+
+def _check_declared(raw: bytes) -> None:
+    """A few kilobytes can declare any size, since unwritten cells take no room."""
+    import h5py
+
+    with h5py.File(io.BytesIO(raw), "r") as file:
+        axes = 0
+        for name, item in file.items():
+            if not isinstance(item, h5py.Dataset) or not item.shape:
+                continue
+            check_lengths(name, item.shape)
+            if item.is_scale or item.dtype.kind not in "fiu":
+                axes += math.prod(item.shape) * max(item.dtype.itemsize, 8)
+            if max(axes, math.prod(item.chunks or ()) * item.dtype.itemsize) > _MAX_EAGER_BYTES:
+                raise InputError(
+                    f"its axes, labels or chunks are past the limit of {_MAX_EAGER_BYTES:,} "
+                    "bytes. Select a part of it first."
+                )
+
+
+def bounds_name(dataset: "xr.Dataset | xr.DataArray", time: Hashable) -> str | None:
+    """The variable that holds the start and end of each time."""
+    if time not in dataset.coords:
+        return None
+    stated = dataset[time].attrs.get("bounds") or dataset[time].encoding.get("bounds")
+    found = (name for name in (stated, f"{time}_bnds", f"{time}_bounds") if name in dataset)
+    return next(found, None)
+
+
+def time_bounds(dataset: "xr.Dataset | xr.DataArray", time: Hashable) -> tuple[Dates, Dates] | None:
+    """The start and the end of what each value covers, if the dataset says."""
+    if (name := bounds_name(dataset, time)) is None:
+        return None
+    bounds = dataset[name]
+    if bounds.dtype.kind != "M" or time not in bounds.dims or bounds.size != 2 * len(dataset[time]):
+        return None
+    ends = bounds.transpose(time, ...).values.reshape(-1, 2).astype("datetime64[s]")
+    return None if np.isnat(ends).any() else (ends.min(axis=1), ends.max(axis=1))

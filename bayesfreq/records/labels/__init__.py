@@ -1,0 +1,1 @@
+"""What the labels of values say: names, years, dates and marks of a gap."""

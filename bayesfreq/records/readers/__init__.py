@@ -1,7 +1,0 @@
-"""Records from files as people and agencies write them. The format is found from the content."""
-
-from bayesfreq.records.readers.api import read, read_all, read_daily, to_record
-from bayesfreq.records.readers.files import read_sources
-from bayesfreq.records.readers.options import ReadOptions
-
-__all__ = ["ReadOptions", "read", "read_all", "read_daily", "read_sources", "to_record"]

@@ -1,0 +1,105 @@
+"""One station's comparison, ranking or record, as its part of the JSON document."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+
+from bayesfreq.messages import Json, details
+from bayesfreq.readers.export import covariate_title
+from bayesfreq.records.censoring import historic
+from bayesfreq.records.record import Record
+from bayesfreq.station.comparison import Comparison
+from bayesfreq.station.ranking import Ranking, averaged
+from bayesfreq.subject.entries import fit_entry, limit_rows
+from bayesfreq.subject.view import View
+
+
+def comparison_part(label: str, result: Comparison, view: View) -> Json:
+    fits = [
+        {**fit_entry(fit, view), "days": result.record.days, "label": label} for fit in result.fits
+    ]
+    period = float(view.periods[view.design])
+    verdicts = [
+        {"label": label, "text": text, "code": text.code, "facts": text.facts}
+        for text in result.verdict(period, view.level, view.at)
+    ]
+    tests = [
+        {"station": result.record.station, "label": label, **asdict(test)}
+        for test in result.stationarity
+    ]
+    return {"fits": fits, "verdicts": verdicts, "stationarity": tests}
+
+
+def ranking_part(label: str, result: Ranking, view: View) -> Json:
+    fits = [
+        {**fit_entry(fit, view), "rank": place, **asdict(score), "label": label}
+        for place, (fit, score) in enumerate(zip(result.fits, result.scores, strict=True), 1)
+    ]
+    fits += [{**fit_entry(failure, view), "label": label} for failure in result.failures]
+    average = (
+        limit_rows(averaged(result, view.periods, view.level, view.at), view)
+        if result.weights
+        else []
+    )
+    summary = {"station": result.record.station, "label": label, "criterion": result.criterion}
+    return {"fits": fits, "rankings": [{**summary, "weights": result.weights, "averaged": average}]}
+
+
+def record_rows(record: Record) -> list[Json]:
+    """Its values and intervals. Columns beyond station, year and value appear only if needed."""
+    marked, rows = historic(record, record.tail or "upper"), []
+    for i, value in enumerate(record.values):
+        row = {
+            "station": record.station,
+            "year": None if record.years is None else record.years[i],
+            "value": value,
+        }
+        row |= {"days": record.days} if record.days else {}
+        row |= (
+            {"kind": "historic" if marked[i] else "gauged"}
+            if record.intervals or marked.any()
+            else {}
+        )
+        rows.append(
+            row | {covariate_title(name): column[i] for name, column in record.covariates.items()}
+        )
+    for item in record.intervals:
+        rows.append(
+            {
+                "station": record.station,
+                "year": item.year,
+                "value": None,
+                "kind": "interval",
+                "lower": item.lower,
+                "upper": item.upper,
+            }
+        )
+    return sorted(rows, key=lambda row: row["year"] or 0)
+
+
+def record_part(label: str, record: Record) -> Json:
+    facts = {name: getattr(record, name) for name in ("station", "units", "tail", "days", "notes")}
+    history = {
+        "periods": [asdict(period) for period in record.periods],
+        "note_details": [details(note, whole=True) for note in record.notes],
+        "peaks": record.peaks and asdict(record.peaks),
+        "censored_below": record.censored_below,
+    }
+    return {
+        "records": [
+            {**facts, "label": label, "n": len(record), **history, "rows": record_rows(record)}
+        ]
+    }
+
+
+def stacked_entries(whole: Json) -> Iterator[Json]:
+    """Each ranking's average as an entry like a fit's, for the flat table."""
+    for ranking in (ranking for ranking in whole["rankings"] if ranking["averaged"]):
+        best = next(entry for entry in whole["fits"] if entry["label"] == ranking["label"])
+        yield {
+            **{key: best[key] for key in ("days", "covariates") if key in best},
+            "station": ranking["station"],
+            "distribution": "stacked",
+            "method": "bayes",
+            "status": "ok",
+            "quantiles": ranking["averaged"],
+        }

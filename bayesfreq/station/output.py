@@ -1,0 +1,249 @@
+"""How `fit` and `rank` show their stations."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from bayesfreq import options as opt
+from bayesfreq.display.blocks import Block, Table
+from bayesfreq.display.page import Picture, Section
+from bayesfreq.messages import Json, Message, about, say
+from bayesfreq.results.base import plot_of
+from bayesfreq.results.fit import Fit
+from bayesfreq.station import tables
+from bayesfreq.station.comparison import Comparison
+from bayesfreq.station.document import comparison_part, ranking_part, stacked_entries
+from bayesfreq.station.ranking import Ranking
+from bayesfreq.station.record_output import StationsOutput
+from bayesfreq.subject.entries import flat_rows
+from bayesfreq.subject.output import MOST_PLOTTED
+from bayesfreq.subject.tables import grouped, parameter_table, prior_table, sampler_lines
+from bayesfreq.subject.view import View
+
+R = TypeVar("R", bound=Comparison | Ranking)
+MOST_IN_FULL = 8  # stations; with more, each gets one line
+_RANKED = 20
+
+
+@dataclass(frozen=True)
+class Station(Generic[R]):
+    """One label's result and its JSON `entries`, of which the `good` succeeded."""
+
+    label: str
+    result: R
+    entries: list[Json]
+
+    @property
+    def good(self) -> list[Json]:
+        return [entry for entry in self.entries if entry["status"] == "ok"]
+
+    def own(self, items: Iterable[Json]) -> list[Json]:
+        return [item for item in items if item["label"] == self.label]
+
+    def heading(self, view: View) -> str:
+        return tables.record_line(self.label, self.result.record, self.good[0]["tail"], view)
+
+
+class FitsOutput(StationsOutput[R]):
+    most_parameters: int | None = None
+
+    @abstractmethod
+    def in_terminal(self, station: Station[R]) -> list[Block]: ...
+
+    @abstractmethod
+    def design(self, station: Station[R], brief: bool) -> list[Block]: ...
+
+    @abstractmethod
+    def in_full(
+        self, station: Station[R], curves: list[Picture], parameters: Table
+    ) -> Iterator[Section]:
+        """The sections that follow the design values."""
+
+    def duration_plots(self) -> list[Picture]:
+        return []
+
+    @property
+    def is_brief(self) -> bool:
+        return len(self.outcome.results) > MOST_IN_FULL
+
+    def _stations(self) -> list[Station[R]]:
+        results, groups = self.outcome.results, grouped(self.document["fits"], "label")
+        return [
+            Station(name, results[name], own) for name, own in groups.items() if name in results
+        ]
+
+    def terminal(self) -> list[Block]:
+        blocks = tables.duration_tables(self.document, self.view)
+        if self.is_brief:
+            return [*blocks, tables.station_summary(self.document, self.view)]
+        for station in (station for station in self._stations() if station.good):
+            blocks += [station.heading(self.view), *self.in_terminal(station)]
+        return blocks
+
+    def sections(self) -> Iterator[Section]:
+        stations, whole, view = self._stations(), self.document, self.view
+        if len(stations) == 1 and not self.outcome.failed:
+            yield from self._station(stations[0])
+            return
+        durations = tables.duration_tables(whole, view)
+        overview = [*durations, *(self.duration_plots() if durations else ())]
+        overview += [tables.station_summary(whole, view), self.reading_guide()]
+        yield Section(self.words("Design values"), [*overview, self.failures()])
+        for station in stations:
+            yield Section(station.label, list(self._station(station)))
+
+    def _station(self, station: Station[R]) -> Iterator[Section]:
+        words, view, result, good, brief = (
+            self.words,
+            self.view,
+            station.result,
+            station.good,
+            self.is_brief,
+        )
+        if not good:
+            yield self.warning_section(result.warnings)
+            return
+        design = [
+            station.heading(view),
+            *self.design(station, brief),
+            *tables.value_table(good, view),
+        ]
+        yield Section(
+            words("Design values"), design + self.alert(0 if brief else len(result.warnings))
+        )
+        caption, curves = words("Frequency curves, with the observations on probability paper."), []
+        if len(self.outcome.results) <= MOST_PLOTTED:
+            curves = self.picture(plot_of(result), caption, station.label, 90 if brief else 130)
+        parameters = parameter_table(tables.named(good, view)[: self.most_parameters], view)
+        if brief:
+            health = sampler_lines(good[:5], view)
+            yield Section("", [*curves, parameters, *health, self.sentences(result.warnings)])
+        else:
+            yield from self.in_full(station, curves, parameters)
+
+    def _qq(self, result: R, name: str | None = None) -> list[Picture]:
+        return self.picture(
+            plot_of(result, "qq"), self.words("Observed against fitted quantiles."), name
+        )
+
+    def _middle(
+        self, station: Station[R], limits: Sequence[Block], prior: list[Picture]
+    ) -> Iterator[Section]:
+        words, view, result, good = self.words, self.view, station.result, station.good
+        yield Section(
+            words("Data and screening"), self.data(result.record, plot_of(result, "record"))
+        )
+        yield Section(words("Classical and Bayesian limits"), limits)
+        if any("prior" in entry for entry in good):
+            yield Section(words("Priors"), [*prior_table(good, view), *prior])
+            yield Section(words("Diagnostics"), [*sampler_lines(good, view), self.health_guide()])
+
+
+class ComparisonOutput(FitsOutput[Comparison]):
+    def part(self, label: str, result: Comparison) -> Json:
+        return comparison_part(label, result, self.view)
+
+    def title(self) -> str:
+        return self.words("Frequency analysis")
+
+    def unshown(self) -> list[Message]:
+        warnings, abridged = super().unshown(), self.is_brief and self.format == "table"
+        if self.format == "csv" or abridged:
+            warnings += self.only_in_json(opt.VALUES, opt.LIFE)
+        lists = self.study.given(opt.RETURN_PERIODS, opt.METHODS, opt.DISTRIBUTIONS)
+        if abridged and any(len(given) > 1 for given in lists.values()):
+            warnings.append(
+                say(
+                    "table_abridged",
+                    "With so many stations, the table shows one fit and one return period of each. "
+                    "--format csv and --out give them all.",
+                )
+            )
+        return warnings
+
+    def _tests(self, station: Station[Comparison]) -> list[Block]:
+        return tables.stationarity_table(station.own(self.document["stationarity"]), self.view)
+
+    def _verdicts(self, station: Station[Comparison]) -> list[str]:
+        return self.sentences(verdict["text"] for verdict in station.own(self.document["verdicts"]))
+
+    def in_terminal(self, station: Station[Comparison]) -> list[Block]:
+        good, view = station.good, self.view
+        return [
+            *tables.design_tables(good, view),
+            *tables.value_table(good, view),
+            parameter_table(tables.named(good, view), view),
+            *self._tests(station),
+            *sampler_lines(good, view),
+            *self._verdicts(station),
+        ]
+
+    def design(self, station: Station[Comparison], brief: bool) -> list[Block]:
+        return tables.design_tables(station.good, self.view)
+
+    def duration_plots(self) -> list[Picture]:
+        """From each duration's last fit."""
+        from bayesfreq.station.plots import durations
+
+        curves, caption = dict[str | None, list[Fit]](), self.words("Design values by duration.")
+        for result in self.outcome.results.values():
+            curves.setdefault(result.record.station, []).extend(result.successes[-1:])
+        return [
+            picture
+            for station, fits in curves.items()
+            if len(fits) > 1
+            for picture in self.picture(durations(fits), caption, f"{station} durations")
+        ]
+
+    def in_full(
+        self, station: Station[Comparison], curves: list[Picture], parameters: Table
+    ) -> Iterator[Section]:
+        words, result = self.words, station.result
+        yield Section(words("Plots"), curves + self._qq(result))
+        limits = [*self._verdicts(station), self.reading_guide(), parameters, *self._tests(station)]
+        prior = self.picture(plot_of(result, "prior"), words("Prior and posterior."))
+        yield from self._middle(station, limits, prior)
+        yield self.warning_section(result.warnings)
+
+
+class RankingOutput(FitsOutput[Ranking]):
+    most_parameters = 10
+
+    def part(self, label: str, result: Ranking) -> Json:
+        return ranking_part(label, result, self.view)
+
+    def rows(self) -> list[Json]:
+        return super().rows() + flat_rows(stacked_entries(self.document), self.view.level)
+
+    def title(self) -> str:
+        return self.words("Ranking of distributions")
+
+    def unshown(self) -> list[Message]:
+        return self.only_in_files(opt.PAPER, opt.OVERWRITE)
+
+    def _tables(self, station: Station[Ranking], most: int) -> list[Block]:
+        (summary,) = station.own(self.document["rankings"])
+        return tables.ranking_tables(station.entries, summary, self.view, most)
+
+    def in_terminal(self, station: Station[Ranking]) -> list[Block]:
+        return self._tables(station, _RANKED)[::-1]
+
+    def design(self, station: Station[Ranking], brief: bool) -> list[Block]:
+        return self._tables(station, 10 if brief else 1000)
+
+    def in_full(
+        self, station: Station[Ranking], curves: list[Picture], parameters: Table
+    ) -> Iterator[Section]:
+        words, result, label = self.words, station.result, station.label
+        curves += self._qq(result, f"{label} qq")
+        caption = words("L-moment ratio diagram.")
+        curves += self.picture(plot_of(result, "lmoments"), caption, f"{label} lmoments")
+        yield Section(words("Plots"), curves)
+        yield from self._middle(station, [self.reading_guide(), parameters], [])
+        notes = [
+            about(f"{entry['distribution']}/{entry['method']}", told)
+            for entry in station.entries
+            for told in entry.get("warnings", [entry.get("reason")])
+        ]
+        yield self.warning_section(dict.fromkeys([*result.warnings, *notes]))

@@ -1,0 +1,102 @@
+"""The scores of a ranking, all on the same data."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bayesfreq.arrays import Ints
+from bayesfreq.bayes.diagnostics import MAX_PARETO_K, health_warnings
+from bayesfreq.bayes.loo import loo_with_refits, stacking_weights
+from bayesfreq.classical.goodness import (
+    anderson_darling,
+    deviance,
+    parameter_count,
+    standard_error_of_fit,
+)
+from bayesfreq.errors import InputError
+from bayesfreq.messages import Message, say, some
+from bayesfreq.records.censoring import censoring
+from bayesfreq.records.outliers import censor_low_outliers
+from bayesfreq.records.record import Record
+from bayesfreq.results.doubts import doubts
+from bayesfreq.results.fit import Fit
+from bayesfreq.station.ranking import Score
+from bayesfreq.subject.settings import Settings
+
+_TELLING_WEIGHT = 0.1  # a posterior with this share of the average brings its doubts to it
+
+
+def judged_record(record: Record, settings: Settings) -> Record:
+    """What every fit is scored on: the whole record, censored as the user asked and no further."""
+    rule = settings.low_outliers
+    return record if rule is None or rule == "none" else censor_low_outliers(record, rule)
+
+
+def score_of(fit: Fit, judged: Record, positions: str) -> Score:
+    table, count = censoring(judged, fit.model.tail), parameter_count(fit)
+    misfit, years = deviance(fit, judged), table.exact.sum() + table.count.sum()
+    return Score(
+        standard_error_of_fit(fit, positions, judged),
+        misfit + 2 * count,
+        float(misfit + count * np.log(years)),
+        anderson_darling(fit, judged),
+    )
+
+
+def order_by(scores: Sequence[Score], criterion: str) -> Ints:
+    keys = np.array([-s.elpd if criterion == "loo" else getattr(s, criterion) for s in scores])
+    if np.isnan(keys).all():
+        needs = {
+            "sef": "no covariates, and more values than parameters",
+            "anderson_darling": "exact values in every year, with no history or low outliers",
+            "loo": "a posterior, by the method bayes",
+        }
+        raise InputError(
+            f"None of these fits has the criterion {criterion}, which needs "
+            f"{needs.get(criterion, 'a likelihood')}. Choose another."
+        )
+    return np.argsort(keys, kind="stable")
+
+
+def stack(fits: Sequence[Fit], scores: list[Score], settings: Settings) -> list[Message]:
+    """Fill in the posteriors' scores. One that cannot be trusted is scored but given no weight."""
+    loos = {
+        i: loo_with_refits(fit, settings.prior)
+        for i, fit in enumerate(fits)
+        if fit.method == "bayes"
+    }
+    trusted = [i for i in loos if not health_warnings("", fits[i].diagnostics)] or list(loos)
+    if not loos:
+        return []
+    weights = dict(zip(trusted, stacking_weights([loos[i] for i in trusted]).tolist(), strict=True))
+    best = max(loos.values(), key=lambda loo: loo.elpd)
+    for i, loo in loos.items():
+        scores[i] = replace(
+            scores[i],
+            elpd=loo.elpd,
+            elpd_se=best.gain_over(loo)[1],
+            loo_k=float(loo.pareto_k.max()),
+            weight=weights.get(i, 0.0),
+        )
+    rough = [
+        fits[i].distribution
+        for i in loos
+        if scores[i].weight > 0 and scores[i].loo_k > MAX_PARETO_K
+    ]
+    warnings = [
+        warning
+        for i in loos
+        for warning in health_warnings(fits[i].distribution, fits[i].diagnostics)
+    ]
+    warnings += [w for i in loos if scores[i].weight >= _TELLING_WEIGHT for w in doubts(fits[i])]
+    if rough:
+        warnings.append(
+            say(
+                "rough_loo",
+                "One value weighs heavily on {families} (Pareto k above 0.7), so their "
+                "leave-one-out scores and stacking weights are rough, and likely too kind.",
+                families=some(rough, None),
+            )
+        )
+    return warnings

@@ -1,0 +1,233 @@
+"""Families and methods ranked on one record, and the average of their posteriors."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bayesfreq.arrays import Floats
+from bayesfreq.errors import InputError
+from bayesfreq.messages import Json
+from bayesfreq.options.docs import documented
+from bayesfreq.records.record import Record
+from bayesfreq.results.base import (
+    LEVEL,
+    RETURN_PERIODS,
+    Asked,
+    Periods,
+    Result,
+    checked_level,
+    checked_periods,
+)
+from bayesfreq.results.fit import Failure, Fit
+from bayesfreq.results.format import saved
+from bayesfreq.results.limits import Limits, conditions, design_values, labels
+from bayesfreq.results.uncertainty import Posterior
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+    from bayesfreq.display.plot import Plot
+
+
+@saved("Score", "sef aic bic anderson_darling elpd elpd_se loo_k weight")
+@dataclass(frozen=True)
+class Score:
+    """How well one fit does; NaN where a measure does not apply. Lower is better, but for `elpd`.
+
+    `sef` is Kite's standard error of fit. `elpd` is the leave-one-out score, `elpd_se` the standard
+    error of its gap to the best, `loo_k` its worst Pareto k, and `weight` the stacking weight.
+    """
+
+    sef: float
+    aic: float
+    bic: float
+    anderson_darling: float
+    elpd: float = np.nan
+    elpd_se: float = np.nan
+    loo_k: float = np.nan
+    weight: float = np.nan
+
+
+@saved("Ranking", "record criterion fits scores failures")
+@dataclass(frozen=True, eq=False, repr=False)
+class Ranking(Result):
+    """Families and methods ranked on one record, as `rank` returns them.
+
+    Its plots are frequency, qq, record and lmoments.
+
+    Attributes
+    ----------
+    record : Record
+        What was fitted.
+    criterion : str
+        What the fits are ranked by.
+    fits : tuple of Fit
+        Best first.
+    scores : tuple
+        Each fit's `sef`, `aic`, `bic` and `anderson_darling`, and for a posterior its leave-one-out
+        `elpd`, `elpd_se`, worst Pareto `loo_k` and stacking `weight`. Lower is better, but for
+        elpd.
+    failures : tuple of Failure
+        The fits that could not be made.
+    warnings : tuple of Message
+        What the engineer should know before using it.
+
+    Examples
+    --------
+    >>> import bayesfreq as bf
+    >>> flows = [28.8, 8.5, 44.8, 51.0, 4.8, 19.1, 47.8, 25.4, 14.3, 31.0, 66.2, 37.0]
+    >>> ranking = bf.rank(flows, ["gumbel", "normal"], ["ml", "bayes"])
+    >>> ranking.best is ranking.fits[0], sorted(ranking.weights)
+    (True, ['gumbel', 'normal'])
+    """
+
+    record: Record
+    criterion: str
+    fits: tuple[Fit, ...]
+    scores: tuple[Score, ...]
+    failures: tuple[Failure, ...]
+
+    @property
+    def best(self) -> Fit:
+        """The first by the criterion."""
+        return self.fits[0]
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """The stacking weight of each family's posterior, largest first."""
+        pairs = [(f.distribution, s.weight) for f, s in zip(self.fits, self.scores, strict=True)]
+        return dict(sorted((pair for pair in pairs if pair[1] >= 0), key=lambda pair: -pair[1]))
+
+    @documented()
+    def quantiles(
+        self,
+        return_periods: Periods = RETURN_PERIODS,
+        level: float = LEVEL,
+        covariates: Mapping[str, float] | None = None,
+    ) -> "xr.Dataset":
+        """The T-year values averaged over families: the stacked posterior's median and limits.
+
+        Returns
+        -------
+        xarray.Dataset
+            `estimate`, `lower` and `upper` by `return_period`.
+
+        Examples
+        --------
+        >>> import bayesfreq as bf
+        >>> flows = [28.8, 8.5, 44.8, 51.0, 4.8, 19.1, 47.8, 25.4, 14.3, 31.0, 66.2, 37.0]
+        >>> ranking = bf.rank(flows, ["gumbel", "normal"], ["ml", "bayes"])
+        >>> list(ranking.quantiles(100))
+        ['estimate', 'lower', 'upper']
+        """
+        import xarray as xr
+
+        periods = checked_periods(return_periods)
+        found = averaged(self, periods, checked_level(level), covariates)
+        columns = {
+            name: ("return_period", getattr(found, name)) for name in ("estimate", "lower", "upper")
+        }
+        return xr.Dataset(
+            columns, {"return_period": periods}, {"level": level, **self._at(covariates)}
+        )
+
+    @documented()
+    def to_frame(
+        self,
+        return_period: Periods = 100,
+        level: float = LEVEL,
+        covariates: Mapping[str, float] | None = None,
+    ) -> "pd.DataFrame":
+        """The fits in order, with their scores and design values; then the failures.
+
+        Parameters
+        ----------
+        return_period : float or list of float
+            In years. Default: 100.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each fit and return period. Each covariate has a column `at_NAME`.
+
+        Examples
+        --------
+        >>> import bayesfreq as bf
+        >>> flows = [28.8, 8.5, 44.8, 51.0, 4.8, 19.1, 47.8, 25.4, 14.3, 31.0, 66.2, 37.0]
+        >>> ranking = bf.rank(flows, ["gumbel", "normal"], ["ml", "bayes"])
+        >>> ranking.to_frame()["rank"].tolist()
+        [1, 2, 3, 4]
+        """
+        import pandas as pd
+
+        rows: list[Json] = []
+        periods, held = checked_periods(return_period), {"level": level, **self._at(covariates)}
+        for place, (fit, score) in enumerate(zip(self.fits, self.scores, strict=True), 1):
+            found = design_values(fit, periods, checked_level(level), covariates)
+            names = {"rank": place, "distribution": fit.distribution, "method": fit.method}
+            for i, period in enumerate(periods):
+                design = {name: getattr(found, name)[i] for name in ("estimate", "lower", "upper")}
+                rows.append({**names, **asdict(score), "return_period": period, **design, **held})
+        rows += [
+            {"distribution": f.distribution, "method": f.method, "reason": f.reason}
+            for f in self.failures
+        ]
+        return pd.DataFrame(rows)
+
+    def _at(self, covariates: Mapping[str, float] | None = None) -> dict[str, float]:
+        return labels(conditions(self.best, covariates))
+
+    def _table(self, asked: Asked | None) -> "pd.DataFrame":
+        return self.to_frame(*asked) if asked else self.to_frame()
+
+    def _plots(self) -> "Mapping[str, Plot]":
+        from bayesfreq.results.plots import checks_of_fits
+        from bayesfreq.station.plots import ranked
+
+        curves = ranked(self.fits, partial(averaged, self) if self.weights else None)
+        return {"frequency": curves, **checks_of_fits(self.record, self.fits)}
+
+    def _heading(self) -> str:
+        at = "".join(f", {name} = {value:g}" for name, value in self._at().items())
+        return f"{self.record!r}, ranked by {self.criterion}; T = 100 with {LEVEL:.0%} limits{at}"
+
+    def _summary(self) -> "pd.DataFrame":
+        shown = [
+            "distribution",
+            "method",
+            "sef",
+            "aic",
+            "elpd",
+            "weight",
+            "estimate",
+            "lower",
+            "upper",
+        ]
+        return self.to_frame().head(min(len(self.fits), 20))[shown]
+
+
+def averaged(
+    ranking: Ranking, periods: Floats, level: float, covariates: Mapping[str, float] | None = None
+) -> Limits:
+    if any(np.ndim(value) for value in conditions(ranking.best, covariates).values()):
+        raise InputError("Give one value for each covariate; call again for another.")
+    values, weights = [], []
+    for fit, score in zip(ranking.fits, ranking.scores, strict=True):
+        if score.weight > 0 and isinstance(fit.uncertainty, Posterior):
+            own = fit.model.quantile(fit.uncertainty.samples, periods, conditions(fit, covariates))
+            values.append(np.maximum(own, 0.0) if fit.model.floored else own)
+            weights.append(np.full(len(own), score.weight / len(own)))
+    if not values:
+        raise InputError('Averaging needs posteriors: include "bayes" among the methods.')
+    pooled = np.concatenate(values)
+    shares = [(1 - level) / 2, 0.5, (1 + level) / 2]
+    pooled = np.where(np.isnan(pooled), -np.inf, pooled)
+    ends = np.quantile(
+        pooled, shares, axis=0, weights=np.concatenate(weights), method="inverted_cdf"
+    )
+    lower, median, upper = np.where(ends == -np.inf, np.nan, ends)
+    return Limits(median, lower, upper, median * np.nan)

@@ -1,0 +1,233 @@
+"""The tables of `fit` and `rank`."""
+
+from collections.abc import Sequence
+
+from bayesfreq import options as opt
+from bayesfreq.display.blocks import Block, Precision, Table, figure, fixed
+from bayesfreq.messages import Json
+from bayesfreq.records.record import Record
+from bayesfreq.subject.tables import grouped, side_by_side, title_of
+from bayesfreq.subject.view import View
+
+
+def named(entries: Sequence[Json], view: View) -> list[tuple[str, Json]]:
+    """Each fit under its method's name. PWM and L-moments, being one estimator, share a name."""
+    both = [
+        {e["distribution"] for e in entries if e["method"] == method}
+        for method in ("pwm", "lmoments")
+    ]
+    twins, method = both[0] & both[1], view.words.method
+    return [
+        (
+            f"{method('pwm')}/{method('lmoments')}"
+            if e["method"] == "pwm" and e["distribution"] in twins
+            else method(e["method"]),
+            e,
+        )
+        for e in entries
+        if not (e["method"] == "lmoments" and e["distribution"] in twins)
+    ]
+
+
+def record_line(label: str, record: Record, tail: str, view: View) -> str:
+    words = view.words
+    kind = words("annual maxima") if tail == "upper" else words("annual minima")
+    parts = [f"{label}: {len(record)} {words('peaks over a threshold') if record.peaks else kind}"]
+    if record.years is not None and len(record):
+        parts.append(f"{record.years[0]}-{record.years[-1]}")
+    return ", ".join(parts + [record.units] * bool(record.units))  # type: ignore[list-item]
+
+
+def held_at(entries: Sequence[Json]) -> str:
+    """The covariates at which these fits' values hold, for a title; nothing if they differ."""
+    settings = {
+        ", ".join(f"{name} = {value:g}" for name, value in entry["covariates"].items())
+        for entry in entries
+        if entry.get("covariates")
+    }
+    return f" ({settings.pop()})" if len(settings) == 1 else ""
+
+
+def design_tables(entries: Sequence[Json], view: View) -> list[Block]:
+    tables: list[Block] = []
+    for distribution, own in grouped(
+        [e for e in entries if e["status"] == "ok"], "distribution"
+    ).items():
+        title = view.words(
+            "{family}: estimates and {level} limits",
+            family=title_of(distribution),
+            level=view.percent,
+        )
+        own.sort(key=lambda entry: entry["method"] == "bayes")
+        tables.append(side_by_side(title + held_at(own), named(own, view), view))
+    return tables
+
+
+def value_table(entries: Sequence[Json], view: View) -> list[Block]:
+    def interval(row: Json, answer: str, factor: float = 1.0) -> str:
+        if row.get("under_threshold"):
+            return view.words("under the threshold")
+        found = row[answer]
+        estimate, lower, upper = (
+            "∞" if found[k] is None else figure(factor * found[k], 3)
+            for k in ("estimate", "lower", "upper")
+        )
+        return estimate if found["lower"] is None else f"{estimate} ({lower}–{upper})"
+
+    words = view.words
+    rows = [
+        [
+            f"{row['value']:g}",
+            f"{title_of(e['distribution'])}, {name}",
+            interval(row, "return_period"),
+        ]
+        + ([interval(row, "risk", 100)] if "risk" in row else [])
+        for name, e in named(entries, view)
+        for row in e.get("values", ())
+    ]
+    headers = [words("Value"), words("Method"), words("T (years)")]
+    headers += [words("Risk in {life} years, %", life=view.study[opt.LIFE])] * bool(
+        view.study[opt.LIFE]
+    )
+    notes = [
+        words("The design life begins in {year:g}.", year=year)
+        for year in {row.get("first_year") for e in entries for row in e.get("values", ())} - {None}
+    ]
+    if any("∞" in "".join(row) for row in rows):
+        notes.append(
+            words("∞ marks a value that the fitted curve never reaches, or that it cannot place.")
+        )
+    title = words("Return periods of given values") + held_at(entries)
+    return [Table(title, headers, rows, " ".join(notes), 2)] if rows else []
+
+
+def stationarity_table(tests: Sequence[Json], view: View) -> list[Block]:
+    words = view.words
+    rows = [
+        [
+            title_of(t["distribution"]),
+            fixed(t["deviance"], 2),
+            figure(t["p_value"], 2),
+            f"{fixed(t['elpd_gain'], 1)} ± {fixed(t['elpd_se'], 1)}",
+        ]
+        for t in tests
+    ]
+    headers = [words("Distribution"), words("Likelihood ratio"), "p", words("LOO gain")]
+    note = words("A small p, or a gain of over twice its error, favours the covariates.")
+    return [Table(words("Against the stationary fit"), headers, rows, note)] if rows else []
+
+
+def _main(entries: Sequence[Json]) -> Json | None:
+    """The posterior of the first family, or else its last fit; for a ranking, the best."""
+    good = [entry for entry in entries if entry["status"] == "ok"]
+    if not good or "rank" in good[0]:
+        return good[0] if good else None
+    own = [entry for entry in good if entry["distribution"] == good[0]["distribution"]]
+    return next((entry for entry in own if entry["method"] == "bayes"), own[-1])
+
+
+def station_summary(whole: Json, view: View) -> Table:
+    """One line a station, for a file with many."""
+    words, rows = view.words, []
+    for label, entries in grouped(whole["fits"], "label").items():
+        if (main := _main(entries)) is None:
+            rows.append([label, words("failed"), "", "", ""])
+        else:
+            value = main["quantiles"][view.design]
+            fit = f"{title_of(main['distribution'])}, {words.method(main['method'])}"
+            fit += held_at([main])
+            rows.append(
+                [
+                    label,
+                    fit,
+                    str(main["n"]),
+                    Precision.of([value]).interval(value),
+                    str(len(main["warnings"]) or ""),
+                ]
+            )
+    period = f"T = {view.periods[view.design]:g}"
+    return Table(
+        words("Estimates and {level} limits", level=view.percent),
+        [words("Station"), words("Method"), "n", period, words("Warnings")],
+        rows,
+        labels=2,
+    )
+
+
+def duration_tables(whole: Json, view: View) -> list[Block]:
+    tables: list[Block] = []
+    for station, entries in grouped([e for e in whole["fits"] if e.get("days")], "station").items():
+        mains = [main for own in grouped(entries, "label").values() if (main := _main(own))]
+        if len(mains) > 1:
+            columns = [(f"{e['days']} d, {view.words.method(e['method'])}", e) for e in mains]
+            title = view.words(
+                "{station} by duration: estimates and {level} limits",
+                station=station,
+                level=view.percent,
+            )
+            tables.append(side_by_side(title + held_at(mains), columns, view, predictive=False))
+    return tables
+
+
+def ranking_tables(
+    entries: Sequence[Json], summary: Json, view: View, most: int = 1000
+) -> list[Block]:
+    words, ranked = view.words, named([e for e in entries if e["status"] == "ok"], view)
+    precision = Precision.of([e["quantiles"][view.design] for _, e in ranked])
+    rows = [
+        [
+            str(place),
+            title_of(e["distribution"]) + (" !" if e["warnings"] else ""),
+            name,
+            figure(e["sef"], 3),
+            *(fixed(e[key], 1) for key in ("aic", "bic")),
+            fixed(e["anderson_darling"], 2),
+            fixed(e["elpd"], 1),
+            precision.interval(e["quantiles"][view.design]),
+        ]
+        for place, (name, e) in enumerate(ranked[:most], 1)
+    ]
+    headers = [
+        "",
+        words("Distribution"),
+        words("Method"),
+        words("SEF"),
+        "AIC",
+        "BIC",
+        "A²",
+        "LOO",
+        f"T = {view.periods[view.design]:g}",
+    ]
+    note = words(
+        "SEF is the standard error of fit and A² Anderson-Darling's statistic. Lower is better, "
+        "but for LOO. ! marks a fit with a warning. {shown} of {count} fits are shown, and "
+        "{failed} "
+        "could not be made.",
+        shown=len(rows),
+        count=len(ranked),
+        failed=sum(e["status"] != "ok" for e in entries),
+    )
+    tables: list[Block] = [
+        Table(
+            words("Ranked by {criterion}", criterion=summary["criterion"].upper())
+            + held_at(entries),
+            headers,
+            rows,
+            note,
+            3,
+        )
+    ]
+    if summary["averaged"]:
+        posteriors = {e["distribution"]: e for e in entries if e["method"] == "bayes"}
+        weighted = sorted(
+            ((w, name) for name, w in summary["weights"].items() if w > 0), reverse=True
+        )
+        columns = [(words("Stacked"), {"quantiles": summary["averaged"]})]
+        columns += [
+            (f"{title_of(name)} ({weight:.0%})", posteriors[name]) for weight, name in weighted[:4]
+        ]
+        title = words(
+            "Averaged over families by stacking: estimates and {level} limits", level=view.percent
+        )
+        tables.insert(0, side_by_side(title + held_at(entries), columns, view, predictive=False))
+    return tables

@@ -1,0 +1,1 @@
+"""Study files, the list of commands, and the output folder."""

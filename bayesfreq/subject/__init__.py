@@ -1,0 +1,1 @@
+"""What every subject is built on: settings, a study's inputs, a command and its output."""

@@ -1,0 +1,160 @@
+"""How a command shows its outcome: as JSON, a flat table, terminal text and a report."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterable, Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
+
+from bayesfreq import options as opt
+from bayesfreq.display.blocks import Block
+from bayesfreq.display.page import Picture, Section, render
+from bayesfreq.errors import InputError
+from bayesfreq.messages import Json, Message, not_used, say
+from bayesfreq.options.base import AnyOption
+from bayesfreq.results.fit import Failure
+from bayesfreq.subject.entries import fit_entry, flat_rows, strict, warnings_of
+from bayesfreq.subject.reproduction import reproduction
+from bayesfreq.subject.study import Outcome, Study
+from bayesfreq.subject.view import view_of
+
+if TYPE_CHECKING:
+    from bayesfreq.display.plot import Plot
+
+FORMAT_VERSION = 1
+MOST_PLOTTED = 250  # stations; with more, a page has tables alone
+R = TypeVar("R")
+
+
+class Output(ABC, Generic[R]):
+    """Every table, file and page takes its numbers from the JSON `document`.
+
+    `pictures` gathers the report's main plots, to be saved as files too.
+    """
+
+    format_option = opt.FORMAT
+
+    def __init__(self, study: Study, outcome: Outcome[R]) -> None:
+        self.study, self.outcome, self.view = study, outcome, view_of(study)
+        self.words, self.pictures = self.view.words, dict[str, bytes]()
+        self.format = study[self.format_option]
+
+    @abstractmethod
+    def part(self, label: str, result: R) -> Json:
+        """One result's keys of the document. Lists are joined with those of the other results."""
+
+    @abstractmethod
+    def result_warnings(self) -> list[Message]:
+        """Each saying whose it is."""
+
+    @abstractmethod
+    def terminal(self) -> list[Block]: ...
+
+    @abstractmethod
+    def title(self) -> str: ...
+
+    @abstractmethod
+    def sections(self) -> Iterator[Section]:
+        """Those of the report, in the order in which they are read."""
+
+    def rows(self) -> list[Json]:
+        """The flat table."""
+        return flat_rows(self.document["fits"], self.view.level)
+
+    def files(self) -> dict[str, bytes]:
+        """Any of the command's `files` that is not a saved result."""
+        return {}
+
+    def stations(self) -> Collection[str]:
+        """Those that may have a section of their own."""
+        return self.outcome.results.keys()
+
+    def unshown(self) -> list[Message]:
+        """Warnings of what was asked for, and a run with no output folder has no place for."""
+        return self.only_in_files(opt.PAPER, opt.POSITIONS, opt.OVERWRITE)
+
+    def only_in_files(self, *options: AnyOption) -> list[Message]:
+        reason = say("needs_out", "It acts only on the files that --out writes.")
+        return [not_used(option.name, reason) for option in options if self.study[option]]
+
+    def only_in_json(self, *options: AnyOption) -> list[Message]:
+        reason = say("needs_json", "Its answers are in --format json, and in the files of --out.")
+        return [not_used(option.name, reason) for option in options if self.study[option]]
+
+    @cached_property
+    def warnings(self) -> list[Message]:
+        unshown = [] if opt.OUT in self.study else self.unshown()
+        return [*self.outcome.warnings, *unshown, *self.result_warnings()]
+
+    @cached_property
+    def document(self) -> Json:
+        study, outcome = self.study, self.outcome
+        whole: Json = {"format_version": FORMAT_VERSION, "command": study.command}
+        whole |= {"level": self.view.level, **warnings_of(self.warnings), "fits": []}
+        for label, result in outcome.results.items():
+            for key, part in self.part(label, result).items():
+                if isinstance(part, list):
+                    whole.setdefault(key, []).extend(part)
+                else:
+                    whole[key] = part
+        family, method = (next(iter(study[o]), "") for o in (opt.DISTRIBUTIONS, opt.METHODS))
+        whole["fits"] += [
+            {**fit_entry(Failure(name, 0, family, method, reason), self.view), "label": name}
+            for name, reason in outcome.failed.items()
+            if outcome.whole or name not in outcome.results
+        ]
+        return strict({**whole, "failed": outcome.failed})
+
+    def page(self) -> str:
+        study, words, told = self.study, self.words, self.sentences(self.outcome.warnings)
+        first = [Section(words("Read this first"), [told])] if told else []
+        about = ", ".join(study[opt.STATIONS] or [Path(name).name for name in study.files])
+        title = f"{self.title()}: {about}" if 0 < len(about) < 60 else self.title()
+        parts = [*first, *self.sections(), reproduction(study, words)]
+        return render(study.title or title, parts, self.stations(), words)
+
+    def picture(
+        self, plot: "Plot", caption: str, name: str | None = None, dpi: int = 130
+    ) -> list[Picture]:
+        """None, if the plot does not apply to its data. With a `name` it is a file too."""
+        from bayesfreq.display.style import Style
+
+        view, longest = self.view, max(self.view.periods.max(), 100.0)
+        given = self.study.given(opt.LEVEL, opt.LANG, *opt.PLOTTING)
+        try:
+            image = plot.png(Style(**given, covariates=view.at, longest=longest), dpi)
+        except InputError:
+            return []
+        if name is not None:
+            self.pictures[name] = image
+        return [Picture(caption, image)]
+
+    def sentences(self, messages: Iterable[str]) -> list[str]:
+        return [self.words.sentence(message) for message in messages]
+
+    def warning_section(self, messages: Iterable[Message]) -> Section:
+        told = self.sentences(messages) or self.words("There are none.")
+        return Section(self.words("Warnings"), [told])
+
+    def alert(self, count: int) -> list[str]:
+        text = self.words(
+            "Read the warnings below ({count}) before using these values.", count=count
+        )
+        return [text] * bool(count)
+
+    def reading_guide(self) -> str:
+        return self.words(
+            "Asymptotic limits assume a long record, and on a short one they tend to miss on the "
+            "unsafe side. The posterior's estimate is its median, and its limits hold the true "
+            "value with the stated probability, given the family and the prior. The predictive "
+            "value is passed once in T years on average, with that uncertainty counted in."
+        )
+
+    def health_guide(self) -> str:
+        return self.words(
+            "A sound sample has no divergences, R-hat of at most 1.01 or Pareto k of at most 0.7, "
+            "and 400 effective draws or more."
+        )
+
+
+AnyOutput: TypeAlias = Output[Any]

@@ -1,0 +1,126 @@
+"""Which fits each option acts on, so that one which acted on none is named."""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+
+from bayesfreq.bayes.priors import Prior
+from bayesfreq.bayes.sampling import Sampling
+from bayesfreq.classical.moments import MATCHING_METHODS
+from bayesfreq.classical.variants import Variants
+from bayesfreq.families import Family, get_family
+from bayesfreq.messages import Message, not_used, say
+from bayesfreq.results.fit import Failure, Fit
+from bayesfreq.subject.settings import Settings
+
+
+@dataclass(frozen=True)
+class Use:
+    """`reason` is what the user is told where it `acts` on no fit."""
+
+    reason: Message
+    acts: Callable[[Family, str, Settings], bool]
+
+
+def _has_intervals(method: str) -> bool:
+    return method not in ("bayes", "ema")
+
+
+def _is_bootstrapped(method: str, settings: Settings) -> bool:
+    return _has_intervals(method) and settings.variants.interval == "bootstrap"
+
+
+def _matches_skewness(family: Family, method: str, settings: Settings) -> bool:
+    return method == "moments" and len(family.parameters) - (settings.lower_bound is not None) > 2
+
+
+def _takes_prior(family: Family, method: str, settings: Settings) -> bool:
+    return method == "bayes" or (method == "ema" and settings.prior.regional_skew is not None)
+
+
+_NO_POSTERIOR = say("needs_posterior", "It acts only on a posterior, by the method bayes.")
+_BAYES = Use(_NO_POSTERIOR, lambda family, method, settings: method == "bayes")
+USES = {
+    "prior": Use(_NO_POSTERIOR, _takes_prior),
+    "regional_skew": Use(
+        say("needs_logpearson3", "It acts only on logpearson3, by ema or bayes."),
+        lambda family, method, _: family.name == "logpearson3" and not _has_intervals(method),
+    ),
+    "sampler": _BAYES,
+    "draws": _BAYES,
+    "interval": Use(
+        say("has_own_limits", "bayes and ema have limits of their own."),
+        lambda _, method, __: _has_intervals(method),
+    ),
+    "resamples": Use(
+        say("needs_bootstrap", "It acts only on bootstrap limits."),
+        lambda _, method, settings: _is_bootstrapped(method, settings),
+    ),
+    "information": Use(
+        say("needs_ml", "It acts only on the asymptotic limits of ml and mps."),
+        lambda _, method, settings: (
+            method in ("ml", "mps") and not _is_bootstrapped(method, settings)
+        ),
+    ),
+    "skew": Use(
+        say(
+            "needs_moments_and_shape",
+            "It acts only on the method of moments, for a family with a shape to fit.",
+        ),
+        _matches_skewness,
+    ),
+    "moments_of": Use(
+        say(
+            "needs_logarithmic_family",
+            "It acts only on lognormal and logpearson3, by moments, pwm or lmoments.",
+        ),
+        lambda family, method, _: family.logarithmic and method in MATCHING_METHODS,
+    ),
+    "finite_sample": Use(
+        say("needs_gumbel_moments", "It acts only on gumbel and gumbel_min, by moments."),
+        lambda family, method, _: family.name.startswith("gumbel") and method == "moments",
+    ),
+    "allow_negative": Use(
+        say("family_is_positive", "The family has no negative values."),
+        lambda family, method, _: not family.positive,
+    ),
+}
+
+
+def _changed(settings: Settings) -> set[str]:
+    """The options that were given, less those that only repeat their default."""
+    # A skew that came by its own option is no part of what `prior` was given.
+    prior = settings.prior.for_family("") if "regional_skew" in settings.given else settings.prior
+    same = {"prior": prior == Prior(), "allow_negative": not settings.allow_negative}
+    for own, default in ((settings.variants, Variants()), (settings.sampling, Sampling())):
+        same |= {name: value == getattr(default, name) for name, value in vars(own).items()}
+    return {name for name in settings.given if not same.get(name)}
+
+
+def unused(settings: Settings, fits: Iterable[Fit | Failure]) -> list[Message]:
+    """A warning for each option that was given and acted on none of these fits."""
+    return unused_by(settings, {(fit.distribution, fit.method) for fit in fits})
+
+
+def unused_by(settings: Settings, tried: Collection[tuple[str, str]]) -> list[Message]:
+    """The same for pairs of a family and a method."""
+    return [
+        not_used(name, USES[name].reason)
+        for name in sorted(_changed(settings) & USES.keys())
+        if not any(USES[name].acts(get_family(f), method, settings) for f, method in tried)
+    ]
+
+
+def unused_by_model(settings: Settings, family: Family) -> list[Message]:
+    """The same for a `pm.Model`, which the user samples."""
+    own = _changed(settings) & {"sampler", "draws", "seed"}
+    warnings = unused_by(settings, [(family.name, "bayes")])
+    return [
+        *warnings,
+        *(
+            not_used(
+                name,
+                say("needs_sampler", "It is for a sampler, and this model is yours to sample."),
+            )
+            for name in sorted(own)
+        ),
+    ]

@@ -1,0 +1,442 @@
+"""What must not change a joint or regional estimate, and what each does with every feature."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+import xarray as xr
+from scipy import stats
+
+import bayesfreq as bf
+from bayesfreq.records.copies import find_copies, is_copy
+from bayesfreq.records.network import align
+from bayesfreq.region.lmoment_table import read_lmoment_table
+from bayesfreq.results.base import Asked, netcdf_of
+
+QUICK = {"sampler": "importance", "draws": 200}
+BAYES = {"methods": "bayes", **QUICK}
+SHORT, NEAR = "s0", "s1"
+
+
+def stations(count=7, years=40, seed=0, short=15):
+    """The first is short, and the second is its closest neighbour."""
+    rng = np.random.default_rng(seed)
+    z = 0.7 * rng.normal(size=(years, 1)) + 0.71 * rng.normal(size=(years, count))
+    z[:, 0] = 0.85 * z[:, 1] + 0.53 * rng.normal(size=years)
+    values = stats.genextreme.ppf(stats.norm.cdf(z), -0.1, 100, 30) * rng.uniform(1, 9, count)
+    return {
+        f"s{j}": bf.Record(column[:size], 1950 + np.arange(size), station=f"s{j}")
+        for j, column in enumerate(values.T)
+        for size in [years if j else short]
+    }
+
+
+def changed(records, name, function=lambda values: values, **fields):
+    return {
+        **records,
+        name: replace(records[name], values=function(records[name].values), **fields),
+    }
+
+
+def every(records, function):
+    return {name: replace(own, values=function(own.values)) for name, own in records.items()}
+
+
+def rounded(values, figures):
+    return np.array([float(f"{value:.{figures}g}") for value in values])
+
+
+def design(region, names=None):
+    found = region.quantiles([100]).sel({"method": "recommended"})
+    return found.sel(station=names or list(region.stations))[
+        ["estimate", "lower", "upper"]
+    ].to_array()
+
+
+def said(result, text):
+    return any(text in warning for warning in result.warnings)
+
+
+@pytest.fixture(scope="module")
+def records():
+    return stations()
+
+
+@pytest.fixture(scope="module")
+def region(records):
+    result = bf.fit_region(records, **BAYES)
+    assert result[SHORT].recommended == "trivariate_bayes"
+    assert NEAR in result[SHORT].neighbours
+    return result
+
+
+DATUMS = {
+    "negative": lambda x: x - np.median(x),
+    "raised": lambda x: x + 10_000,
+    "one zero": lambda x: x - x.min(),
+    "units": lambda x: x * 35.3147,
+}
+
+
+@pytest.mark.bayes
+@pytest.mark.parametrize("datum", DATUMS)
+def test_a_neighbours_datum_and_units_change_nothing(records, region, datum):
+    moved = bf.fit_region(changed(records, NEAR, DATUMS[datum]), **BAYES)
+    others = [name for name in records if name != NEAR]
+    np.testing.assert_allclose(design(moved, others), design(region, others), rtol=1e-6)
+    assert said(moved[NEAR], "above a datum") == (datum in ("negative", "raised"))
+
+
+@pytest.mark.bayes
+def test_a_station_is_not_distorted_by_its_own_datum(records, region):
+    moved = bf.fit_region(changed(records, SHORT, DATUMS["raised"]), **BAYES)
+    np.testing.assert_allclose(design(moved, [SHORT]) - 10_000, design(region, [SHORT]), rtol=1e-6)
+
+
+@pytest.mark.bayes
+def test_sinaloa_from_another_datum_and_with_a_rounded_copy(examples):
+    names = ("acatitan", "la_huerta", "los_molinos", "ixpalino", "huites", "jaina")
+    given = bf.read_all(examples / "sinaloa_simulated.csv", [f"{n}_simulated" for n in names])
+    molinos, watched = (
+        given["los_molinos_simulated"],
+        ["la_huerta_simulated", "los_molinos_simulated"],
+    )
+    copy = replace(molinos, values=rounded(molinos.values * 35.3147, 3))
+    moved = {"copy": copy, **changed(given, "acatitan_simulated", DATUMS["negative"])}
+    before, after = (bf.fit_region(own, **BAYES) for own in (given, moved))
+    np.testing.assert_allclose(design(after, watched), design(before, watched), rtol=1e-6)
+    assert said(after, "copy repeats los_molinos_simulated")
+
+
+@pytest.mark.bayes
+def test_a_large_region_pools_its_dispersion_without_its_misfits():
+    given = stations(40, short=40)
+    before, after = (
+        bf.fit_region(own, **BAYES)
+        for own in (given, changed(given, NEAR, lambda x: x + 2 * x.mean()))
+    )
+    assert [own.pooling["dispersion_stations"] for own in (before, after)] == [40, 39]
+    assert after.pooling["dispersion"] == pytest.approx(
+        np.log(0.3), abs=2 * after.pooling["dispersion_se"]
+    )
+    others = [name for name in given if name != NEAR]
+    np.testing.assert_allclose(design(after, others)[0], design(before, others)[0], rtol=0.025)
+    assert [name for name, own in after.stations.items() if said(own, "above a datum")] == [NEAR]
+    spreads = [
+        own[NEAR].fit.uncertainty.prior["regional"]["covariance"][1][1] for own in (before, after)
+    ]
+    assert spreads[0] < 0.1 < 1e9 < spreads[1]
+
+
+@pytest.mark.bayes
+def test_dry_years_at_a_neighbour_count_alike_from_any_datum(records):
+    dry = changed(records, NEAR, lambda x: np.where(x < np.quantile(x, 0.2), 0, x))
+    first, second = (
+        bf.fit_region(own, **BAYES) for own in (dry, changed(dry, NEAR, lambda x: x + 7))
+    )
+    assert NEAR not in first[SHORT].neighbours
+    assert first[NEAR].fit.parameters["p_zero"] == pytest.approx(0.2, abs=0.02)
+    np.testing.assert_allclose(design(first, [SHORT]), design(second, [SHORT]), rtol=1e-6)
+
+
+@pytest.mark.bayes
+def test_a_region_is_the_same_in_any_order_and_units(records):
+    factors = dict(zip(records, 10.0 ** np.arange(-3, 4), strict=True))
+    other = {
+        n: replace(records[n], values=records[n].values * factors[n]) for n in reversed(records)
+    }
+    first, second = (bf.fit_region(own, **QUICK) for own in (records, other))
+    assert list(second.stations) == list(second.hosking_wallis.stations) == list(other)
+    scaled = second.quantiles(100).sel(station=list(records))[["estimate", "lower", "upper"]]
+    scaled = scaled / xr.DataArray(list(factors.values()), {"station": list(records)})
+    np.testing.assert_allclose(
+        scaled.to_array(), first.quantiles(100)[list(scaled)].to_array(), rtol=1e-5
+    )
+    np.testing.assert_allclose(second.hosking_wallis.h, first.hosking_wallis.h, rtol=1e-6)
+
+
+@pytest.mark.bayes
+def test_a_joint_fit_is_the_same_in_any_order_and_units(records):
+    first = bf.fit_joint([records[n] for n in ("s0", "s1", "s2")], "VET122", **QUICK)
+    moved = changed(records, "s2", lambda x: 35.3 * x - 500)
+    second = bf.fit_joint([moved[n] for n in ("s2", "s0", "s1")], "VET212", **QUICK)
+    for method in ("ml", "bayes"):
+        one, two = first[method], second[method]
+        assert two.parameters["loc2"] == pytest.approx(one.parameters["loc1"], rel=1e-6)
+        assert two.parameters["xi1"] == pytest.approx(one.parameters["xi3"], abs=1e-6)
+        np.testing.assert_allclose(
+            two.conditional(SHORT, 1980), one.conditional(SHORT, 1980), rtol=1e-5
+        )
+    np.testing.assert_allclose(
+        second["bayes"].uncertainty.samples[:, 3:5], second["bayes"].margins[1].uncertainty.samples
+    )
+    np.testing.assert_allclose(
+        second["ml"].uncertainty.covariance[3:5, 3:5], second["ml"].margins[1].covariance
+    )
+    assert second.checks.shape_p_value == first.checks.shape_p_value
+    assert second.partners == first.partners
+
+
+COPIES = {
+    "3 figures": lambda x: rounded(x * 35.3147, 3),
+    "2 figures": lambda x: rounded(x * 35.3147, 2),
+    "some years": lambda x: np.where(np.arange(len(x)) < 12, rounded(x * 35.3147, 3), np.nan),
+    "datum": lambda x: rounded(x * 0.3048 + 500, 4),
+    "one revision": lambda x: np.where(np.arange(len(x)) == 3, 1.2, 1) * rounded(x, 3),
+}
+
+
+@pytest.mark.parametrize("kind", COPIES)
+def test_a_copy_is_found_in_any_order_and_counts_once(records, kind):
+    copy = replace(records[NEAR], values=COPIES[kind](records[NEAR].values), station="a")
+    alone = bf.hosking_wallis(records)
+    for given in ({"a": copy, **records}, {**records, "a": copy}):
+        result = bf.fit_region(given, methods="lmoments")
+        assert said(result, f"a repeats {NEAR}")
+        np.testing.assert_allclose(result.hosking_wallis.h, alone.h)
+        np.testing.assert_allclose(bf.hosking_wallis(given).h, alone.h)
+        assert NEAR not in result["a"].neighbours
+        assert not any("a" in own.neighbours for own in result.stations.values())
+        assert "index_flood" in result["a"].estimates
+    with pytest.raises(bf.InputError, match="is a duplicate of"):
+        bf.fit_joint([copy, records["s2"], records[NEAR]], method="ml")
+
+
+def test_close_neighbours_and_ranked_lists_are_not_copies():
+    rng = np.random.default_rng(0)
+    for years in (10, 20, 60):
+        z = rng.multivariate_normal([0, 0], [[1, 0.98], [0.98, 1]], (300, years))
+        assert sum(is_copy(pair) for pair in stats.gumbel_r.ppf(stats.norm.cdf(z))) == 0
+    assert not any(is_copy(pair) for pair in np.sort(rng.gumbel(size=(100, 60, 2)), axis=1))
+
+
+@pytest.mark.parametrize(
+    ("name", "count"), [("michigan_usgs_peaks", 9), ("canada_atlantic_ams", 0)]
+)
+def test_the_only_real_copies_are_renumbered_gauges(data, name, count):
+    network = align(list(bf.read_all(data / "regional" / f"{name}.csv").values()))
+    copies = find_copies(network)
+    assert len(copies) == count
+    for pair in copies.items():
+        np.testing.assert_array_equal(*network.common(*map(network.stations.index, pair)).T)
+
+
+@pytest.mark.bayes
+@pytest.mark.parametrize(
+    ("count", "reason", "triple_is_pooled"),
+    [
+        (2, "from one other station, which adds little", None),
+        (3, "from 2 other stations. No station is left outside its triple", False),
+        (4, "from 3 other stations. Too few stations are left outside its triple", True),
+    ],
+)
+def test_a_small_region_says_what_it_did(records, count, reason, triple_is_pooled):
+    own = bf.fit_region(dict(list(records.items())[:count]), **BAYES)[SHORT]
+    assert own.recommended == "pooled_bayes"
+    assert reason in own.reason
+    triple = own.estimates.get("trivariate_bayes")
+    assert (triple and "regional" in triple.uncertainty.prior) == triple_is_pooled
+
+
+def test_a_regions_minima_are_reflected_maxima(records):
+    highs = bf.fit_region(records, methods="ml").quantiles(100)
+    lows = bf.fit_region(every(records, np.negative), methods="ml", tail="lower").quantiles(100)
+    assert np.isfinite(lows.estimate.sel({"station": SHORT, "method": "trivariate_ml"})).all()
+    np.testing.assert_allclose(-lows.estimate, highs.estimate, rtol=1e-5)
+    np.testing.assert_allclose(-lows.lower, highs.upper, rtol=1e-3)
+
+
+@pytest.mark.bayes
+def test_values_that_may_be_negative_are_not_cut_and_have_no_dry_years(records):
+    lows = every(records, lambda x: x.max() - x)
+    options = {**BAYES, "tail": "lower", "allow_negative": True}
+    here, there = (bf.fit_region(own, **options) for own in (lows, every(lows, lambda x: x - 999)))
+    assert here[SHORT].recommended == "trivariate_bayes"
+    assert design(here).min() < 0
+    np.testing.assert_allclose(design(here) - 999, design(there), rtol=1e-5)
+    pair = {name: lows[name] for name in ("s1", "s2")}
+    here, there = (
+        bf.fit_joint(own, method="ml", tail="lower", allow_negative=True).quantiles(1000)
+        for own in (pair, every(pair, lambda x: x - 999))
+    )
+    np.testing.assert_allclose(here.lower - 999, there.lower, rtol=1e-5)
+    with pytest.raises(bf.InputError, match="has zeros"):
+        bf.fit_joint(pair, method="ml", tail="lower")
+
+
+@pytest.mark.bayes
+def test_a_triples_low_flows_are_cut_at_zero_like_the_stations_own(records):
+    own = bf.fit_region(every(records, lambda x: x.max() + 1 - x), tail="lower", **BAYES)[SHORT]
+    assert own.recommended == "trivariate_bayes"
+    assert float(own.fit.quantiles(1000).lower[0]) == 0
+
+
+def test_an_index_low_flow_keeps_the_stations_dry_years():
+    values = np.random.default_rng(1).weibull(2, (40, 6)) * 3
+    values[:12, 0] = 0
+    result = bf.fit_region(values, methods="lmoments", tail="lower")
+    wet = values[12:, 0].mean() * result.hosking_wallis.growth_curve([(0.5 - 0.3) / (1 - 0.3)])
+    found = result["1"].estimates["index_flood"].quantiles([2, 10])
+    np.testing.assert_allclose(found.estimate, [wet[0], 0])
+    assert found.lower[0] < found.estimate[0] < found.upper[0]
+    assert (found.lower[1], found.upper[1]) == (0, 0)
+    assert said(result, "Zeros keep a probability of their own at: 1.")
+
+
+ANALYSES = {
+    "joint": lambda given, **options: bf.fit_joint(given, method="ml", **options),
+    "region": lambda given, **options: bf.fit_region(given, methods="ml", **options),
+    "hosking_wallis": bf.hosking_wallis,
+}
+
+
+@pytest.fixture(scope="module")
+def three(records):
+    return dict(list(records.items())[:3])
+
+
+@pytest.mark.parametrize("analysis", ANALYSES)
+@pytest.mark.parametrize(
+    ("fields", "reason"),
+    [
+        ({"peaks": bf.Peaks(1, 20)}, "peaks over a threshold: s1"),
+        ({"tail": "lower"}, "s1 hold minima"),
+    ],
+)
+def test_peaks_and_mixed_tails_are_refused(three, analysis, fields, reason):
+    with pytest.raises(bf.InputError, match=reason):
+        ANALYSES[analysis](changed(three, NEAR, **fields))
+
+
+@pytest.mark.parametrize("analysis", ANALYSES)
+def test_mixed_durations_are_named_and_never_pooled(three, analysis):
+    some = changed(three, NEAR, days=30)
+    assert said(ANALYSES[analysis](some), "s1: 30 d")
+    if analysis == "joint":
+        assert said(ANALYSES[analysis](changed(some, "s2", days=1)), "s2: 1 d; s1: 30 d")
+    else:
+        with pytest.raises(bf.InputError, match="pools one duration"):
+            ANALYSES[analysis](changed(some, "s2", days=1))
+
+
+@pytest.mark.parametrize("analysis", ["joint", "region"])
+@pytest.mark.parametrize(
+    "options",
+    [{"location": "year"}, {"scale": "year"}, {"occurrence": "year"}, {"regional_skew": (0, 0.1)}],
+    ids=str,
+)
+def test_covariates_and_other_priors_are_refused(three, analysis, options):
+    with pytest.raises(bf.InputError, match="cannot use"):
+        ANALYSES[analysis](three, **options)
+
+
+@pytest.mark.parametrize("analysis", ["joint", "hosking_wallis"])
+@pytest.mark.parametrize(
+    ("fields", "text"),
+    [
+        ({"periods": [bf.Period(1850, 1949, 5000)]}, "s1: This analysis cannot use historical"),
+        ({"censored_below": 1e9}, "s1: This analysis cannot censor low outliers"),
+    ],
+)
+def test_history_and_low_outliers_are_named_where_they_cannot_count(three, analysis, fields, text):
+    plain, result = (ANALYSES[analysis](own) for own in (three, changed(three, NEAR, **fields)))
+    assert said(result, text)
+    pd.testing.assert_frame_equal(result.to_frame(), plain.to_frame())
+
+
+@pytest.mark.bayes
+def test_the_recommended_estimate_keeps_history_and_low_outliers(records, region):
+    values = records[SHORT].values
+    past = changed(records, SHORT, periods=[bf.Period(1750, 1949, values.max())])
+    own = bf.fit_region(past, **BAYES)
+    assert design(own, [SHORT])[2] < 1.1 * values.max() < design(region, [SHORT])[2]
+    assert bf.fit_region(past, methods=["ml", "lmoments"])[SHORT].fit.record.periods
+    floor = np.sort(records[NEAR].values)[2]
+    first, second = (
+        bf.fit_region(changed(records, NEAR, lower, censored_below=floor), **BAYES)
+        for lower in (lambda x: x, lambda x: np.where(x < floor, x / 100, x))
+    )
+    np.testing.assert_allclose(design(first), design(second), rtol=1e-6)
+
+
+@pytest.mark.bayes
+def test_an_empty_period_and_no_low_outliers_change_nothing(records, region):
+    given = changed(records, SHORT, periods=[bf.Period(1950, 1960, 1e6)])
+    result = bf.fit_region(given, low_outliers=1.0, **BAYES)
+    np.testing.assert_allclose(design(result), design(region), rtol=1e-6)
+
+
+def test_hosking_and_wallis_follow_the_records_tail(three):
+    lows = {name: replace(own, tail="lower") for name, own in three.items()}
+    assert bf.hosking_wallis(lows).z == bf.hosking_wallis(three, tail="lower").z
+    assert "gev_min" in bf.hosking_wallis(lows).z
+    with pytest.raises(bf.InputError, match="lower tail, not the upper"):
+        bf.hosking_wallis(lows, tail="upper")
+
+
+def test_what_a_joint_model_has_no_use_for_is_named(three):
+    pair, prior = [three["s1"], three["s0"]], bf.Prior({"xi": (0.1, 0.1)})
+    assert said(bf.fit_joint(pair, "gumbel", "ml", prior=prior), "prior on xi was not used")
+    assert said(bf.fit_joint(pair, "gumbel", "ml", association="blocks"), "blocks was not used")
+    with pytest.warns(bf.AnalysisWarning, match="m_b1 was not used"):
+        bf.joint_information([(1, 1), (1, 1)], {"m_t": 2, "m_b1": 3}, (0, 0, 20, 0, 5))
+
+
+@pytest.mark.bayes
+def test_a_stated_prior_holds_every_joint_shape(three):
+    fit = bf.fit_joint(three, "VET212", "bayes", prior=bf.Prior({"xi": (0.3, 0.005)}), **QUICK).main
+    assert [fit.parameters["xi1"], fit.parameters["xi3"]] == pytest.approx([0.3, 0.3], abs=0.005)
+
+
+def test_an_implausible_joint_margin_is_doubted(three):
+    result = bf.fit_joint(changed(three, NEAR, lambda x: (x / 100) ** 4), method="ml")
+    assert said(result, "s1, VET222: gev/ml has an implausibly heavy tail")
+
+
+@pytest.mark.parametrize("analysis", ANALYSES)
+def test_a_station_that_cannot_be_read_stays_in_the_result(three, analysis):
+    table = pd.concat([own.to_frame() for own in three.values()])
+    twice = pd.DataFrame({"station": "bad", "year": [1950, 1950, 1951], "value": [1.0, 2.0, 3.0]})
+    result = ANALYSES[analysis](pd.concat([table, twice]))
+    assert said(result, "Station bad was left out")
+    assert analysis != "region" or "duplicate years" in result.failed["bad"]
+
+
+@pytest.mark.parametrize("analysis", ["joint", "region"])
+def test_a_saved_result_loads_whole_and_shows_the_periods_asked_for(three, analysis, tmp_path):
+    dry = changed(three, NEAR, lambda x: np.where(x < np.quantile(x, 0.2), 0, x))
+    result = (
+        bf.fit_joint(dict(reversed(three.items())), "VET212", "ml")
+        if analysis == "joint"
+        else bf.fit_region(dry, methods=["ml", "lmoments"])
+    )
+    (tmp_path / "x.nc").write_bytes(netcdf_of(result, Asked([37], 0.8, None)))
+    pd.testing.assert_frame_equal(bf.load(tmp_path / "x.nc").to_frame(), result.to_frame())
+    with xr.open_dataset(tmp_path / "x.nc") as root:
+        upper = root.upper.values.ravel()
+    assert set(upper[np.isfinite(upper)]) == set(result.to_frame(37, 0.8)["upper"].dropna())
+
+
+def test_hosking_and_wallis_take_any_dataframe(records):
+    expected = bf.hosking_wallis(records)
+    wide = pd.DataFrame({n: pd.Series(own.values, own.years) for n, own in records.items()})
+    wide, ratios = wide.rename_axis("year").reset_index(), expected.to_frame()
+    for table in (wide, ratios):
+        for given in (table, pl.from_pandas(table), pl.from_pandas(table).to_arrow()):
+            result = bf.hosking_wallis(given)
+            assert result.stations == expected.stations
+            np.testing.assert_allclose(result.h, expected.h)
+    again = pd.concat([ratios, ratios[:1].assign(station="x", mean=5.0)])
+    np.testing.assert_allclose(bf.hosking_wallis(again).h, expected.h)
+    with pytest.raises(bf.InputError, match="Check s0"):
+        bf.hosking_wallis(ratios.assign(t_3=[7.0, *ratios["t_3"][1:]]))
+
+
+def test_a_file_of_lmoments_gives_the_stations_asked_for(records, tmp_path):
+    bf.hosking_wallis(records).to_frame().to_csv(path := tmp_path / "ratios.csv", index=False)
+    assert bf.hosking_wallis(read_lmoment_table(path, ["S4", "s2"])).stations == ("s2", "s4")
+    assert len(read_lmoment_table(path)) == len(records)
+    with pytest.raises(bf.InputError, match='Unknown station "nosuch"'):
+        read_lmoment_table(path, ["s2", "nosuch"])
