@@ -2,9 +2,10 @@
 
 import inspect
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from bayesfreq.cli.options import parameter, study_content
 from bayesfreq.cli.process import exit_status, run_as_program
@@ -12,7 +13,24 @@ from bayesfreq.options import OptionGroup
 from bayesfreq.study.commands import COMMANDS, RUN_OVERRIDES
 from bayesfreq.versions import __version__
 
+
+class _PlainHelp:
+    """Typer would show the Python type of its own --help."""
+
+    def get_help_option(self, ctx: Any) -> Any:
+        option = super().get_help_option(ctx)  # type: ignore[misc]
+        option.metavar = " "
+        return option
+
+
+class _Command(_PlainHelp, TyperCommand): ...
+
+
+class _Group(_PlainHelp, TyperGroup): ...
+
+
 app = typer.Typer(
+    cls=_Group,
     help="Hydrological frequency analysis: classical confidence limits beside the posterior.",
     add_completion=False,
     no_args_is_help=True,
@@ -55,32 +73,30 @@ def _register(name: str, summary: str, first: inspect.Parameter, options: Option
         raise typer.Exit(exit_status(work))
 
     command.__signature__ = inspect.Signature([first, *map(parameter, options)])  # type: ignore[attr-defined]
-    app.command(name, help=summary)(command)
+    app.command(name, cls=_Command, help=summary)(command)
 
 
-def _argument(
-    name: str, kind: type, text: str, metavar: str, optional: bool = False
-) -> inspect.Parameter:
-    argument = typer.Argument(help=text, metavar=metavar, show_default=False)
-    default = None if optional else inspect.Parameter.empty
+def _argument(name: str, kind: type, metavar: str, is_needed: bool) -> inspect.Parameter:
+    """The command's summary explains it, since Typer's own panel would show its Python type."""
     return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, argument]
+        name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=inspect.Parameter.empty if is_needed else None,
+        annotation=Annotated[kind, typer.Argument(metavar=metavar, hidden=True)],
     )
 
 
 for _command in COMMANDS.values():
-    _files = _argument(
-        "files",
-        list[str],
-        "One or more: CSV, Excel, NetCDF or an agency's format.",
-        "FILE",
-        not _command.needs_files,
+    _register(
+        _command.name,
+        f"{_command.summary}\n\nEach FILE is CSV, Excel, NetCDF or in an agency's format.",
+        _argument("files", list[str], "FILE", _command.needs_files),
+        _command.options,
     )
-    _register(_command.name, _command.summary, _files, _command.options)
 _register(
     "run",
     "A whole study from a file; a run that was cut short resumes.",
-    _argument("study", Path, "A study file.", "STUDY.toml"),
+    _argument("study", Path, "STUDY.toml", True),
     RUN_OVERRIDES,
 )
 
