@@ -74,7 +74,8 @@ def test_links_lead_somewhere():
     links = [
         (page, link)
         for page in PAGES
-        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+        for prose in page.read_text(encoding="utf-8").split("```")[::2]
+        for link in re.findall(r"\]\((?!http)([^)#]+)", prose)
     ]
     assert links
     assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []

@@ -36,7 +36,10 @@ def annual_extremes(
     years = years[firsts]
     # Windows are counted, not days: one missing day hides a whole window's length of them.
     counts = np.add.reduceat(np.isfinite(windows.values).astype(np.int64), firsts)
-    coverage, percent = counts / _lengths(years, month), f"{100 * min_coverage:g}"
+    coverage, percent = (
+        counts / _lengths(years, month),
+        shown(f"{100 * min_coverage:g}", 100 * min_coverage),
+    )
     covered = (coverage >= min_coverage) & (coverage > 0)
     if not covered.any():
         raise InputError(

@@ -14,7 +14,7 @@ from bayesfreq.display.blocks import number
 from bayesfreq.errors import FitError, InputError, unknown, warn
 from bayesfreq.families import quadrature
 from bayesfreq.families.ops import NUMPY, Array
-from bayesfreq.messages import Message, say, some
+from bayesfreq.messages import Message, say, shown, some
 from bayesfreq.options.docs import documented
 from bayesfreq.results.base import (
     LEVEL,
@@ -375,7 +375,7 @@ def under_threshold(values: Iterable[float], threshold: float) -> Message:
         "under_threshold",
         "No return period is given for {values}, which is under the threshold of {threshold:g}. "
         "The peaks say nothing of so low a value: lower the threshold.",
-        values=some(f"{value:g}" for value in values),
+        values=some(shown(f"{value:g}", value) for value in values),
         threshold=threshold,
     )
 
@@ -411,12 +411,10 @@ def fits_frame(
     return frame.reindex(columns=list(dict.fromkeys([*COLUMNS, *frame.columns])))
 
 
-def by_method(fits: Sequence[Fit | Failure], method: str | None) -> list[Fit]:
-    """Those that succeeded: all, or one method's, whose failure is then raised."""
+def check_method(fits: Sequence[Fit | Failure], method: str | None) -> None:
+    """Refuse a method that was not tried, and give the reason of one that failed."""
     own = [fit for fit in fits if method is None or fit.method == method_name(method)]
-    good = [fit for fit in own if isinstance(fit, Fit)]
-    if method is not None and not good:
+    if method is not None and not any(isinstance(fit, Fit) for fit in own):
         reasons = [fit.reason for fit in own if isinstance(fit, Failure)]
         tried = dict.fromkeys(fit.method for fit in fits)
         raise FitError(reasons[0]) if reasons else unknown("method", method, tried)
-    return good

@@ -13,7 +13,7 @@ from bayesfreq.messages import Message, say, shown
 from bayesfreq.options.docs import documented
 from bayesfreq.records.record import Record
 from bayesfreq.results.base import LEVEL, RETURN_PERIODS, Periods, Result, picked
-from bayesfreq.results.fit import COLUMNS, Failure, Fit, by_method, fits_frame
+from bayesfreq.results.fit import COLUMNS, Failure, Fit, check_method, fits_frame
 from bayesfreq.results.format import saved
 from bayesfreq.results.limits import conditions, design_values, labels
 
@@ -155,7 +155,8 @@ class Comparison(Result):
         >>> both.quantiles(100, method="ml")["estimate"].round().item()
         94.0
         """
-        frame = fits_frame(by_method(self.fits, method), return_periods, level, covariates)
+        check_method(self.fits, method)
+        frame = fits_frame(self.successes, return_periods, level, covariates)
         table = frame.drop_duplicates(COLUMNS[1:4]).set_index(COLUMNS[1:4])[COLUMNS[4:]]
         return picked(table.to_xarray(), method).assign_attrs(level=level, **self._at(covariates))
 

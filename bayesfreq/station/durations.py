@@ -7,7 +7,7 @@ import numpy as np
 
 from bayesfreq.arrays import Bools, Floats
 from bayesfreq.display.blocks import number
-from bayesfreq.messages import Message, say, some
+from bayesfreq.messages import Message, say, shown, some
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.limits import estimates
 
@@ -38,7 +38,9 @@ def crossings(
                         "true. Each duration is fitted alone: take the safer value, or a family "
                         "with fewer parameters.",
                         name=name,
-                        periods=some((f"{period:g}" for period in periods[wrong]), 9),
+                        periods=some(
+                            (shown(f"{period:g}", period) for period in periods[wrong]), 9
+                        ),
                         period=periods[i],
                         first=number(first[i]),
                         short=short.record.days,

@@ -291,7 +291,9 @@ def test_bad_options_name_their_flag(option):
 def test_plain_input_imports_nothing_heavy(examples):
     script = (
         "import sys, numpy\n"
-        "from bayesfreq.records import coerce, readers, screening\n"
+        "from bayesfreq import readers\n"
+        "from bayesfreq.readers import coerce\n"
+        "from bayesfreq.records import screening\n"
         "screening.screen(readers.read(sys.argv[1], 'macon'))\n"
         "coerce.as_record([1, 2]), coerce.as_records(numpy.ones((9, 2)))\n"
         "heavy = {'pandas', 'xarray', 'python_calamine', 'scipy.stats'}\n"
