@@ -5,7 +5,7 @@ classical work and the command line's help never wait for PyMC.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from bayesfreq.machine import redirect_caches as _redirect_caches
 from bayesfreq.versions import __version__ as __version__
@@ -87,13 +87,17 @@ if TYPE_CHECKING:
     from bayesfreq.study.loading import load as load
 
 
-def __getattr__(name: str) -> Any:
+def _load(name: str) -> object:
     if name == "distributions":
         return import_module("bayesfreq.distributions")
     if name not in _HOME_OF:
         raise AttributeError(f"module 'bayesfreq' has no attribute {name!r}")
     globals()[name] = getattr(import_module(f"bayesfreq.{_HOME_OF[name]}"), name)
     return globals()[name]
+
+
+if not TYPE_CHECKING:  # a type checker would let any misspelt name pass
+    __getattr__ = _load
 
 
 def __dir__() -> list[str]:

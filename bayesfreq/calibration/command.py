@@ -24,6 +24,7 @@ class Calibrate(Command):
         own.SIMULATED,
         own.PERIOD,
         own.CALIBRATED,
+        *opt.ONE_DURATION,
     )
     needs_files = False
     table = "coverage.csv"

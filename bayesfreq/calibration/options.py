@@ -18,8 +18,14 @@ BLOCKS = Option[Sequence[int]](
     "blocks", (), "The blocks of years, n1 to n5, of a simulated joint model.",
     metavar="N1,...,N5", usual="n years in common, and n more at the neighbours")
 # fmt: on
-SIMULATED = opt.DISTRIBUTIONS.but(help="The one family, or a joint model such as VET222.")
+SIMULATED = opt.DISTRIBUTIONS.but(
+    help="The one family, or a joint model such as VET222.", is_single=True
+)
 PERIOD = opt.RETURN_PERIODS.but(
-    default=(100.0,), help="The one return period to judge.", metavar="T", usual="100"
+    default=(100.0,),
+    help="The one return period to judge.",
+    metavar="T",
+    usual="100",
+    is_single=True,
 )
 CALIBRATED = opt.METHODS.but(usual="moments, lmoments, ml and bayes")

@@ -31,7 +31,7 @@ def _help(option: AnyOption) -> str:
     parts = [option.help]
     if option.choices and "|" not in _metavar(option):
         parts.append(f"One of {', '.join(option.choices)}.")
-    if _is_repeatable(option):
+    if _is_repeatable(option) and not option.is_single:
         parts.append("Repeatable.")
     if option.default_text:
         parts.append(f"Default: {option.default_text}.")

@@ -18,7 +18,7 @@ from bayesfreq.joint.checks import check, expected_covariances
 from bayesfreq.joint.fit import JointFit
 from bayesfreq.joint.group import JOINT_METHODS, Group, margin_names, refuse_unused
 from bayesfreq.joint.likelihood import MARGINS
-from bayesfreq.joint.options import ASSOCIATION, DEPENDENCE
+from bayesfreq.joint.options import ASSOCIATION, DEPENDENCE, OF_SEVERAL, ONE_STATION_ONLY
 from bayesfreq.joint.pairs import Pairs, fit_pairs
 from bayesfreq.joint.result import Candidate, JointAnalysis, size_name
 from bayesfreq.joint.stations import (
@@ -57,7 +57,7 @@ from bayesfreq.subject.unused import unused
 MAX_AUTO = 4
 
 
-@documented(ASSOCIATION, DEPENDENCE)
+@documented(ASSOCIATION, DEPENDENCE, *OF_SEVERAL, refused=ONE_STATION_ONLY)
 def fit_joint(
     records: object,
     distribution: Names | None = None,

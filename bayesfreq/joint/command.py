@@ -20,6 +20,7 @@ class Joint(Command):
         (own.ASSOCIATION, own.DEPENDENCE, own.MISSING_YEARS, *opt.FITTING),
         own.MARGIN_FAMILIES,
         own.JOINT_METHOD,
+        *own.OF_SEVERAL,
     )
     files = ("joint.nc",)
 

@@ -18,3 +18,17 @@ MARGIN_FAMILIES = opt.DISTRIBUTIONS.but(
     "tries every combination."
 )
 JOINT_METHOD = opt.METHODS.but(help="ml or bayes.", usual="both")
+ONE_STATION_ONLY = (
+    "history",
+    "low_outliers",
+    "regional_skew",
+    "location",
+    "scale",
+    "occurrence",
+    "lower_bound",
+)
+OF_SEVERAL = (
+    opt.INTERVAL.but(help="Only asymptotic classical limits serve several stations.", choices=()),
+    opt.INFORMATION.but(help="The information behind the limits of ml."),
+    *opt.ONE_DURATION,
+)

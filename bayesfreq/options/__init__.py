@@ -187,14 +187,15 @@ OVERWRITE = Option[bool](
     "overwrite", False, "Replace another study's results in that folder.", group=_group)
 LANG = Option[str](
     "lang", "en", "The language of tables, plots and the report.", group=_group,
-    choices=("en", "es"))
+    choices=("en", "es"), called="language")
 PAPER = Option[str | None](
     "paper", None, "The probability paper.", group=_group, usual="Gumbel's, or the lognormal",
     choices=("gumbel", "gumbel_min", "weibull", "frechet", "normal", "lognormal", "pearson3",
              "logpearson3", "gev"))
 POSITIONS = Option[str | None](
     "positions", None, "The formula of the plotting positions.", group=_group, usual="the paper's",
-    choices=("weibull", "blom", "cunnane", "gringorten", "hazen", "hosking"))
+    choices=("weibull", "blom", "cunnane", "gringorten", "hazen", "hosking"),
+    called="plotting position")
 
 _group = "Spreading the work"
 WORKERS = Option[int | None](
@@ -214,6 +215,7 @@ FITTING: OptionGroup = (
     *(DISTRIBUTIONS, METHODS, RETURN_PERIODS, LEVEL, INTERVAL, PRIOR, ALLOW_NEGATIVE),
     *(SAMPLER, DRAWS, SEED, INFORMATION, *READING, *EXTRACTION, *OUTPUT),
 )
+ONE_DURATION = (DAYS.but(is_single=True, metavar="N"),)
 VARIANTS = (RESAMPLES, SKEW, MOMENTS_OF, FINITE_SAMPLE, LOWER_BOUND)
 TRENDS = (COVARIATES, SCALE_COVARIATES, OCCURRENCE_COVARIATES)
 AT_SITE: OptionGroup = (HISTORY, LOW_OUTLIERS, REGIONAL_SKEW, REGIONAL_SKEW_MSE, *TRENDS, AT)

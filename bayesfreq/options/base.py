@@ -35,7 +35,8 @@ class Option(Generic[T]):
     Its flag is the key with hyphens, unless `flags` are given, and a `Sequence` is repeatable.
     `parse` reads a flag's text where the type alone does not say how. `usual` words a default that
     depends on other things. `keyword`, `python` and `details` are its name, its type and more
-    help, where Python has others.
+    help, where Python has others. Errors say what it is `called`, and a command that takes one
+    value of a `Sequence` marks it `is_single`.
     """
 
     name: str
@@ -52,6 +53,8 @@ class Option(Generic[T]):
     keyword: str = ""
     python: str = ""
     details: str = ""
+    called: str = ""
+    is_single: bool = False
 
     @property
     def flag(self) -> str:
@@ -94,7 +97,7 @@ class Option(Generic[T]):
         if self.check is not None:
             self.check(self.name, value)
         elif self.choices and not (isinstance(value, str) and value in self.choices):
-            raise unknown(self.name, value, self.choices)
+            raise unknown(self.called or self.name, value, self.choices)
         elif self.item is bool and value not in (True, False):  # Python would take "no" as true
             raise InputError(f"{self.name} must be True or False, not {value!r}.")
         return value

@@ -30,7 +30,8 @@ def _entries(text: str) -> dict[str, str]:
 
 def _entry(name: str, option: AnyOption, default: object) -> str:
     """`default` is the signature's, which has the last word."""
-    kind = option.python or " or ".join(f'"{choice}"' for choice in option.choices)
+    choices = ", ".join(f'"{choice}"' for choice in option.choices)
+    kind = option.python or ("{" + choices + "}" if choices else "")
     item = option.item.__name__
     kinds: dict[object, str] = {Sequence: f"{item} or list of {item}", Mapping: f"dict of {item}"}
     stated = default if default is not None and not isinstance(default, tuple) else None
@@ -49,7 +50,7 @@ def _arguments(function: Callable[..., object]) -> Iterator[tuple[str, object]]:
             yield name, None if parameter.default is parameter.empty else parameter.default
 
 
-def documented(*own: AnyOption) -> Callable[[F], F]:
+def documented(*own: AnyOption, refused: Sequence[str] = ()) -> Callable[[F], F]:
     """Explain every argument that the docstring does not: by the `own` options, or the shared."""
     options = {option.keyword or option.name: option for option in (*opt.SHARED.values(), *own)}
 
@@ -62,7 +63,9 @@ def documented(*own: AnyOption) -> Callable[[F], F]:
         listed = "".join(
             entries.get(name) or _entry(name, options[name], default)
             for name, default in _arguments(function)
+            if name not in refused
         )
+        listed += f"{', '.join(refused)}\n    These are refused here.\n" if refused else ""
         function.__doc__ = f"{summary}{_HEADING}{listed}\n{returns}{rest}\n"
         return function
 

@@ -1,12 +1,13 @@
 """A station's record: exact values, and everything else that is known about its years."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bayesfreq.arrays import Bools, Floats, Frozen, Ints, read_only
 from bayesfreq.errors import InputError
@@ -76,6 +77,25 @@ class Record:
     days: int | None = None
     peaks: Peaks | None = None
     notes: tuple[Message, ...] = ()
+
+    if TYPE_CHECKING:  # it takes more kinds of thing than it keeps
+
+        def __init__(
+            self,
+            values: ArrayLike,
+            years: ArrayLike | None = None,
+            *,
+            station: str | None = None,
+            units: str | None = None,
+            intervals: Iterable[Interval] = (),
+            periods: Iterable[Period] = (),
+            covariates: Mapping[str, ArrayLike] = ...,
+            censored_below: float | None = None,
+            tail: Tail | None = None,
+            days: int | None = None,
+            peaks: Peaks | None = None,
+            notes: Iterable[str] = (),
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         def put(name: str, value: object) -> None:

@@ -36,7 +36,7 @@ from bayesfreq.region.lmoments import (
     record_statistics,
     table_statistics,
 )
-from bayesfreq.region.options import REGION_METHOD
+from bayesfreq.region.options import REFUSED, REGION_METHOD, REGION_VARIANTS
 from bayesfreq.region.result import HoskingWallis, Region, StationAnalysis
 from bayesfreq.region.station import Plan, StationJob
 from bayesfreq.results.fit import Failure, Fit
@@ -51,7 +51,7 @@ REGION_METHODS = ("ml", "lmoments", "bayes")
 MAX_REGION = 3000
 
 
-@documented(REGION_METHOD)
+@documented(REGION_METHOD, *REGION_VARIANTS, refused=REFUSED)
 def fit_region(
     records: object,
     distribution: str | None = None,

@@ -68,6 +68,7 @@ def region_part(result: Region, view: View) -> Json:
             {
                 "station": name,
                 **{key: getattr(own, key) for key in facts},
+                "reason_details": fits[-1]["reason_details"],
                 **warnings_of(own.warnings, name),
                 "estimates": list(entries.values()),
             }

@@ -2,7 +2,7 @@
 
 import html
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from inspect import signature
 from os import PathLike
@@ -13,7 +13,7 @@ import numpy as np
 from bayesfreq import options as opt
 from bayesfreq.arrays import Floats, Immutable
 from bayesfreq.display.blocks import number
-from bayesfreq.errors import InputError, unknown
+from bayesfreq.errors import InputError
 from bayesfreq.messages import Message
 from bayesfreq.options.docs import documented
 from bayesfreq.results.files import as_netcdf, write_result
@@ -226,5 +226,9 @@ def picked(table: "xr.Dataset", method: str | None) -> "xr.Dataset":
         return table
     held = table["method"].values.tolist()
     if (name := method_name(method)) not in held:
-        raise unknown("method", method, held)
+        raise no_such_method(method, held)
     return table.sel({"method": name})
+
+
+def no_such_method(method: str, held: Iterable[str]) -> InputError:
+    return InputError(f'This result has no fit by "{method}". Choose from: {", ".join(held)}.')

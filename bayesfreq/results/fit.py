@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from bayesfreq.arrays import Floats
 from bayesfreq.compat import trace_from
 from bayesfreq.display.blocks import number
-from bayesfreq.errors import FitError, InputError, unknown, warn
+from bayesfreq.errors import FitError, InputError, warn
 from bayesfreq.families import quadrature
 from bayesfreq.families.ops import NUMPY, Array
 from bayesfreq.messages import Message, say, shown, some
@@ -24,6 +24,7 @@ from bayesfreq.results.base import (
     checked_level,
     checked_periods,
     method_name,
+    no_such_method,
 )
 from bayesfreq.results.doubts import doubtful_periods, far_covariates
 from bayesfreq.results.fitted import Fitted
@@ -416,5 +417,5 @@ def check_method(fits: Sequence[Fit | Failure], method: str | None) -> None:
     own = [fit for fit in fits if method is None or fit.method == method_name(method)]
     if method is not None and not any(isinstance(fit, Fit) for fit in own):
         reasons = [fit.reason for fit in own if isinstance(fit, Failure)]
-        tried = dict.fromkeys(fit.method for fit in fits)
-        raise FitError(reasons[0]) if reasons else unknown("method", method, tried)
+        tried = dict.fromkeys(fit.method for fit in fits if isinstance(fit, Fit))
+        raise FitError(reasons[0]) if reasons else no_such_method(method, tried)

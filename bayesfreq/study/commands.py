@@ -11,4 +11,7 @@ COMMANDS = {
     for command in (Compare(), Rank(), Extract(), Joint(), Regional(), Calibrate())
 }
 OPTIONS = {option.name: option for command in COMMANDS.values() for option in command.options}
-RUN_OVERRIDES = (*opt.OUTPUT, *opt.WORK, opt.SEED, opt.SAMPLER, opt.DRAWS)
+RUN_OVERRIDES = tuple(
+    option.but(usual="as the study file and its command have it")
+    for option in (*opt.OUTPUT, *opt.WORK, opt.SEED, opt.SAMPLER, opt.DRAWS)
+)

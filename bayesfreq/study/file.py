@@ -63,7 +63,11 @@ def make_study(content: Mapping[str, object], source: object) -> Study:
     _check_together(study, source)
     for option in (option for option in command.options if option in study):
         for value in study[option] if option.container is Sequence else [study[option]]:
-            option.checked(value)
+            try:
+                option.checked(value)
+            except InputError as error:
+                place = f"{source}, {option.name}: " if isinstance(source, Path) else ""
+                raise InputError(f"{place}{error}") from None
     return study
 
 

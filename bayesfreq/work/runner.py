@@ -62,7 +62,7 @@ class Runner:
     _pool: Cluster | Workers | None = None
 
     def __enter__(self) -> "Runner":
-        opt.WORKERS.checked(0 if self.workers is None else self.workers)
+        opt.WORKERS.but(default=1).checked(self.workers)
         if self.scheduler is not None:
             self._pool = Cluster(self.scheduler)
         elif self.workers > 1:

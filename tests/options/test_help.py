@@ -60,7 +60,7 @@ def test_a_class_explains_each_attribute_with_an_example(name):
 def test_help_gives_a_declarations_default_choices_and_keyword():
     text = " ".join(inspect.getdoc(bf.fit).split())
     assert "draws : int Posterior draws in each of four chains. Default: 1000." in text
-    assert 'interval : "asymptotic" or "profile" or "bootstrap"' in text
+    assert 'interval : {"asymptotic", "profile", "bootstrap"}' in text
     assert "location : str or list of str Covariates that act on the location" in text
     assert re.search(r"sampler : [^:]*: importance\.", " ".join(inspect.getdoc(bf.rank).split()))
 
@@ -88,5 +88,12 @@ def test_one_check_serves_python_a_flag_and_a_study_file(cli, examples, tmp_path
     with pytest.raises(bf.InputError) as caught:
         bf.fit([3, 5, 4, 9, 6, 7], **{key: value})
     (tmp_path / "s.toml").write_text(f"files = 'absent.csv'\n{key} = {value!r}")
-    for words in (["fit", "absent.csv", f"{opt.SHARED[key].flag}={value}"], ["run", "s.toml"]):
-        assert cli(*words, status=2).stderr == f"error: {caught.value}\n"
+    flag = f"{opt.SHARED[key].flag}={value}"
+    assert cli("fit", "absent.csv", flag, status=2).stderr == f"error: {caught.value}\n"
+    assert cli("run", "s.toml", status=2).stderr == f"error: s.toml, {key}: {caught.value}\n"
+
+
+def test_help_offers_nothing_that_is_refused(cli):
+    assert "bootstrap" not in cli("joint", "--help").stdout + cli("region", "--help").stdout
+    assert "martins" not in cli("region", "--help").stdout + inspect.getdoc(bf.fit_region)
+    assert "\nhistory : " not in inspect.getdoc(bf.fit_joint)

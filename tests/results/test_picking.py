@@ -23,7 +23,7 @@ def test_a_picked_method_is_that_part_of_the_whole_table(kind, asked, method):
     result = bf.load(SAVED / f"format1-{kind}.nc")
     picked, whole = result.quantiles([10, 50], 0.8, method=asked), result.quantiles([10, 50], 0.8)
     xr.testing.assert_identical(picked, whole.sel({"method": method}))
-    with pytest.raises(bf.InputError, match=r'Unknown method "pwm".*Choose from'):
+    with pytest.raises(bf.InputError, match=r'no fit by "pwm".*Choose from'):
         result.quantiles(method="pwm")
 
 
