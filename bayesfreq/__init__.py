@@ -23,10 +23,11 @@ _HOMES = {
     "joint.information": "joint_information",
     "joint.result": "JointAnalysis",
     "messages": "Message",
-    "readers.api": "extract read read_all read_daily",
+    "readers.api": "extract read read_all read_daily read_series",
     "records.daily": "DailySeries",
     "records.entries": "Interval Peaks Period",
     "records.record": "Record",
+    "records.series": "TimeSeries",
     "region.analysis": "fit_region hosking_wallis",
     "region.result": "HoskingWallis Region StationAnalysis",
     "results.base": "Result",
@@ -61,11 +62,13 @@ if TYPE_CHECKING:
     from bayesfreq.readers.api import read as read
     from bayesfreq.readers.api import read_all as read_all
     from bayesfreq.readers.api import read_daily as read_daily
+    from bayesfreq.readers.api import read_series as read_series
     from bayesfreq.records.daily import DailySeries as DailySeries
     from bayesfreq.records.entries import Interval as Interval
     from bayesfreq.records.entries import Peaks as Peaks
     from bayesfreq.records.entries import Period as Period
     from bayesfreq.records.record import Record as Record
+    from bayesfreq.records.series import TimeSeries as TimeSeries
     from bayesfreq.region.analysis import fit_region as fit_region
     from bayesfreq.region.analysis import hosking_wallis as hosking_wallis
     from bayesfreq.region.result import HoskingWallis as HoskingWallis

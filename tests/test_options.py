@@ -59,7 +59,9 @@ VALUES = {
     "station": "nosuch", "stations": ["nosuch"], "column": "nosuch", "decimal": ",",
     "date_order": "mdy", "encoding": "cp1252", "sheet": "one", "missing": ["none here"],
     "days": 7, "statistic": "sum", "year_start": 10, "min_coverage": 1.0, "threshold": 30.0,
-    "separation": 5,
+    "separation": 5, "time_column": "nosuch", "station_column": "nosuch", "skip_rows": 2,
+    "timezone": "Asia/Tokyo", "absent": "dry", "duration": "2d", "window": "fixed", "correct": True,
+    "season": (3, 6), "observed": 20,
     # simulation
     "parameters": {"loc": 5.0, "scale": 2.0}, "n": 15, "return_period": 10, "samples": 3,
     "blocks": (0, 0, 10, 5, 5),
@@ -112,6 +114,7 @@ CALLS = {
     "read": (bf.read, {"path": FOX, "station": "berlin"}),
     "read_all": (bf.read_all, {"path": FOX}),
     "read_daily": (bf.read_daily, {"path": CREEK}),
+    "read_series": (bf.read_series, {"path": CREEK}),
 }
 TRIED_ELSEWHERE = {"load", "joint_information"}
 # Where a name means something else, or the call has that value already.
@@ -324,7 +327,7 @@ WORDS = {
     "regional_skew_mse": "0.05 --regional-skew 0.5", "covariates": "year",
     "scale_covariates": "year", "occurrence_covariates": "year", "at": "year=2030", "values": "7",
     "life": "10", "years": "1930-1975", "format": "json", "out": "folder", "overwrite": "",
-    "missing_years": "", "parameters": "xi=0.1", "blocks": "0,0,10,5,5",
+    "season": "3-6", "missing_years": "", "parameters": "xi=0.1", "blocks": "0,0,10,5,5",
 }  # fmt: skip
 SHOWN = {}
 

@@ -13,7 +13,7 @@ from bayesfreq.messages import Message, say
 from bayesfreq.results.fit import Fit
 from bayesfreq.station.analysis import families_for, fit_one
 from bayesfreq.station.cautions import record_warnings
-from bayesfreq.subject.inputs import read_inputs
+from bayesfreq.subject.inputs import Inputs, read_inputs
 from bayesfreq.subject.settings import Options, Settings, keywords_of, method_names, settings_from
 from bayesfreq.subject.study import Outcome, Study
 from bayesfreq.work.runner import Runner
@@ -31,8 +31,10 @@ def of_study(study: Study, runner: Runner) -> Outcome[Calibration]:
     source: str | Fit = (
         families[0] if families else "gev_min" if settings.tail == "lower" else "gev"
     )
+    read: Sequence[Message] = ()
     if study.files:
-        source, warnings = _posterior(study, methods, settings)
+        inputs = read_inputs(study, settings)
+        (source, warnings), read = _posterior(study, inputs, methods, settings), inputs.read
         held = "history", "location", "scale", "occurrence"  # the fit carries these
         options = cast(
             Options, {name: value for name, value in options.items() if name not in held}
@@ -50,13 +52,12 @@ def of_study(study: Study, runner: Runner) -> Outcome[Calibration]:
     truth = Truth(source, parameters or {}, study[LENGTH], tuple(study[BLOCKS]), study[opt.AT])
     experiment = designed(truth, periods, study[opt.LEVEL], methods, options)
     result = calibration(truth, experiment, study[SAMPLES], runner)
-    return Outcome({"calibration": result}, warnings=warnings, whole=True)
+    return Outcome({"calibration": result}, warnings=warnings, whole=True, read=read)
 
 
 def _posterior(
-    study: Study, methods: Sequence[str], settings: Settings
+    study: Study, inputs: Inputs, methods: Sequence[str], settings: Settings
 ) -> tuple[Fit, tuple[Message, ...]]:
-    inputs = read_inputs(study, settings)
     (record, *others) = inputs.records.values()
     if others or isinstance(record, InputError):
         raise InputError("calibrate starts from one station: name it with --station.")

@@ -116,6 +116,11 @@ def _print(output: AnyOutput) -> None:
 
 def _run(study: Study, outputs: Outputs | None) -> int:
     output = _work(study, outputs)
+    lines = output.sentences(output.outcome.read)
+    for line in lines[:_MOST_WARNINGS]:
+        tell(f"read: {line}")
+    if (rest := len(lines) - _MOST_WARNINGS) > 0:
+        tell(f"... and {rest} more files: --format json and the --out report have them all.")
     _print(output)
     failed = output.outcome.failed
     if not output.outcome.succeeded:

@@ -13,6 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from bayesfreq import options as opt
 from bayesfreq.display.language import Words
 from bayesfreq.errors import InputError
+from bayesfreq.options.spans import written
 from bayesfreq.records.record import Record
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -100,6 +101,8 @@ class Style:
             if not record.days or record.days == 1
             else self.words("{days}-day value", days=record.days)
         )
+        if record.duration_min:
+            name = self.words("Value over {duration}", duration=written(record.duration_min))
         return f"{name} ({short(record.units)})" if record.units else name
 
 

@@ -124,7 +124,7 @@ def of_study(study: Study) -> Outcome[JointAnalysis]:
     result = joint_analysis(
         [*records.values()], study[opt.DISTRIBUTIONS], methods, settings, *model
     )
-    return Outcome({"joint": result}, warnings=inputs.warnings, whole=True)
+    return Outcome({"joint": result}, warnings=inputs.warnings, whole=True, read=inputs.read)
 
 
 def _prepared(records: Sequence[Record], settings: Settings) -> tuple[list[Record], list[Message]]:

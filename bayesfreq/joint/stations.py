@@ -6,11 +6,12 @@ from dataclasses import replace
 from bayesfreq.errors import InputError, apart
 from bayesfreq.messages import Message, left_out, say, some
 from bayesfreq.options import Tail
+from bayesfreq.options.spans import DAY, written
 from bayesfreq.readers import ReadOptions, labelled
 from bayesfreq.readers.coerce import as_record, as_records
 from bayesfreq.records.censoring import gauged
 from bayesfreq.records.labels.frames import as_labelled
-from bayesfreq.records.record import Record
+from bayesfreq.records.record import Record, window_minutes
 from bayesfreq.subject.settings import Settings
 
 
@@ -83,11 +84,14 @@ def common_tail(records: Collection[Record], settings: Settings) -> Tail:
 def _durations(records: Collection[Record]) -> str:
     """The stations by duration, if some are of several days and others are not; else nothing."""
     groups: dict[int, list[str | None]] = {}
-    for record in sorted(records, key=lambda record: record.days or 0):
-        groups.setdefault(record.days or 0, []).append(record.station)
-    if len(groups) < 2 or max(groups) == 1:
+    for record in sorted(records, key=lambda record: window_minutes(record) or 0):
+        groups.setdefault(window_minutes(record) or 0, []).append(record.station)
+    if len(groups) < 2 or set(groups) == {0, DAY}:
         return ""
-    return "; ".join(f"{some(names, 5)}: {days or '?'} d" for days, names in groups.items())
+    return "; ".join(
+        f"{some(names, 5)}: {written(length) if length else '? d'}"
+        for length, names in groups.items()
+    )
 
 
 def duration_warnings(records: Collection[Record]) -> list[Message]:
@@ -103,7 +107,7 @@ def duration_warnings(records: Collection[Record]) -> list[Message]:
 
 
 def refuse_mixed_durations(records: Collection[Record]) -> None:
-    if len({record.days for record in records} - {None}) > 1:
+    if len(set(map(window_minutes, records)) - {None}) > 1:
         raise InputError(
             f"A region pools one duration, but these differ ({_durations(records)}). Analyse each "
             "duration apart."

@@ -7,14 +7,18 @@ Nothing heavy is imported, so that the command line's help is instant.
 import math
 import re
 from collections.abc import Mapping, Sequence
+from functools import partial
 from numbers import Real
 from typing import Literal, TypeAlias
 
 from bayesfreq.errors import InputError
-from bayesfreq.options.base import AnyOption, Option, either, real, whole
+from bayesfreq.options import spans
+from bayesfreq.options.base import AnyOption, Option, by, either, real, whole
 
 Tail: TypeAlias = Literal["upper", "lower"]
 Statistic: TypeAlias = Literal["mean", "sum"]
+Absent: TypeAlias = Literal["dry", "missing", "linear"]
+Window: TypeAlias = Literal["sliding", "fixed"]
 OptionGroup: TypeAlias = tuple[AnyOption, ...]
 
 
@@ -49,6 +53,31 @@ def _years(text: str) -> list[int]:
 
 def _rule(text: str) -> str | float:
     return text.lower() if text.lower() in ("mgbt", "none") else float(text)
+
+
+def _or_text(kind: type[float], text: str) -> str | float:
+    try:
+        return kind(text)
+    except ValueError:
+        return text
+
+
+def _separation(name: str, given: object) -> None:
+    if spans.is_duration(given):
+        spans.minutes_of(given, "--separation")
+    else:
+        whole(0, 366, "--separation")(name, given)
+
+
+def _timezone(name: str, zone: object) -> None:
+    from zoneinfo import ZoneInfo
+
+    try:
+        ZoneInfo(zone if isinstance(zone, str) else "?")
+    except (LookupError, ValueError, OSError):
+        raise InputError(
+            f"--timezone {zone!r} is not known. Give a name such as Europe/Berlin or UTC."
+        ) from None
 
 
 # fmt: off
@@ -131,26 +160,61 @@ ENCODING = Option[str | None](
 SHEET = Option[str | None]("sheet", None, "The workbook's sheet.", group=_group)
 MISSING = Option[Sequence[str]](
     "missing", (), "More marks for a missing value.", metavar="MARK", group=_group, parse=str)
+TIME_COLUMN = Option[Sequence[str]](
+    "time_column", (), "The column of times; or those of the date and the hour; or of the year, "
+    "month, day, hour and minute, in that order.", group=_group, parse=str)
+STATION_COLUMN = Option[str | None](
+    "station_column", None, "The column that names the stations, or none.", group=_group)
+SKIP_ROWS = Option[int | None](
+    "skip_rows", None, "The lines above the header, or above the values if there is none.",
+    metavar="N", group=_group, check=whole(0, 1_000_000, "--skip-rows"))
+TIMEZONE = Option[str | None](
+    "timezone", None, "The zone whose clock the times follow, such as Europe/Berlin.",
+    metavar="ZONE", group=_group, check=_timezone,
+    details="Times that state their offset are converted to it.")
 
-_group = "Daily series"
+_group = "Time series"
 DAYS = Option[Sequence[int]](
-    "days", (1,), "The days to average or sum over.", metavar="1,7,30", group=_group,
-    check=whole(1, 366, "--days"), usual="1", python="int")
+    "days", (), "The calendar days to average or sum over.", metavar="1,7,30", group=_group,
+    check=whole(1, 366, "--days"), usual="one time step", python="int")
+DURATION = Option[Sequence[str]](
+    "duration", (), "The time to average or sum over, in place of days.", metavar="10min,6h",
+    group=_group, check=by(spans.minutes_of), python="str or timedelta",
+    details='Such as "10min", "6h", "7d" or "3mo".')
 STATISTIC = Option[Statistic](
-    "statistic", "mean", "What to take over those days.", group=_group, choices=("mean", "sum"),
-    check=either("mean", "sum"))
+    "statistic", "mean", "What to take over that time; sum for depths of rain.", group=_group,
+    choices=("mean", "sum"), check=either("mean", "sum"))
+WINDOW = Option[Window](
+    "window", "sliding", "Whether a duration starts at any step, or by the clock from midnight.",
+    group=_group, choices=("sliding", "fixed"), check=either("sliding", "fixed"))
+CORRECT = Option[bool](
+    "correct", False, "Raise maxima of few steps by Weiss's factor, to those of any start.",
+    group=_group)
+SEASON = Option[object](
+    "season", None, "Take only these months, which may cross the new year.", metavar="11-3",
+    group=_group, check=by(spans.season_of), python="(int, int)",
+    details="Give the first and the last.")
 YEAR_START = Option[int | None](
     "year_start", None, "The month in which the year begins; a year is named by its end.",
     metavar="MONTH", group=_group, check=whole(1, 12, "--year-start (a month)"), usual="1")
 MIN_COVERAGE = Option[float](
-    "min_coverage", 0.9, "The share of its days that a year needs.", metavar="SHARE", group=_group,
+    "min_coverage", 0.9, "The share of a year, or of its season, that needs values.",
+    metavar="SHARE", group=_group,
     check=real("--min-coverage must be a share from 0 to 1", lambda share: 0 <= share <= 1))
-THRESHOLD = Option[float | None](
-    "threshold", None, "Take peaks over this, in place of annual maxima.", metavar="X",
-    group=_group, check=real("--threshold must be a finite number"))
-SEPARATION = Option[int](
-    "separation", 1, "The quiet days that part two peaks.", metavar="DAYS", group=_group,
-    check=whole(0, 366, "--separation"))
+ABSENT = Option[Absent | None](
+    "absent", None, "What a time with no row was: dry, missing, or on a line between readings.",
+    group=_group, choices=("dry", "missing", "linear"), usual="found from the values, and told")
+THRESHOLD = Option[object](
+    "threshold", None, "Take peaks over this value, in place of annual maxima; or so many a year, "
+    "as 3/yr; or over a percentile, as 99%.", metavar="X", group=_group,
+    check=by(spans.threshold_of), parse=partial(_or_text, float), python="float or str")
+SEPARATION = Option[object](
+    "separation", 1, "The quiet days that part two peaks, or a time such as 6h.", metavar="DAYS",
+    group=_group, check=_separation, parse=partial(_or_text, int), python="int, str or timedelta")
+OBSERVED = Option[object](
+    "observed", None, "The values are a list of all peaks over the threshold in these years, or "
+    "in this many.", metavar="FIRST-LAST|N", group=_group, check=by(spans.observed_of),
+    parse=partial(_or_text, float), python="(int, int) or float")
 
 _group = "Methods in detail"
 SAMPLER = Option[str](
@@ -208,14 +272,23 @@ SCHEDULER = Option[str | None](
 
 SHARED = {item.name: item for item in list(globals().values()) if isinstance(item, Option)}
 
-READING = (STATIONS, COLUMN, DECIMAL, DATE_ORDER, ENCODING, SHEET, MISSING, YEARS)
-EXTRACTION = (TAIL, DAYS, STATISTIC, YEAR_START, MIN_COVERAGE, THRESHOLD, SEPARATION)
+# fmt: off
+READING: OptionGroup = (
+    STATIONS, COLUMN, TIME_COLUMN, STATION_COLUMN, SKIP_ROWS, DECIMAL, DATE_ORDER, TIMEZONE,
+    ENCODING, SHEET, MISSING, YEARS)
+EXTRACTION: OptionGroup = (
+    TAIL, DAYS, DURATION, STATISTIC, WINDOW, CORRECT, SEASON, YEAR_START, MIN_COVERAGE, ABSENT,
+    THRESHOLD, SEPARATION, OBSERVED)
+# fmt: on
 OUTPUT, PLOTTING, WORK = (FORMAT, OUT, OVERWRITE, LANG), (POSITIONS, PAPER), (WORKERS, SCHEDULER)
 FITTING: OptionGroup = (
     *(DISTRIBUTIONS, METHODS, RETURN_PERIODS, LEVEL, INTERVAL, PRIOR, ALLOW_NEGATIVE),
-    *(SAMPLER, DRAWS, SEED, INFORMATION, *READING, *EXTRACTION, *OUTPUT),
+    *(SAMPLER, DRAWS, SEED, INFORMATION),
+    *READING,
+    *EXTRACTION,
+    *OUTPUT,
 )
-ONE_DURATION = (DAYS.but(is_single=True, metavar="N"),)
+ONE_DURATION = (DAYS.but(is_single=True, metavar="N"), DURATION.but(is_single=True, metavar="6h"))
 VARIANTS = (RESAMPLES, SKEW, MOMENTS_OF, FINITE_SAMPLE, LOWER_BOUND)
 TRENDS = (COVARIATES, SCALE_COVARIATES, OCCURRENCE_COVARIATES)
 AT_SITE: OptionGroup = (HISTORY, LOW_OUTLIERS, REGIONAL_SKEW, REGIONAL_SKEW_MSE, *TRENDS, AT)

@@ -91,8 +91,8 @@ class Option(Generic[T]):
         return varied
 
     def checked(self, value: V) -> V:
-        """One value, unless it is refused. None passes where it is the default."""
-        if value is None and self.default is None:
+        """One value, unless it is refused. None passes where the default is nothing."""
+        if value is None and self.default in (None, ()):
             return value
         if self.check is not None:
             self.check(self.name, value)
@@ -127,6 +127,15 @@ def real(wanted: str, holds: Callable[[float], bool] = math.isfinite) -> Check:
     def check(name: str, value: object) -> None:
         if isinstance(value, bool) or not (isinstance(value, Real) and holds(float(value))):
             raise InputError(f"{wanted}, not {value!r}.")
+
+    return check
+
+
+def by(read: Callable[[object], object]) -> Check:
+    """For a value that is sound if `read` takes it."""
+
+    def check(name: str, value: object) -> None:
+        read(value)
 
     return check
 

@@ -14,11 +14,11 @@ F = TypeVar("F", bound=Callable[..., object])
 _HEADING = "Parameters\n----------\n"
 _ARGUMENTS = """\
 record : Record, list, array, series, dataframe or xarray object
-    One station's annual extremes or peaks. Dated daily values give their annual extremes.
+    One station's annual extremes or peaks. A time series gives its annual extremes.
 records : dict or list of records, dataframe, 2-D array or xarray object
     Several stations. A table has a column for each, or the columns station, year and value.
-daily : DailySeries, series, dataframe or xarray object
-    One station's daily values, with their dates.
+daily : TimeSeries, DailySeries, series, dataframe or xarray object
+    One station's values with their times, at any step from a minute to a month.
 path : str or path
     A file of CSV, Excel, NetCDF or an agency's format, which is found from its content.
 """

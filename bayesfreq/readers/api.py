@@ -7,22 +7,26 @@ from typing import Unpack
 
 from bayesfreq.errors import InputError, unknown, warn
 from bayesfreq.messages import Json, left_out, some
-from bayesfreq.options import Statistic, Tail
+from bayesfreq.options import Absent, Statistic, Tail, Window
 from bayesfreq.options.docs import documented
+from bayesfreq.options.spans import Duration, threshold_of
 from bayesfreq.readers.files import other_duration, read_sources
-from bayesfreq.readers.labelled import as_daily
+from bayesfreq.readers.labelled import as_source
 from bayesfreq.readers.options import FileKeywords, Keywords, ReadOptions
+from bayesfreq.readers.stations import Source
 from bayesfreq.records import unused
-from bayesfreq.records.daily import DailySeries
-from bayesfreq.records.extraction import Extraction, apply
-from bayesfreq.records.record import Record
+from bayesfreq.records.daily import DailySeries, as_daily_series
+from bayesfreq.records.extraction import apply
+from bayesfreq.records.record import Record, window_minutes
+from bayesfreq.records.rule import Extraction
+from bayesfreq.records.series import TimeSeries
 
 
 @documented()
 def read(
     path: str | PathLike[str], station: str | None = None, **options: Unpack[Keywords]
 ) -> Record:
-    r"""Read one station's record. A daily file is reduced to its extremes, as `extract` does.
+    r"""Read one station's record. A time series is reduced to its extremes, as `extract` does.
 
     Parameters
     ----------
@@ -47,7 +51,7 @@ def read(
     >>> folder.cleanup()
     """
     settings = _settings(station, options, Keywords)
-    return to_record(_only(path, settings, _durations(options)), settings)
+    return to_record(_only(path, settings), settings)
 
 
 @documented()
@@ -78,7 +82,7 @@ def read_all(
     """
     settings = _settings(stations, options, Keywords)
     records, faults = {}, {}
-    for name, source in read_sources(path, settings, _durations(options)).items():
+    for name, source in read_sources(path, settings).items():
         try:
             records[name] = to_record(source, settings)
         except InputError as error:
@@ -115,39 +119,85 @@ def read_daily(
     [4.1, 3.9, 3.8]
     >>> folder.cleanup()
     """
+    series = read_series(path, station, **options)
+    try:
+        return as_daily_series(series)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+@documented()
+def read_series(
+    path: str | PathLike[str], station: str | None = None, **options: Unpack[FileKeywords]
+) -> TimeSeries:
+    r"""Read one station's values at their own time step, from a minute to a month.
+
+    Parameters
+    ----------
+    station : str
+        Its name or number, which may be left out when the file has only one.
+
+    Returns
+    -------
+    TimeSeries
+        A value for every step. Its `notes` say what the times with no row were taken for.
+
+    Examples
+    --------
+    >>> import bayesfreq as bf, pathlib, tempfile
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = pathlib.Path(folder.name, "rain.csv")
+    >>> _ = path.write_text("time,rain\n2001-01-01 06:00,4\n2001-01-01 07:00,3\n2001-01-01 10:00,1")
+    >>> bf.read_series(path, absent="dry").values.tolist()
+    [4.0, 3.0, 0.0, 0.0, 1.0]
+    >>> folder.cleanup()
+    """
     source = _only(path, _settings(station, options, FileKeywords))
-    if not isinstance(source, DailySeries):
-        raise InputError(f"{path} holds annual values, not daily ones. Use read() for it.")
+    if not isinstance(source, TimeSeries):
+        raise InputError(f"{path} holds annual values, not a time series. Use read() for it.")
     return source
 
 
-def to_record(source: Record | DailySeries | InputError, options: ReadOptions) -> Record:
-    """Extract a daily series, pass an annual record through, or raise a station's fault."""
+def to_record(source: Source | InputError, options: ReadOptions) -> Record:
+    """Extract a series, pass an annual record through, or raise a station's fault."""
     if isinstance(source, InputError):
         raise source
-    if isinstance(source, DailySeries):
+    if isinstance(source, TimeSeries):
         return apply(options, source)
-    name = source.station or "Record"
-    if source.days is not None and options.days not in (1, source.days):
-        raise other_duration(name, [source.days], [options.days])
-    if source.peaks is not None and options.threshold not in (None, source.peaks.threshold):
-        raise InputError(
-            f"{name}: these peaks were extracted with --threshold {source.peaks.threshold:g}, not "
-            f"{options.threshold:g}. Leave out --threshold, or give the daily file."
-        )
-    lacks_days = options.days > 1 and source.days is None
-    if lacks_days or (options.threshold is not None and source.peaks is None):
-        raise InputError(
-            f"{name}: {'--days' if lacks_days else '--threshold'} needs daily data, but these "
-            "values are annual. Leave it out, or give the daily file."
-        )
-    notes = unused.without_days(
-        **{
-            key: getattr(options, key) != getattr(Extraction, key)
-            for key in ("statistic", "min_coverage", "separation")
-        }
-    )
+    _check_extracted(source, options)
+    idle = options.given("statistic", "window", "min_coverage", "absent")
+    idle["separation"] = options.separation != Extraction.separation and options.observed is None
+    is_listed = any(note.code == "peaks_listed" for note in source.notes)
+    idle["observed"] = options.observed is not None and not is_listed
+    notes = unused.without_days(**idle, timezone=options.timezone)
     return replace(source, tail=_tail(source, options.tail), notes=(*source.notes, *notes))
+
+
+def _check_extracted(record: Record, options: ReadOptions) -> None:
+    """Refuse what only a time series could give."""
+    name, held, asked = record.station or "Record", window_minutes(record), options.minutes
+    if held is not None and asked not in (None, held):
+        raise other_duration(name, [held], [asked or 0])
+    given = None if options.threshold is None else threshold_of(options.threshold)
+    if record.peaks is not None and given and given != ("value", record.peaks.threshold):
+        other = f"{given.number:g}" if given.kind == "value" else options.threshold
+        raise InputError(
+            f"{name}: these peaks were extracted with --threshold {record.peaks.threshold:g}, not "
+            f"{other}. Leave out --threshold, or give the time series."
+        )
+    needs = {
+        "--days": held is None and (options.days or 1) > 1,
+        "--duration": held is None and options.duration is not None,
+        "--season": options.season is not None,
+        "--correct": options.correct,
+        "--threshold": options.threshold is not None and record.peaks is None,
+    }
+    for flag in (flag for flag, is_needed in needs.items() if is_needed):
+        remedy = " If they list all the peaks over it, add --observed." * (flag == "--threshold")
+        raise InputError(
+            f"{name}: {flag} needs daily data or another time series, but these values are "
+            f"{'peaks' if record.peaks else 'annual'}. Leave it out, or give the series.{remedy}"
+        )
 
 
 def _tail(record: Record, given: Tail | None) -> Tail | None:
@@ -159,22 +209,17 @@ def _tail(record: Record, given: Tail | None) -> Tail | None:
     return given or record.tail
 
 
-def _durations(options: Keywords) -> list[int]:
-    return [options["days"]] if "days" in options else []
-
-
 def _settings(stations: object, options: Mapping[str, object], allowed: type) -> ReadOptions:
     for name in options:
         if name not in allowed.__annotations__:
             raise unknown("option", name, sorted(allowed.__annotations__))
     given: Json = {"stations": stations, **options}
-    return ReadOptions(**given)
+    settings = ReadOptions(**given)
+    return replace(settings, wanted=(settings.minutes,) if settings.minutes else ())
 
 
-def _only(
-    path: str | PathLike[str], options: ReadOptions, days: Sequence[int] = ()
-) -> Record | DailySeries:
-    sources = read_sources(path, options, days)
+def _only(path: str | PathLike[str], options: ReadOptions) -> Source:
+    sources = read_sources(path, options)
     if len(sources) > 1:
         raise InputError(
             f"{path} has {len(sources)} stations: {some(sources)}. Name one with station= "
@@ -191,16 +236,22 @@ def extract(
     daily: object,
     *,
     tail: Tail = "upper",
-    days: int = Extraction.days,
+    days: int | None = None,
+    duration: Duration | None = None,
     statistic: Statistic = Extraction.statistic,
+    window: Window = Extraction.window,
+    correct: bool = False,
+    season: tuple[int, int] | None = None,
     year_start: int | None = None,
     min_coverage: float = Extraction.min_coverage,
-    threshold: float | None = None,
-    separation: int = Extraction.separation,
+    absent: Absent | None = None,
+    threshold: float | str | None = None,
+    separation: int | Duration = 1,
+    observed: float | tuple[int, int] | None = None,
 ) -> Record:
-    """The annual maxima or minima of a daily series, or its peaks over a threshold.
+    """The annual maxima or minima of a time series, or its peaks over a threshold.
 
-    Windows of several days are centred, and one with a gap has no value.
+    A window belongs to the step at its centre.
 
     Returns
     -------
@@ -212,16 +263,23 @@ def extract(
     >>> import bayesfreq as bf
     >>> bf.extract(bf.DailySeries("2001-01-01", range(730))).values.tolist()
     [364.0, 729.0]
+    >>> rain = bf.TimeSeries("2001-01-01", "1h", [0] * 5000 + [2, 7, 4] + [0] * 3757)
+    >>> bf.extract(rain, duration="2h", statistic="sum", season=(6, 9)).values.tolist()
+    [11.0]
     """
-    rule = Extraction(
+    rule = ReadOptions(
         tail=tail,
         days=days,
+        duration=duration,
         statistic=statistic,
+        window=window,
+        correct=correct,
+        season=season,
         year_start=year_start,
         min_coverage=min_coverage,
+        absent=absent,
         threshold=threshold,
         separation=separation,
+        observed=observed,
     )
-    if not isinstance(daily, DailySeries):
-        daily = as_daily(daily)
-    return apply(rule, daily)
+    return to_record(as_source(daily, rule), rule)

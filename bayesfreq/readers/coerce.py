@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -19,13 +19,11 @@ from bayesfreq.records.daily import DailySeries
 from bayesfreq.records.labels.frames import as_labelled
 from bayesfreq.records.plausible import are_years, check_not_serial
 from bayesfreq.records.record import Record
-
-if TYPE_CHECKING:
-    pass
+from bayesfreq.records.series import TimeSeries
 
 
 def as_record(obj: object, *, tail: Tail = "upper", covariates: Sequence[str] = ()) -> Record:
-    """The one record in `obj`. Daily values give their annual extremes in `tail`, with a note.
+    """The one record in `obj`. A time series gives its annual extremes in `tail`, with a note.
 
     `covariates` names the columns of a table, or the variables of a Dataset, to attach.
 
@@ -34,7 +32,7 @@ def as_record(obj: object, *, tail: Tail = "upper", covariates: Sequence[str] = 
     """
     if isinstance(obj, Record):
         return obj
-    if isinstance(obj, DailySeries):
+    if isinstance(obj, DailySeries | TimeSeries):
         return extract(obj, tail=tail)
     if isinstance(obj, str | bytes | PathLike):
         raise InputError(f"Give values, not text or a path. To open a file, call read({obj!r}).")
@@ -125,7 +123,7 @@ def _check_not_rows(items: Sequence[Any]) -> None:
 
 
 def _labelled(obj: object) -> object:
-    if isinstance(obj, list | tuple | Record | DailySeries):
+    if isinstance(obj, list | tuple | Record | DailySeries | TimeSeries):
         return None
     return as_labelled(obj)
 

@@ -7,13 +7,14 @@ import re
 from collections.abc import Sequence
 
 from bayesfreq.messages import Json
+from bayesfreq.options.spans import DAY
 
 FIRST = ("station", "year", "value")
 KINDS = {"gauged", "historic", "interval", "period"}
 _FACTS = ("units", "tail", "censored_below", "peaks_threshold", "peaks_duration")
 PERIOD = ("period_end", "period_threshold", "period_exceedances", "period_assumed")
 LATER = (*_FACTS, "peaks_exposure", *PERIOD)
-RESERVED = {*FIRST, "days", "kind", "lower", "upper", *LATER}
+RESERVED = {*FIRST, "days", "duration_min", "kind", "lower", "upper", *LATER}
 COVARIATE = "covariate:"
 # What a spreadsheet would run as a formula, and what this reader would skip as a comment.
 _GUARDED = re.compile(r"'*(?:\s*[=+\-@#]|\s*```|[\t\r])")
@@ -44,13 +45,18 @@ def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _GUARDED.match(text) else text
 
 
+def entry_minutes(entry: Json) -> int | None:
+    """The duration of a record or a fit in the JSON document."""
+    return entry.get("duration_min") or (entry.get("days") and entry["days"] * DAY)
+
+
 def table_rows(entries: Sequence[Json]) -> list[Json]:
     """The rows of the table, from the `records` of the JSON document."""
     rows = [row for entry in entries for row in _entry_rows(entry)]
     keys = dict.fromkeys(key for row in rows for key in row)
     # A column of kinds is what tells this table from any other of stations and years.
     is_mixed = len({row["year"] is None for row in rows}) > 1
-    has_kinds = is_mixed or keys.keys() - {*FIRST, "days", *LATER}
+    has_kinds = is_mixed or keys.keys() - {*FIRST, "days", "duration_min", *LATER}
     # Even empty, this column says that no period has been lost.
     if any(row.get("kind") == "interval" for row in rows):
         keys["period_end"] = None
@@ -61,7 +67,8 @@ def table_rows(entries: Sequence[Json]) -> list[Json]:
 
 def _entry_rows(entry: Json) -> list[Json]:
     peaks = entry.get("peaks") or {}
-    facts = {key: entry.get(key) for key in ("days", *_FACTS)} | {
+    length = "duration_min" if entry.get("duration_min") else "days"
+    facts = {key: entry.get(key) for key in (length, *_FACTS)} | {
         "station": guarded(entry["station"]),
         "units": guarded(entry.get("units")),
         "peaks_threshold": peaks.get("threshold"),

@@ -3,7 +3,6 @@
 The JSON document holds the same facts as the table, and is read by way of it.
 """
 
-import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -16,6 +15,7 @@ import numpy as np
 from bayesfreq.arrays import Bools, Floats, Ints
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Json, Message, restored, say, some
+from bayesfreq.options.spans import DAY, written
 from bayesfreq.readers.assumed import assumption, historic_periods
 from bayesfreq.readers.export import (
     COVARIATE,
@@ -25,18 +25,19 @@ from bayesfreq.readers.export import (
     PERIOD,
     RESERVED,
     column_key,
+    entry_minutes,
     table_rows,
     unguarded,
 )
 from bayesfreq.readers.options import ReadOptions
-from bayesfreq.readers.stations import Loaders, check_years, find
+from bayesfreq.readers.stations import Found, Loaders, check_years, find
 from bayesfreq.readers.table import Table
 from bayesfreq.records import unused
 from bayesfreq.records.annual import counted
 from bayesfreq.records.entries import Interval, Peaks, Period
 from bayesfreq.records.labels import names
+from bayesfreq.records.labels.cells import Exact, distinct
 from bayesfreq.records.labels.numbers import (
-    Exact,
     decimal_mark,
     is_missing,
     is_number,
@@ -55,18 +56,23 @@ def _notes(entry: Json) -> list[Message]:
     return [known.get(text, Message(text)) for text in map(str, entry.get("notes", ()))]
 
 
-def load_json(text: str, stem: str, options: ReadOptions) -> Loaders:
+def is_document(document: Json) -> bool:
+    entries = document.get("records")
+    first = entries[0] if isinstance(entries, list) and entries else None
+    return "format_version" in document or (isinstance(first, dict) and "rows" in first)
+
+
+def load_json(document: Json, stem: str, options: ReadOptions) -> Found:
     """The records of the document that `extract --format json` writes."""
     try:
-        entries = json.loads(text)["records"]
+        entries = document["records"]
         rows = table_rows(entries)
         titles = list(dict.fromkeys([*rows[0], "kind", "period_end"]))
         columns = [[_cell(row.get(title)) for row in rows] for title in titles]
-        notes = {(entry["station"] or "", entry.get("days")): _notes(entry) for entry in entries}
+        notes = {(entry["station"] or "", entry_minutes(entry)): _notes(entry) for entry in entries}
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         raise InputError(
-            "this is not the whole JSON document that extract writes, and no other JSON is read. "
-            "Give the values as CSV."
+            "this is not the whole JSON document that extract writes. Extract it again."
         ) from None
     if options.column not in (None, "value"):
         raise InputError("this format has one column of values. Leave out --column.")
@@ -96,9 +102,13 @@ def matches(table: Table, options: ReadOptions) -> bool:
         return False
 
     def holds(name: str, words: set[str]) -> bool:
-        return name in column and not words.isdisjoint(cell.lower() for cell in set(column[name]))
+        return name in column and not words.isdisjoint(
+            cell.lower() for cell in distinct(column[name]).labels
+        )
 
     if holds("tail", {"upper", "lower"}) or column.keys() & {*LATER} - {"units", "tail"}:
+        return True
+    if "duration_min" in column:
         return True
     if holds("kind", KINDS) and "station" in column and not any(map(_is_coded, table.names)):
         return {cell.lower() for cell in column["kind"]} <= {*KINDS, ""}
@@ -182,10 +192,12 @@ def load(
     stem: str,
     options: ReadOptions,
     notes: Mapping[tuple[str, int | None], Sequence[Message]] | None = None,
-) -> Loaders:
+) -> Found:
     """A record for each station and duration. Several durations are told apart by name."""
     own = _own_columns(table)
-    numeric = sorted(set(range(len(table.names))) - {own.get(name) for name in _TEXTS})
+    numeric = sorted(
+        set(range(len(table.names))) - {own.get(name) for name in (*_TEXTS, "days", "duration_min")}
+    )
     decimal = options.decimal or decimal_mark(
         (table.columns[at] for at in numeric), table.lines, table.separator
     )
@@ -197,40 +209,50 @@ def load(
     every = _Rows(table, own, filled, decimal, options.missing)
     _check_cells(every)
     groups: dict[str, dict[int | None, list[int]]] = {}
-    for row, name, days in zip(filled, every.cells("station"), every.numbers("days"), strict=True):
-        duration = None if np.isnan(days) else int(days)
+    lengths = every.numbers("duration_min")
+    lengths = np.where(np.isnan(lengths), DAY * every.numbers("days"), lengths)
+    for row, name, minutes in zip(filled, every.cells("station"), lengths, strict=True):
+        duration = None if np.isnan(minutes) else int(minutes)
         groups.setdefault(unguarded(name), {}).setdefault(duration, []).append(row)
     shared = [
         *table.notes,
         *unused.without_dates(year_start=options.year_start, date_order=options.date_order),
+        *unused.settled_by_format(
+            time_column=options.time_column, station_column=options.station_column
+        ),
     ]
     loaders: Loaders = {}
     for station, durations in groups.items():
         for duration, rows in durations.items():
             name = station or stem
-            label = name if len(durations) == 1 or duration is None else f"{name}, {duration} d"
+            label = (
+                name if len(durations) == 1 or duration is None else f"{name}, {written(duration)}"
+            )
             if label in loaders:
                 raise InputError(f'several records are named "{label}". Give each its own name.')
             part = replace(every, rows=rows)
             told = [*(notes or {}).get((station, duration), ()), *shared]
             loaders[label] = partial(_record, part, name, duration, options, told)
-    return loaders
+    return Found(loaders, "bayesfreq extract", columns=["value"])
 
 
 def _check_cells(every: _Rows) -> None:
     is_named = any(every.cells("station"))
-    rows = zip(every.cells("station"), every.cells("kind"), every.numbers("days"), strict=True)
-    for line, (station, kind, days) in zip(every.lines, rows, strict=True):
+    lengths = zip(every.numbers("days"), every.numbers("duration_min"), strict=True)
+    rows = zip(every.cells("station"), every.cells("kind"), lengths, strict=True)
+    for line, (station, kind, (days, minutes)) in zip(every.lines, rows, strict=True):
         if is_named and not station:
             raise InputError(f"line {line}: the station is blank. Name it on every row.")
         if kind.lower() not in (*KINDS, ""):
             raise InputError(f'line {line}: the kind "{kind}" is none of: {some(sorted(KINDS))}.')
         if days < 1 or days % 1 > 0:
             raise InputError(f"line {line}: days must be a whole number from 1, not {days:g}.")
+        if minutes < 1 or minutes % 1 > 0 or minutes > 366 * DAY:
+            raise InputError(f"line {line}: duration_min must be whole minutes, not {minutes:g}.")
 
 
 def _record(
-    part: _Rows, station: str, days: int | None, options: ReadOptions, notes: list[Message]
+    part: _Rows, station: str, minutes: int | None, options: ReadOptions, notes: list[Message]
 ) -> Record:
     exact, notes = part.of_kind("gauged", "historic"), list(notes)
     values, years, peaks = exact.numbers("value"), exact.years(), _peaks(part)
@@ -256,7 +278,8 @@ def _record(
                 "--history, or extract it again.",
             )
         )
-    if days is not None and not (tail or options.tail):
+    is_fine = any(part.cells("duration_min"))
+    if minutes is not None and not (tail or options.tail or is_fine):
         notes.append(
             say(
                 "tail_unknown",
@@ -276,7 +299,8 @@ def _record(
         covariates=covariates,
         censored_below=part.fact("censored_below"),
         tail=tail,
-        days=days,
+        days=None if is_fine or minutes is None else minutes // DAY,
+        duration_min=minutes if is_fine else None,
         peaks=peaks,
         notes=tuple(dict.fromkeys([*notes, *suspects(values)])),
     )

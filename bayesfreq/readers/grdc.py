@@ -5,12 +5,11 @@ import re
 import numpy as np
 
 from bayesfreq.errors import InputError
-from bayesfreq.messages import say
 from bayesfreq.readers.options import ReadOptions
-from bayesfreq.readers.stations import Loaders, Source, dated
+from bayesfreq.readers.stations import Habits, Loaders, Source, dated
 from bayesfreq.records import unused
 from bayesfreq.records.labels.numbers import parse_numbers
-from bayesfreq.records.labels.times import parse_dates
+from bayesfreq.records.labels.times import parse_stamps
 
 _NUMBER = re.compile(r"#\s*GRDC-No\.?:\s*(\w+)")
 _UNIT = re.compile(r"#\s*Unit[^:]*:\s*(\S+)")
@@ -48,21 +47,25 @@ def _station(
             raise InputError(f"line {number}: the row needs {width} cells. Download it again.")
     lines = [number for number, _ in rows]
     dates, _, *columns = zip(*(cells for _, cells in rows), strict=True)
-    times, notes = parse_dates(dates, lines, options.date_order)
+    # A monthly file has 00 for the day.
+    dates = tuple(day[:7] for day in dates) if all(d.endswith("-00") for d in dates) else dates
+    stamps, notes = parse_stamps(dates, lines, options.date_order), []
     values = parse_numbers(columns[0], lines, missing=options.missing)
     if width == 5:
         corrected = parse_numbers(columns[1], lines, missing=options.missing)
         flags = parse_numbers(columns[2], lines)
         values = np.where(np.isnan(corrected), values, corrected)
-        if count := int(np.sum((flags == _NOT_RECOMMENDED) & ~np.isnan(values))):
-            values[flags == _NOT_RECOMMENDED] = np.nan
-            notes.append(
-                say(
-                    "flagged_left_out",
-                    "Values left out as flagged by the agency: {count}.",
-                    count=count,
-                )
-            )
+        notes += unused.flagged(int(np.sum((flags == _NOT_RECOMMENDED) & ~np.isnan(values))))
+        values[flags == _NOT_RECOMMENDED] = np.nan
         strange = ~np.isnan(values + flags) & ~np.isin(flags, _CORRECTED)
         notes += unused.unread_flags(f"{flag:g}" for flag in flags[strange])
-    return dated(values, times, options.year_start, lines, station=name, units=units, notes=notes)
+    return dated(
+        values,
+        stamps,
+        options,
+        lines,
+        habits=Habits("flow"),
+        station=name,
+        units=units,
+        notes=notes,
+    )

@@ -8,10 +8,11 @@ import numpy as np
 
 from bayesfreq.errors import InputError, unknown
 from bayesfreq.messages import Message, say, some
+from bayesfreq.options.spans import DAY, written
 from bayesfreq.readers.toml import Section, validated
 from bayesfreq.records.entries import Interval, Period
 from bayesfreq.records.history_checks import outside_periods
-from bayesfreq.records.record import Record
+from bayesfreq.records.record import Record, window_minutes
 
 
 class _Addressed(Section):
@@ -186,6 +187,20 @@ def _own_entries(record: Record, history: History) -> tuple[list[_Flood | _Perio
         raise InputError(
             "A history is of annual extremes, and cannot be added to peaks over a threshold. Fit "
             "the annual maxima with it, or the peaks without it."
+        )
+    if (minutes := window_minutes(record) or DAY) % DAY and own:
+        if durations:
+            raise InputError(
+                f"The history has values of {some(durations)} days, and the record of "
+                f"{written(minutes)}. Leave out the history, or ask for its duration."
+            )
+        notes.append(
+            say(
+                "history_taken_as_duration",
+                "The history names no duration, so its values were taken to be of {duration}, like "
+                "the record's.",
+                duration=written(minutes),
+            )
         )
     if record.days is None and len(durations) > 1:
         raise InputError(

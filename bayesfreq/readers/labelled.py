@@ -11,12 +11,13 @@ from bayesfreq.errors import InputError
 from bayesfreq.messages import Json, Message, say, some
 from bayesfreq.readers import netcdf, tabular
 from bayesfreq.readers.options import ReadOptions
-from bayesfreq.readers.stations import Loaders, Source, annual, dated, find
+from bayesfreq.readers.stations import Found, Habits, Loaders, Source, dated, find, undated
 from bayesfreq.readers.table import Table
 from bayesfreq.records import unused
-from bayesfreq.records.daily import DailySeries
-from bayesfreq.records.dates import Dates, water_years
+from bayesfreq.records.daily import DailySeries, as_time_series
+from bayesfreq.records.dates import Times, calendar_of, water_years
 from bayesfreq.records.labels import names
+from bayesfreq.records.labels.cells import Cells, Column
 from bayesfreq.records.labels.frames import as_labelled
 from bayesfreq.records.labels.numbers import as_cell
 from bayesfreq.records.labels.series import (
@@ -24,6 +25,7 @@ from bayesfreq.records.labels.series import (
     TIME_ROLES,
     along,
     floats_of,
+    index_stamps,
     index_times,
     library,
     widened,
@@ -34,6 +36,7 @@ from bayesfreq.records.labels.times import (
 )
 from bayesfreq.records.plausible import are_years
 from bayesfreq.records.record import FRAME_LABELS, Record
+from bayesfreq.records.series import TimeSeries
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,6 +44,7 @@ if TYPE_CHECKING:
 
 MAX_NETCDF_VALUES = 200_000_000
 MAX_STATIONS = 100_000
+_LISTED_ROWS = 50_000
 
 
 def load(obj: Any, options: ReadOptions, stem: str = "") -> Loaders:
@@ -61,33 +65,68 @@ def _relabelled(load: Callable[[], Source], about: Json) -> Source:
     """What `Record.to_frame` noted beside the values is put back."""
     if not isinstance(source := load(), Record):
         return source
-    tail, days = source.tail or about["tail"], source.days or about["days"]
-    return replace(source, tail=tail, days=days, notes=(*source.notes, *about.get("notes", ())))
+    own: Json = {
+        key: getattr(source, key) or about.get(key) for key in ("tail", "days", "duration_min")
+    }
+    return replace(source, **own, notes=(*source.notes, *about.get("notes", ())))
 
 
-def as_daily(obj: object) -> DailySeries:
-    """The one daily series in a pandas or xarray object."""
+def of_dataset(dataset: "xr.Dataset", options: ReadOptions, stem: str) -> Found:
+    """A NetCDF file's stations."""
+    loaders, read = (
+        load(dataset, options, stem),
+        [str(a.name) for a in _variables(dataset, options)],
+    )
+    others = [str(name) for name in dataset.data_vars if name not in (*read, *options.covariates)]
+    return Found(loaders, "NetCDF", columns=read, unused=others)
+
+
+def as_source(obj: object, options: ReadOptions) -> Source:
+    """The one time series in an object; or its list of peaks, if the options say that it is one."""
+    if isinstance(obj, DailySeries | TimeSeries):
+        if options.observed is not None:
+            raise InputError("This is a whole series, not a list of peaks. Leave out observed.")
+        series = as_time_series(obj)
+        notes = unused.without_effect(absent=options.absent)
+        return replace(series, notes=(*series.notes, *notes)) if notes else series
     labelled = as_labelled(obj)
-    loaders = {} if labelled is None else load(labelled, ReadOptions())
+    loaders = {} if labelled is None else load(labelled, options)
     if len(loaders) > 1:
         raise InputError(f"There are {len(loaders)} stations. Extract them one at a time.")
     source = next(iter(loaders.values()))() if loaders else None
-    if not isinstance(source, DailySeries):
+    if source is None or (isinstance(source, Record) and options.observed is None):
         raise InputError(
-            "Extraction needs daily values with their dates: a DailySeries, a pandas or xarray "
-            "series with a time index, or a table with a column of dates."
+            "Extraction needs daily values with their dates, or those of another step: a "
+            "TimeSeries, a pandas or xarray series with a time index, or a table with a column of "
+            "dates."
         )
     return source
 
 
 def _series(series: "pd.Series", name: str, options: ReadOptions, **labels: Any) -> Source:
-    values, when = floats_of(series, options.missing), index_times(series.index)
+    values, stamps = floats_of(series, options.missing), index_stamps(series.index)
     notes = [*labels.pop("notes", ()), *series.attrs.get(SERIES_NOTES, ())]
     labels |= {"station": name or None, "notes": notes}
-    if when is not None and when.dtype.kind == "M":
-        return dated(values, when, options.year_start, **labels)
+    if stamps is not None:
+        habits = Habits(names.quantity(str(series.name), labels.get("units")))
+        return dated(values, stamps, options, habits=habits, **labels)
     notes += unused.without_dates(year_start=options.year_start)
-    return annual(values, when, **labels)
+    return undated(values, index_times(series.index), options, None, **labels)
+
+
+def _cells(column: "pd.Series | pd.Index") -> Column:
+    if (
+        len(column) > _LISTED_ROWS
+        and column.dtype.kind in "fiuM"
+        and not hasattr(column.dtype, "tz")
+    ):
+        import pyarrow as pa
+
+        is_time = column.dtype.kind == "M"
+        array = pa.array(column.to_numpy("datetime64[s]") if is_time else column, from_pandas=True)
+        return Cells(pa.chunked_array([array]).cast("string"), is_exact=not is_time)
+    pairs = zip(column.tolist(), column.isna(), strict=True)
+    return ["" if gap else as_cell(item) for item, gap in pairs]
 
 
 def _frame(frame: "pd.DataFrame", options: ReadOptions, stem: str) -> Loaders:
@@ -96,6 +135,10 @@ def _frame(frame: "pd.DataFrame", options: ReadOptions, stem: str) -> Loaders:
     if frame.empty:
         raise InputError("the table has no values.")
     titles = [str(name) for name in frame.columns]
+    if calendar_of(frame.index[0]) != "standard":
+        if len(set(titles)) < len(titles):
+            raise InputError("several columns have the same name. Give each its own.")
+        return {t: partial(_series, frame.iloc[:, at], t, options) for at, t in enumerate(titles)}
     if (
         all(map(is_year, titles))
         and are_years(np.array([year_of(title) for title in titles], float))
@@ -111,7 +154,7 @@ def _frame(frame: "pd.DataFrame", options: ReadOptions, stem: str) -> Loaders:
             title = str(level.name)
         elif (role in TIME_ROLES or not has_time) and (when := index_times(level)) is not None:
             title = "date" if when.dtype.kind == "M" else "year"
-            level = type(frame)({title: when})[title]
+            level = level if getattr(level, "tz", None) else type(frame)({title: when})[title]
         elif len(levels) > 1:
             title = "station"
         else:
@@ -119,12 +162,9 @@ def _frame(frame: "pd.DataFrame", options: ReadOptions, stem: str) -> Loaders:
         if title not in titles:
             titles.append(title)
             columns.append(level)
-    cells = [
-        ["" if gap else as_cell(item) for item, gap in zip(one.tolist(), one.isna(), strict=True)]
-        for one in columns
-    ]
+    cells = [_cells(column) for column in columns]
     table = Table(titles, cells, range(1, len(frame) + 1), [None] * len(titles), ",")
-    return tabular.load(table, stem, options)
+    return tabular.load(table, stem, options).loaders
 
 
 def _xarray(obj: Any, options: ReadOptions, stem: str) -> Loaders:
@@ -194,17 +234,20 @@ def _slice(
 
 
 def _covered(
-    starts: Dates, ends: Dates, options: ReadOptions, notes: list[Message]
+    starts: Times, ends: Times, options: ReadOptions, notes: list[Message]
 ) -> "tuple[pd.Index, ReadOptions]":
     """The index that time bounds give, wherever the values are stamped; and the options left."""
     import pandas as pd
 
-    day = np.timedelta64(1, "D")
-    if np.median((ends - starts) / day) < 360:
-        return pd.Index(starts + (ends - starts) // 2), options
+    day, middles = np.timedelta64(1, "D"), starts + (ends - starts) // 2
+    if (days := np.median((ends - starts).astype("timedelta64[s]") / day)) < 360:
+        return pd.Index(starts if days < 1 else middles), options
+    starts, ends = (np.asarray(index_times(pd.Index(end))) for end in (starts, ends))
     months = starts.astype("datetime64[M]").astype(np.int64) % 12 + 1
     notes += unused.settled_by_format(year_start=options.year_start not in (None, *months))
-    return pd.Index(water_years(ends - day, 1), name="year"), replace(options, year_start=None)
+    return pd.Index(water_years(np.asarray(ends - day, "datetime64[s]"), 1), name="year"), replace(
+        options, year_start=None
+    )
 
 
 def _ancillaries(array: "xr.DataArray") -> list[str]:
@@ -217,7 +260,10 @@ def _covariate_name(whole: "xr.Dataset | xr.DataArray", name: str) -> str:
 
 def _time_dimension(array: "xr.DataArray") -> Hashable | None:
     for dim in array.dims:
-        if array[dim].dtype.kind == "M" or names.role(str(dim)) in TIME_ROLES:
+        is_dated = array[dim].dtype.kind == "M" or (
+            array.sizes[dim] and hasattr(array[dim].values[0], "calendar")
+        )
+        if is_dated or names.role(str(dim)) in TIME_ROLES:
             return dim
     rest = [dim for dim in array.dims if names.role(str(dim)) not in ("station", "place", "id")]
     return rest[0] if len(rest) == 1 else None

@@ -2,14 +2,15 @@
 
 import io
 import math
+import warnings
 from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from bayesfreq.errors import InputError
-from bayesfreq.records.daily import MAX_DAYS
-from bayesfreq.records.dates import Dates
+from bayesfreq.records.dates import Times
+from bayesfreq.records.series import MAX_STEPS
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -27,20 +28,21 @@ def open_dataset(raw: bytes) -> "xr.Dataset":
         # The classic format stores every value that it declares.
         if engine == "h5netcdf":
             _check_declared(raw)
-        return xr.open_dataset(io.BytesIO(raw), engine=engine, decode_timedelta=False)
+        with warnings.catch_warnings():
+            # It warns that dates before 1678 or after 2262 become those of cftime.
+            warnings.simplefilter("ignore", xr.SerializationWarning)
+            return xr.open_dataset(io.BytesIO(raw), engine=engine, decode_timedelta=False)
     except InputError:
         raise
     except (OSError, ValueError, TypeError, LookupError, OverflowError) as error:
-        raise InputError(
-            f"it cannot be opened as NetCDF with a standard calendar ({str(error)[:200]})."
-        ) from None
+        raise InputError(f"it cannot be opened as NetCDF ({str(error)[:200]}).") from None
 
 
 def check_lengths(name: object, shape: Iterable[int]) -> None:
     """Refuse a dimension longer than any series."""
-    if (longest := max(shape, default=0)) > MAX_DAYS:
+    if (longest := max(shape, default=0)) > MAX_STEPS:
         raise InputError(
-            f"{name} has a dimension of {longest:,}, past the limit of {MAX_DAYS:,}. Select a "
+            f"{name} has a dimension of {longest:,}, past the limit of {MAX_STEPS:,}. Select a "
             "part of it first."
         )
 
@@ -73,12 +75,19 @@ def bounds_name(dataset: "xr.Dataset | xr.DataArray", time: Hashable) -> str | N
     return next(found, None)
 
 
-def time_bounds(dataset: "xr.Dataset | xr.DataArray", time: Hashable) -> tuple[Dates, Dates] | None:
+def time_bounds(dataset: "xr.Dataset | xr.DataArray", time: Hashable) -> tuple[Times, Times] | None:
     """The start and the end of what each value covers, if the dataset says."""
     if (name := bounds_name(dataset, time)) is None:
         return None
     bounds = dataset[name]
-    if bounds.dtype.kind != "M" or time not in bounds.dims or bounds.size != 2 * len(dataset[time]):
+    if time not in bounds.dims or bounds.size != 2 * len(dataset[time]):
         return None
-    ends = bounds.transpose(time, ...).values.reshape(-1, 2).astype("datetime64[s]")
-    return None if np.isnat(ends).any() else (ends.min(axis=1), ends.max(axis=1))
+    ends = bounds.transpose(time, ...).values.reshape(-1, 2)
+    if bounds.dtype.kind == "M":
+        ends = ends.astype("datetime64[s]")
+    is_dated = (
+        not np.isnat(ends).any()
+        if ends.dtype.kind == "M"
+        else all(hasattr(end, "calendar") for end in ends.flat)
+    )
+    return (ends.min(axis=1), ends.max(axis=1)) if is_dated else None

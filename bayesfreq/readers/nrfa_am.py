@@ -17,7 +17,7 @@ from bayesfreq.records.labels.names import month_number
 from bayesfreq.records.labels.numbers import parse_numbers
 from bayesfreq.records.labels.times import parse_dates
 
-_Sections = dict[str, list[tuple[int, list[str]]]]
+Sections = dict[str, list[tuple[int, list[str]]]]
 
 _SECTIONS = {"STATION NUMBER", "AM DETAILS", "AM REJECTED", "AM VALUES", "END"}
 
@@ -28,8 +28,13 @@ def matches(head: list[str]) -> bool:
 
 
 def load(lines: list[str], options: ReadOptions) -> Loaders:
+    found = by_station(lines, "AM VALUES")
+    return {name: partial(_station, name, sections, options) for name, sections in found.items()}
+
+
+def by_station(lines: list[str], needed: str) -> dict[str, Sections]:
     """The file's station, or each of several files joined end to end."""
-    files: list[_Sections] = []
+    files: list[Sections] = []
     section = "END"
     for number, line in enumerate(lines, 1):
         if title := re.fullmatch(r"\[(.*)\]", line.strip()):
@@ -39,15 +44,17 @@ def load(lines: list[str], options: ReadOptions) -> Loaders:
         elif line.strip() and files:
             cells = [cell.strip() for cell in line.split(",")]
             files[-1].setdefault(section, []).append((number, cells))
-    loaders: Loaders = {}
+    found: dict[str, Sections] = {}
     for sections in files:
-        if "STATION NUMBER" not in sections or "AM VALUES" not in sections:
-            raise InputError("the station number or [AM Values] is missing. Give an .AM file.")
+        if "STATION NUMBER" not in sections or needed not in sections:
+            raise InputError(
+                f"the station number or [{needed}] is missing. Give an .AM or .PT file."
+            )
         number, (name, *_) = sections["STATION NUMBER"][0]
-        if name in loaders:
+        if name in found:
             raise InputError(f"line {number}: station {name} appears twice. Keep one.")
-        loaders[name] = partial(_station, name, sections, options)
-    return loaders
+        found[name] = sections
+    return found
 
 
 def _years(times: Dates, month: int) -> Ints:
@@ -62,7 +69,7 @@ def _years(times: Dates, month: int) -> Ints:
     return years
 
 
-def _station(name: str, sections: _Sections, options: ReadOptions) -> Source:
+def _station(name: str, sections: Sections, options: ReadOptions) -> Source:
     details = [cells for _, cells in sections.get("AM DETAILS", []) if cells[0] == "Year Type"]
     month = (month_number(details[0][-1]) if details else None) or 10
     rows = sections["AM VALUES"]

@@ -5,12 +5,11 @@ import csv
 import numpy as np
 
 from bayesfreq.errors import InputError
-from bayesfreq.messages import say
 from bayesfreq.readers.options import ReadOptions
-from bayesfreq.readers.stations import Loaders, Source, dated
+from bayesfreq.readers.stations import Habits, Loaders, Source, dated
 from bayesfreq.records import unused
 from bayesfreq.records.labels.numbers import is_number, parse_numbers
-from bayesfreq.records.labels.times import parse_dates
+from bayesfreq.records.labels.times import parse_stamps
 
 _PREAMBLE = ("file", "database", "station", "dataType", "data")
 
@@ -42,21 +41,21 @@ def load(lines: list[str], options: ReadOptions) -> Loaders:
     name, units = about.get(("station", "id"), ""), about.get(("dataType", "units"))
 
     def station() -> Source:
-        times, notes = parse_dates(dates, numbers, options.date_order)
+        stamps, notes = parse_stamps(dates, numbers, options.date_order), []
         values = parse_numbers(cells, numbers, missing=options.missing)
         absent = np.array(flags) == "M"
-        if count := int(np.sum(absent & ~np.isnan(values))):
-            values[absent] = np.nan
-            notes.append(
-                say(
-                    "flagged_left_out",
-                    "Values left out as flagged by the agency: {count}.",
-                    count=count,
-                )
-            )
+        notes += unused.flagged(int(np.sum(absent & ~np.isnan(values))))
+        values[absent] = np.nan
         notes += unused.unread_flags(flags[row] for row in np.flatnonzero(~np.isnan(values)))
         return dated(
-            values, times, options.year_start, numbers, station=name, units=units, notes=notes
+            values,
+            stamps,
+            options,
+            numbers,
+            habits=Habits(absent="missing"),
+            station=name,
+            units=units,
+            notes=notes,
         )
 
     return {name: station} if dates else {}

@@ -4,16 +4,25 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypedDict
 
-from bayesfreq.options import Statistic, Tail
-from bayesfreq.records.extraction import Extraction
+from bayesfreq.options import Absent, Statistic, Tail, Window
+from bayesfreq.options.spans import Duration
+from bayesfreq.records.rule import Extraction
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions(Extraction):
-    """Which stations and columns to read, how the file spells things, and what to extract."""
+    """Which stations and columns to read, how the file spells things, and what to extract.
+
+    `wanted` are all the durations of a run, in minutes. They pick among extracted records.
+    """
 
     stations: tuple[str, ...] = ()
     column: str | None = None
+    time_column: tuple[str, ...] = ()
+    station_column: str | None = None
+    skip_rows: int | None = None
+    timezone: str | None = None
+    wanted: tuple[int, ...] = ()
     covariates: tuple[str, ...] = ()
     decimal: Literal[".", ","] | None = None
     date_order: Literal["dmy", "mdy"] | None = None
@@ -22,9 +31,9 @@ class ReadOptions(Extraction):
     missing: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        for name in ("stations", "covariates", "missing"):
+        for name in ("stations", "covariates", "missing", "time_column"):
             object.__setattr__(self, name, _texts(getattr(self, name)))
-        for name in ("column", "sheet"):
+        for name in ("column", "sheet", "station_column"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, str(getattr(self, name)))
         super().__post_init__()
@@ -43,9 +52,14 @@ def _texts(given: object) -> tuple[str, ...]:
 
 
 class FileKeywords(TypedDict, total=False):
-    """The keywords of `read_daily`."""
+    """The keywords of `read_series` and `read_daily`."""
 
     column: str | None
+    time_column: Sequence[str] | str
+    station_column: str | None
+    skip_rows: int | None
+    timezone: str | None
+    absent: Absent | None
     decimal: Literal[".", ","] | None
     date_order: Literal["dmy", "mdy"] | None
     encoding: str | None
@@ -58,9 +72,14 @@ class Keywords(FileKeywords, total=False):
 
     covariates: Sequence[str]
     tail: Tail | None
-    days: int
+    days: int | None
+    duration: Duration | None
     statistic: Statistic
+    window: Window
+    correct: bool
+    season: tuple[int, int] | None
     year_start: int | None
     min_coverage: float
-    threshold: float | None
-    separation: int
+    threshold: float | str | None
+    separation: int | Duration
+    observed: float | tuple[int, int] | None

@@ -2,17 +2,23 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Message, say
-from bayesfreq.readers.text import Rows
+from bayesfreq.readers.stations import Habits
+from bayesfreq.readers.text import Rows, with_times_joined
 from bayesfreq.records.labels import names
+from bayesfreq.records.labels.cells import Column, Lines, Picked, lines_at, take
+from bayesfreq.records.labels.hours import is_clock
 from bayesfreq.records.labels.numbers import is_missing, is_number
-from bayesfreq.records.labels.times import is_date, is_year
+from bayesfreq.records.labels.times import is_date, is_year, month_of
 
 _PREAMBLE_ROWS = 300
+_DAY_OF_YEAR = re.compile(
+    r"\d\d?[-/. ](?:\d\d?|[^\W\d]{3,10})\.?|[^\W\d]{3,10}[-/. ]\d\d?|(?:[12]?\d|3[0-6])?\d"
+)
 _TIMES = ("year", "date", "time", "day")
 # A number with a word or a sign beside it is a faulty value, never a title to be skipped.
 _NEARLY_NUMBER = re.compile(
@@ -23,14 +29,38 @@ _NEARLY_NUMBER = re.compile(
 
 @dataclass(frozen=True)
 class Table:
-    """Columns of text cells. A file without a header has empty `names`."""
+    """Columns of text cells. A file without a header has empty `names`.
+
+    One that was unfolded from another `shape` names the columns that it `dropped`. `station` is
+    a name from above the header, `variable` that of the rows that were kept, and `habits` what
+    its layout or format says of the values.
+    """
 
     names: Sequence[str]
     columns: Sequence[Sequence[str]]
-    lines: Sequence[int]
+    lines: Lines
     units: Sequence[str | None]
     separator: str = ""
     notes: tuple[Message, ...] = ()
+    shape: Message | None = None
+    dropped: tuple[str, ...] = ()
+    station: str | None = None
+    variable: str | None = None
+    habits: Habits = Habits()  # noqa: RUF009
+
+    def at(self, rows: Picked) -> "Table":
+        """With these rows alone."""
+        columns = [take(column, rows) for column in self.columns]
+        return replace(self, columns=columns, lines=lines_at(self.lines, rows))
+
+    def column(self, name: str) -> Column:
+        if name not in self.names:
+            raise InputError(f'this format has a column "{name}", which is missing. Put it back.')
+        return self.columns[self.names.index(name)]
+
+    def with_column(self, name: str, cells: Column) -> "Table":
+        pairs = zip(self.names, self.columns, strict=True)
+        return replace(self, columns=[cells if own == name else old for own, old in pairs])
 
 
 def is_nearly_number(cell: str) -> bool:
@@ -39,15 +69,20 @@ def is_nearly_number(cell: str) -> bool:
 
 
 def _is_datum(cell: str) -> bool:
-    return is_nearly_number(cell) or is_date(cell) or is_year(cell)
+    return is_nearly_number(cell) or is_date(cell) or is_year(cell) or bool(month_of(cell))
 
 
 def _cell(cells: Sequence[str], column: int) -> str:
     return cells[column] if column < len(cells) else ""
 
 
-def find_table(rows: Rows, separator: str | None, missing: Sequence[str] = ()) -> Table:
-    """The table in `rows`. `separator` is "" for spaces and None for a workbook."""
+def find_table(
+    rows: Rows, separator: str | None, missing: Sequence[str] = (), *, is_at_top: bool = False
+) -> Table:
+    """The table in `rows`. `separator` is "" for spaces and None for a workbook.
+
+    If it `is_at_top`, the first row is its header, or else its first values.
+    """
     if not any(_is_datum(cell) for _, cells in rows for cell in cells):
         raise InputError("there are no values in it. Check that the export is complete.")
     number, cells = rows[0]
@@ -55,8 +90,12 @@ def find_table(rows: Rows, separator: str | None, missing: Sequence[str] = ()) -
         return Table([""], [cells], [number] * len(cells), [None], separator or "")
     if (turned := _turned(rows)) is not None:
         return turned
-    top = _named_header(rows)
-    top, start = _plain_header(rows, missing) if top is None else (top, top + 1)
+    if is_at_top:
+        top, start = (0, 1) if _is_header(rows, missing) else (None, 0)
+    elif (top := _named_header(rows)) is not None:
+        start = top + 1
+    else:
+        top, start = _plain_header(rows, missing)
     header, body = ([] if top is None else rows[top][1]), rows[start:]
     units: list[str] = []
     while header and body and _is_units_row(body[0][1], missing):
@@ -64,9 +103,10 @@ def find_table(rows: Rows, separator: str | None, missing: Sequence[str] = ()) -
     body, notes = _without_footer([row for row in body if row[1] != header], header, missing)
     if not body:
         raise InputError("there are no values under the header. Check that the export is complete.")
+    if separator == "" and header and max(len(cells) for _, cells in body) == len(header) + 1:
+        body = with_times_joined(body) or body
+    header, units = _lined_up(header, units, body, separator)
     width = len(header) or max(len(cells) for _, cells in body)
-    if separator == "" and len(header) > 1 and all(len(cells) == width + 1 for _, cells in body):
-        header, width = ["", *header], width + 1  # R leaves its row names unnamed
     for number, cells in body:
         if len(cells) > width and any(cells[width:]):
             raise InputError(
@@ -89,6 +129,35 @@ def find_table(rows: Rows, separator: str | None, missing: Sequence[str] = ()) -
     )
 
 
+def _lined_up(
+    header: list[str], units: list[str], body: Rows, separator: str | None
+) -> tuple[list[str], list[str]]:
+    """The names and the units over their own columns, where every row shows that they are not."""
+    widths = {len(cells) for _, cells in body}
+    if separator in ("", "\t") and len(header) > 1 and widths == {len(header) + 1}:
+        is_numbered = separator == "" or all(cells[-1] and cells[0].isdigit() for _, cells in body)
+        return ([""] * is_numbered + header), units  # R leaves its row names unnamed
+    named = [cell for cell in header if cell]
+    if header and header[0] and header[-1] and len(named) < len(header) > max(widths):
+        if max(widths) != len(named):
+            raise InputError(
+                f"line {body[0][0]}: the header has blank names and more cells than any row, so "
+                "it is not clear which name is whose. Give each column one name."
+            )
+        kept = [_cell(units, at) for at, cell in enumerate(header) if cell]
+        return named, kept if len(units) == len(header) else units
+    return header, units
+
+
+def _is_header(rows: Rows, missing: Sequence[str]) -> bool:
+    """Whether the first row has a word above a number or a date."""
+    below = rows[min(len(rows) - 1, 3)][1]
+    return any(
+        cell and not _is_datum(cell) and not is_missing(cell, missing) and _is_datum(other)
+        for cell, other in zip(rows[0][1], below, strict=False)
+    ) or any(map(names.role, rows[0][1]))
+
+
 def _named_header(rows: Rows) -> int | None:
     """The fullest row that names a year or a date and has one beneath it."""
     best, fullest = None, 0
@@ -100,7 +169,8 @@ def _named_header(rows: Rows) -> int | None:
             continue
         for at, cell in enumerate(cells):
             below = [_cell(row, at) for _, row in rows[index + 1 : index + 4]]
-            if names.role(cell) in _TIMES and any(map(_is_datum, below)):
+            is_dated = cell.lower() == "data" and any(map(is_date, below))  # in Portuguese
+            if is_dated or (names.role(cell) in _TIMES and any(map(_is_datum, below))):
                 # A second table is no preamble: its header is met, and refused, as a row of this.
                 if best is not None and _has_table(rows[best + 1 : index]):
                     return best
@@ -152,8 +222,16 @@ def _plain_header(rows: Rows, missing: Sequence[str]) -> tuple[int | None, int]:
     if not above or (len(numeric) > 1 and not any(above[-1][1:])):
         return None, first
     for index in range(first - 1, max(first - 4, -1), -1):
-        if any(map(names.is_generic, above[index])) and len(above[index]) >= len(numeric):
+        if any(map(names.is_generic, above[index])) and len(above[index]) >= max(
+            len(numeric), len(above[-1])
+        ):
             return index, index + 1
+    # Nor is a title of a few words, unless it lacks only the name of R's row numbers.
+    is_numbered = len({row[0] for row in sample if row[0].isdigit()}) == len(sample)
+    has_clocks = any(map(is_clock, sample[0]))
+    is_short = len(above[-1]) + (is_numbered or has_clocks) < min(map(len, sample))
+    if len(numeric) > 1 and is_short:
+        return None, first
     has_units = first > 1 and all(names.as_units(cell) or not cell for cell in above[-1])
     return first - 1 - has_units, first - has_units
 
@@ -187,13 +265,16 @@ def _without_footer(
         end -= 1
     if end == len(body):
         return body, ()
-    note = say(
+    return body[:end], (footer_note(body[end][0], len(body) - end),)
+
+
+def footer_note(line: int, count: int) -> Message:
+    return say(
         "rows_left_out",
         "The rows from line {line} on were left out as totals or remarks ({count}).",
-        line=body[end][0],
-        count=len(body) - end,
+        line=line,
+        count=count,
     )
-    return body[:end], (note,)
 
 
 def _turned(rows: Rows) -> Table | None:
@@ -208,11 +289,24 @@ def _turned(rows: Rows) -> Table | None:
             continue
         if all(is_year(row[0]) for row in below) and names.role(cells[0]) != "station":
             continue
+        if (
+            len(below) in (365, 366)
+            and names.role(cells[0]) != "station"
+            and all(_DAY_OF_YEAR.fullmatch(row[0]) for row in below[:300])
+        ):
+            raise InputError(
+                "the days run down the side and the years across. Give a column of dates, or a "
+                "block of days by months for each year."
+            )
         if all(one < two for one, two in pairwise(heads)) and not any(
             any(row[len(cells) :]) for row in below
         ):
             used = [at for at in range(1, len(cells)) if cells[at]]
             columns = [[_cell(row, at) for at in used] for row in (cells, *below)]
             titles = ["year", *(row[0] for row in below)]
-            return Table(titles, columns, [number] * len(used), [None] * len(titles))
+            is_monthly = all(map(names.month_number, titles[1:13]))
+            shape = (
+                None if is_monthly else say("shape_years_across", "a table with the years across")
+            )
+            return Table(titles, columns, [number] * len(used), [None] * len(titles), shape=shape)
     return None

@@ -1,32 +1,30 @@
 """The stations of a wide or a long table, whether it came from text, a workbook or pandas."""
 
-from collections.abc import Sequence
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
 
-from bayesfreq.arrays import Floats, Ints
+from bayesfreq.arrays import Bools, Floats, Ints
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Json, Message, say
-from bayesfreq.readers import extracted
+from bayesfreq.options.spans import written, written_minutes
+from bayesfreq.readers import extracted, shapes
 from bayesfreq.readers.export import unguarded
 from bayesfreq.readers.layout import Layout, arrange
 from bayesfreq.readers.options import ReadOptions
 from bayesfreq.readers.peak_codes import WATER_YEAR_START, coded_record
-from bayesfreq.readers.stations import Loaders, Source, annual, dated
+from bayesfreq.readers.stations import Found, Habits, Loaders, Source, dated, undated
 from bayesfreq.readers.table import Table
+from bayesfreq.readers.timing import read_times
 from bayesfreq.records import unused
-from bayesfreq.records.dates import Dates, water_years
+from bayesfreq.records.dates import water_years
 from bayesfreq.records.labels import names
-from bayesfreq.records.labels.numbers import (
-    Exact,
-    decimal_mark,
-    is_missing,
-    is_number,
-    parse_numbers,
-)
-from bayesfreq.records.labels.times import parse_dates, parse_years
+from bayesfreq.records.labels.cells import Cells, Column, Exact, Picked, distinct, lines_at, take
+from bayesfreq.records.labels.numbers import decimal_mark, is_missing, is_number, parse_numbers
+from bayesfreq.records.labels.times import Stamps
+from bayesfreq.records.record import Record
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ class _Reading:
     options: ReadOptions
     decimal: str
     years: Ints | None
-    times: Dates | None
+    stamps: Stamps | None
     notes: tuple[Message, ...]
 
     @cached_property
@@ -48,174 +46,210 @@ class _Reading:
         roles = map(names.role, self.table.names)
         return [at for at, role in enumerate(roles) if role == "other" and at not in used]
 
-    def cells(self, column: int, rows: Sequence[int]) -> list[str]:
-        cells = self.table.columns[column]
-        return [cells[row] for row in rows]
+    def cells(self, column: int, rows: Picked) -> Column:
+        return take(self.table.columns[column], rows)
+
+    def numbers(self, column: int, rows: Picked) -> Floats:
+        lines = lines_at(self.table.lines, rows)
+        cells, missing = self.cells(column, rows), self.options.missing
+        return parse_numbers(cells, lines, self.decimal, missing, traces=self.stamps is not None)
 
 
-def load(table: Table, stem: str, options: ReadOptions) -> Loaders:
+def load(table: Table, stem: str, options: ReadOptions) -> Found:
     """The table's stations. One that has no name of its own is called `stem`."""
     if options.decimal and not _has_written_marks(table):
         table = replace(table, notes=(*table.notes, *unused.settled_by_format(decimal=True)))
     if extracted.matches(table, options):
         return extracted.load(table, stem, options)
+    table, options = shapes.unfolded(table, options)
     layout = arrange(table, options)
     table = _without_empty_rows(table, layout, options)
     used = dict.fromkeys([*layout.values, *layout.covariates.values(), *layout.numeric])
     decimal = options.decimal or decimal_mark(
         (table.columns[at] for at in used), table.lines, table.separator
     )
-    years, times, notes = _times(table, layout, options)
-    if times is None:
+    years, stamps = read_times(table, layout.roles, options)
+    notes = [*table.notes, *layout.notes]
+    if stamps is None:
         notes += unused.without_dates(year_start=options.year_start, date_order=options.date_order)
-    notes = [*table.notes, *layout.notes, *notes]
-    reading = _Reading(table, layout, options, decimal, years, times, tuple(notes))
+    reading = _Reading(table, layout, options, decimal, years, stamps, tuple(notes))
+    is_long = "station" in layout.roles
+    return Found(
+        _long(reading) if is_long else _wide(reading, table.station or stem),
+        shape=table.shape or _shape(table, layout),
+        columns=[table.variable] if table.variable else [layout.titles[at] for at in layout.values],
+        unused=[*table.dropped, *layout.unused],
+    )
+
+
+def _shape(table: Table, layout: Layout) -> Message:
+    if not any(table.names):
+        return say("shape_headerless", "a table with no header")
     if "station" in layout.roles:
-        groups: dict[str, list[int]] = {}
-        for row, name in enumerate(table.columns[layout.roles["station"]]):
-            groups.setdefault(name, []).append(row)
-        groups = {unguarded(name): rows for name, rows in groups.items()}
-        if "" in groups:
-            line = table.lines[groups[""][0]]
-            raise InputError(f"line {line}: the station is blank. Name it on every row.")
-        return {
-            name: partial(_station, reading, name, layout.values[0], rows)
-            for name, rows in groups.items()
-        }
+        return say("shape_long", "a table with a column of stations")
+    if len(layout.values) > 1:
+        return say("shape_wide", "a table with a station in each column")
+    return say("shape_plain", "a table of one station")
+
+
+def _long(reading: _Reading) -> Loaders:
+    table, layout = reading.table, reading.layout
+    labels, codes = distinct(table.columns[layout.roles["station"]])
+    merged = distinct([str(label) for label in labels])
+    codes = merged.codes[codes]
+    groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    if "" in merged.labels:
+        line = table.lines[groups[merged.labels.index("")][0]]
+        raise InputError(f"line {line}: the station is blank. Name it on every row.")
+    return {
+        name: partial(_station, reading, name, layout.values[0], rows)
+        for name, rows in zip(map(unguarded, merged.labels), groups, strict=True)
+    }
+
+
+def _wide(reading: _Reading, stem: str) -> Loaders:
+    table, layout, options = reading.table, reading.layout, reading.options
     loaders: Loaders = {}
-    asked = {name.casefold() for name in options.stations}
-    for at in layout.values:
-        name = layout.titles[at]
+    asked, rows = {name.casefold() for name in options.stations}, range(len(table.lines))
+    lengths = [written_minutes(layout.titles[at]) for at in layout.values]
+    are_durations = reading.stamps is None and all(length and length % 1 == 0 for length in lengths)
+    for at, length in zip(layout.values, lengths, strict=True):
+        name = label = layout.titles[at]
         is_anonymous = not table.names[at] or names.is_generic(name) or names.as_units(name)
-        if len(layout.values) == 1 and is_anonymous and name.casefold() not in asked:
-            name = stem
-        loaders[name] = partial(_station, reading, name, at, range(len(table.lines)))
+        if (
+            len(layout.values) == 1
+            and (is_anonymous or table.station)
+            and name.casefold() not in asked
+        ):
+            name = label = stem
+        if are_durations and length and (table.station or options.wanted):
+            name, label = stem, f"{stem}, {written(int(length))}" if len(lengths) > 1 else stem
+        load = partial(_station, reading, name, at, rows)
+        loaders[label] = (
+            partial(_of_duration, load, int(length)) if are_durations and length else load
+        )
     return loaders
+
+
+def _of_duration(load: partial[Source], minutes: int) -> Source:
+    source = load()
+    return replace(source, duration_min=minutes) if isinstance(source, Record) else source
 
 
 def _has_written_marks(table: Table) -> bool:
     """Whether any number is text. A workbook stores its own without a decimal mark."""
-    cells = (cell for column in table.columns for cell in column)
-    return any(type(cell) is not Exact and is_number(cell) for cell in cells)
+    columns = (column[:1000] if isinstance(column, Cells) else column for column in table.columns)
+    return any(type(cell) is not Exact and is_number(cell) for own in columns for cell in own)
 
 
 def _without_empty_rows(table: Table, layout: Layout, options: ReadOptions) -> Table:
     """Drop rows with neither a time nor a value, such as a 30 February in a full grid of days."""
-    roles = layout.roles
-    time = roles.get("year", roles.get("date"))
-    if time is None:
+    roles, columns = layout.roles, table.columns
+    if (time := roles.get("year", roles.get("date"))) is None:
         return table
-    columns = table.columns
-
-    def is_timeless(row: int) -> bool:
-        if "day" in roles and "month" in roles and columns[roles["day"]][row] in ("29", "30", "31"):
-            return True
-        return not columns[time][row]
-
-    keep = [
-        row
-        for row in range(len(table.lines))
-        if not is_timeless(row)
-        or not all(is_missing(columns[at][row], options.missing) for at in layout.values)
-    ]
-    if not keep:
+    empty = _are(columns[time], "")
+    if "day" in roles and "month" in roles:
+        months, days = distinct(columns[roles["month"]]), columns[roles["day"]]
+        is_february = months.where([shapes.month(cell) == 2 for cell in months.labels])
+        is_short = months.where([shapes.month(cell) in (2, 4, 6, 9, 11) for cell in months.labels])
+        empty |= (is_short & _are(days, "31")) | (is_february & _are(days, "30"))
+        years = distinct(columns[time])
+        is_leap = (
+            years.where([shapes.is_leap(cell) for cell in years.labels])
+            if "year" in roles
+            else True
+        )
+        empty |= is_february & _are(days, "29") & np.logical_not(is_leap)
+    rows = np.flatnonzero(empty)
+    for at in layout.values if len(rows) else ():
+        cells = take(columns[at], rows)
+        is_blank = [_is_blank(cell, options) for cell in cells]
+        empty[rows] &= np.array(is_blank, dtype=bool)
+    if empty.all():
         raise InputError("there are no usable values. Check --column and --missing.")
-    if len(keep) == len(table.lines):
-        return table
-    kept = [[column[row] for row in keep] for column in columns]
-    return replace(table, columns=kept, lines=[table.lines[row] for row in keep])
+    return table.at(np.flatnonzero(~empty)) if empty.any() else table
 
 
-def _times(
-    table: Table, layout: Layout, options: ReadOptions
-) -> tuple[Ints | None, Dates | None, list[Message]]:
-    column = {role: table.columns[at] for role, at in layout.roles.items()}
-    if "year" in column:
-        years = parse_years(column["year"], table.lines)
-        stations = column.get("station", [""] * len(years))
-        # The year wins, unless it only labels the rows of a finer series.
-        if 2 * len(set(zip(stations, years.tolist(), strict=True))) > len(years):
-            return years, None, []
-        if "date" not in column and "month" in column:
-            if "day" not in column:
-                raise InputError(
-                    "the values are monthly, so neither daily nor annual. Give one value a day, "
-                    "with a day column, or one a year."
-                )
-            parts = zip(years, column["month"], column["day"], strict=True)
-            column["date"] = [f"{year:04}-{month}-{day}" for year, month, day in parts]
-        elif "date" not in column:
-            return years, None, []
-    if "date" not in column:
-        return None, None, []
-    dates = column["date"]
-    if "time" in column and all(":" in cell for cell in column["time"]) and ":" not in dates[0]:
-        clocks = zip(dates, column["time"], strict=True)
-        dates = [f"{date} {time}" if time[0].isdigit() else date for date, time in clocks]
-    return None, *parse_dates(dates, table.lines, options.date_order)
+def _is_blank(cell: str, options: ReadOptions) -> bool:
+    return is_missing(cell, options.missing) or cell.startswith("-99")
 
 
-def _flags(reading: _Reading, column: int, rows: Sequence[int]) -> list[Message]:
-    """Notes on the flags that set some of the values apart from the others."""
+def _are(column: Column, text: str) -> Bools:
+    if isinstance(column, Cells) and column.is_varied:
+        import pyarrow.compute as pc
+
+        return np.array(pc.equal(column.array, text).fill_null(not text).to_numpy())
+    each = distinct(column)
+    return each.where([cell == text for cell in each.labels])
+
+
+def _flags(reading: _Reading, column: int, rows: Picked, values: Floats) -> list[Message]:
+    """Leave out the values that failed a check, and note the flags that set others apart."""
     titles, notes = reading.table.names, []
+    if (attributes := f"{titles[column]}_ATTRIBUTES") in titles:
+        # NOAA's second attribute is set when a value failed a quality check.
+        flags = distinct(reading.cells(titles.index(attributes), rows))
+        failed = flags.where([bool(f"{flag},".split(",")[1].strip()) for flag in flags.labels])
+        notes += unused.flagged(int(np.sum(failed & ~np.isnan(values))))
+        values[failed] = np.nan
     for at in reading.flags:
         if names.is_flag(titles[at], titles[column]):
-            flags = ["" if is_missing(cell) else cell for cell in reading.cells(at, rows)]
-            notes += unused.unread_flags(flags) if len(set(flags)) > 1 else []
+            labels, codes = distinct(reading.cells(at, rows))
+            if (rejected := reading.table.habits.rejected) is not None:
+                failed = np.array([bool(re.fullmatch(rejected, flag)) for flag in labels])[codes]
+                notes += unused.flagged(int(np.sum(failed & ~np.isnan(values))))
+                values[failed] = np.nan
+            counts = np.bincount(codes[~np.isnan(values)], minlength=len(labels)).tolist()
+            seen = {
+                "" if is_missing(flag) else flag: n
+                for flag, n in zip(labels, counts, strict=True)
+                if n
+            }
+            notes += unused.unread_flags(seen) if len(seen) > 1 else []
     return notes
 
 
-def _station(reading: _Reading, name: str, column: int, rows: Sequence[int]) -> Source:
-    table, roles, options = reading.table, reading.layout.roles, reading.options
-    cells = reading.cells(column, rows)
-    if "station" not in roles and "codes" not in roles and reading.times is None:
-        # Blanks before and after a station's record only pad it to the length of the others.
-        filled = [at for at, cell in enumerate(cells) if cell]
-        if filled and len(reading.layout.numeric) > 1:
-            rows, cells = rows[filled[0] : filled[-1] + 1], cells[filled[0] : filled[-1] + 1]
-    lines = [table.lines[row] for row in rows]
-
-    def numbers(cells: list[str]) -> Floats:
-        return parse_numbers(cells, lines, reading.decimal, options.missing)
-
-    values, notes = numbers(cells), list(reading.notes)
-    if (attributes := f"{table.names[column]}_ATTRIBUTES") in table.names:
-        # NOAA's second attribute is set when a value failed a quality check.
-        flags = reading.cells(table.names.index(attributes), rows)
-        failed = np.array([bool(f"{flag},".split(",")[1].strip()) for flag in flags])
-        if count := int(np.sum(failed & ~np.isnan(values))):
-            values[failed] = np.nan
-            notes.append(
-                say(
-                    "flagged_left_out",
-                    "Values left out as flagged by the agency: {count}.",
-                    count=count,
-                )
-            )
-    picked = np.asarray(rows)
-    notes += _flags(reading, column, picked[~np.isnan(values)].tolist())
+def _units(reading: _Reading, column: int, rows: Picked) -> str | None:
+    table, roles = reading.table, reading.layout.roles
     units = table.units[column] or names.as_units(table.names[column])
-    if "units" in roles:
-        stated = sorted(set(reading.cells(roles["units"], rows)) - {""})
-        if len(stated) > 1:
-            raise InputError(f"the values have several units: {', '.join(stated)}. Convert them.")
-        units = unguarded(stated[0]) if stated else units
-    labels: Json = {"station": name or None, "units": units, "notes": notes}
+    if "units" not in roles:
+        return units
+    stated = sorted(set(distinct(reading.cells(roles["units"], rows)).labels) - {""})
+    if len(stated) > 1:
+        raise InputError(f"the values have several units: {', '.join(stated)}. Convert them.")
+    return unguarded(stated[0]) if stated else units
+
+
+def _station(reading: _Reading, name: str, column: int, rows: Picked) -> Source:
+    table, roles, options = reading.table, reading.layout.roles, reading.options
+    if not roles.keys() & {"station", "codes"} and reading.stamps is None:
+        # Blanks before and after a station's record only pad it to the length of the others.
+        filled = np.flatnonzero(~_are(table.columns[column], ""))
+        if len(filled) and len(reading.layout.numeric) + bool(options.column) > 1:
+            rows = rows[int(filled[0]) : int(filled[-1]) + 1]
+    lines, values = lines_at(table.lines, rows), reading.numbers(column, rows)
+    notes = [*reading.notes, *_flags(reading, column, rows, values)]
+    values.flags.writeable = False
+    labels: Json = {"station": name or None, "units": _units(reading, column, rows), "notes": notes}
     labels["covariates"] = {
-        key: numbers(reading.cells(at, rows)) for key, at in reading.layout.covariates.items()
+        key: reading.numbers(at, rows) for key, at in reading.layout.covariates.items()
     }
-    years = None if reading.years is None else reading.years[picked]
-    if roles.keys() & {"codes", "since"}:
-        if reading.times is not None:
-            years = water_years(reading.times[picked], options.year_start or WATER_YEAR_START)
+    years = None if reading.years is None else reading.years[rows]
+    is_usgs = "date" in roles and table.names[roles["date"]] == "peak_dt"
+    if roles.keys() & {"codes", "since"} or (is_usgs and options.observed is None):
+        if reading.stamps is not None:
+            years = water_years(reading.stamps.times[rows], options.year_start or WATER_YEAR_START)
+            notes += reading.stamps.notes
         if years is None:
             raise InputError("peaks with codes need a year or a date. Add a column for it.")
         codes, since = (
-            reading.cells(roles[key], rows) if key in roles else [""] * len(rows)
+            list(reading.cells(roles[key], rows)) if key in roles else [""] * len(rows)
             for key in ("codes", "since")
         )
         labels |= {"since": since, "missing": options.missing}
-        return coded_record(values, years, codes, lines, **labels)
-    if reading.times is not None:
-        return dated(values, reading.times[picked], options.year_start, lines, **labels)
-    return annual(values, years, lines, **labels)
+        return coded_record(values.copy(), years, codes, list(lines), **labels)
+    if reading.stamps is None:
+        return undated(values, years, options, lines, **labels)
+    quantity = table.habits.quantity or names.quantity(table.names[column], labels["units"])
+    habits: Habits = replace(table.habits, quantity=quantity)
+    return dated(values, reading.stamps.at(rows), options, lines, habits=habits, **labels)

@@ -5,14 +5,14 @@ import csv
 import re
 import unicodedata
 from collections import Counter
-from typing import TypeAlias
+from collections.abc import Callable
 
 from bayesfreq.errors import InputError
+from bayesfreq.readers.fixed import CLOCK, lined_up
+from bayesfreq.readers.fixed import Rows as Rows
+from bayesfreq.records.labels.hours import is_clock
 from bayesfreq.records.labels.numbers import is_number
-from bayesfreq.records.labels.times import is_date
-
-# Each row with the number of the line that it starts on.
-Rows: TypeAlias = list[tuple[int, list[str]]]
+from bayesfreq.records.labels.times import is_compact_date, is_date
 
 MAX_LINES = 5_000_000
 MAX_CELLS = 30_000_000
@@ -76,7 +76,7 @@ def _has_utf8(raw: bytes) -> bool:
     return len(re.findall("[\xa0-\xff]", text)) >= text.count("\ufffd") > 0
 
 
-def split(lines: list[str]) -> tuple[Rows, str]:
+def split(lines: list[str], known: str | None = None) -> tuple[Rows, str]:
     """The rows that are neither blank nor comments, and the separator ("" for spaces)."""
     kept = [
         (number, line)
@@ -86,13 +86,14 @@ def split(lines: list[str]) -> tuple[Rows, str]:
     if kept and (declared := re.fullmatch(r'"?sep=(.)"?[ ,;\t]*', kept[0][1], re.IGNORECASE)):
         separator, kept = declared[1], kept[1:]
     else:
-        separator = _separator([line for _, line in kept])
+        separator = known or _separator([line for _, line in kept])
     if sum(line.count(separator or " ") for _, line in kept) > MAX_CELLS * (1 if separator else 5):
         raise InputError(f"the file is past the limit of {MAX_CELLS:,} cells. Split it by station.")
     if kept and kept[0][0] > 1:
         kept = _commented_header(lines, kept[0][0] - 1, separator) + kept
     if not separator:
-        return [(number, _words(line)) for number, line in kept], separator
+        words = lined_up([(number, _words(line)) for number, line in kept], kept)
+        return _with_header_joined(words, kept), separator
     rows: Rows = []
     reader = csv.reader(
         (line + "\n" for _, line in kept), delimiter=separator, skipinitialspace=True
@@ -111,6 +112,16 @@ def split(lines: list[str]) -> tuple[Rows, str]:
     return rows, separator
 
 
+def _with_header_joined(rows: Rows, lines: list[tuple[int, str]]) -> Rows:
+    """Where the names stand on one line, and the time's name among the units on the next."""
+    for at in range(1, min(len(rows), 300)):
+        found = re.fullmatch(r"\s*(\w+)((?:\s+\([^()]*\)){2,})\s*", lines[at][1])
+        if found and len(units := re.findall(r"\([^()]*\)", found[2])) == len(rows[at - 1][1]):
+            header = rows[at - 1][0], [found[1], *rows[at - 1][1]]
+            return [*rows[: at - 1], header, (rows[at][0], ["", *units]), *rows[at + 1 :]]
+    return rows
+
+
 def _commented_header(lines: list[str], number: int, separator: str) -> list[tuple[int, str]]:
     """The header that NumPy and gnuplot write as a last comment."""
     text = lines[number - 1].lstrip("# ")
@@ -122,8 +133,17 @@ def _commented_header(lines: list[str], number: int, separator: str) -> list[tup
 
 
 def _words(line: str) -> list[str]:
-    words = re.findall(r'"[^"]*"|[^ \t]+(?: +\d\d?:\d\d(?::\d\d)?| +[(\[][^()\[\]]*[)\]])?', line)
+    words = re.findall(rf'"[^"]*"|{CLOCK}|[^ \t]+(?: +[(\[][^()\[\]]*[)\]])?', line)
     return [word.strip('"') for word in words]
+
+
+def with_times_joined(rows: Rows) -> Rows | None:
+    """With a date and its time of day as one cell, if spaces parted them in every row."""
+    cells = rows[len(rows) // 2][1]
+    for at in range(len(cells) - 1):
+        if is_clock(cells[at + 1]) and (is_date(cells[at]) or is_compact_date(cells[at])):
+            return [(n, [*own[:at], " ".join(own[at : at + 2]), *own[at + 2 :]]) for n, own in rows]
+    return None
 
 
 def _separator(lines: list[str]) -> str:
@@ -143,20 +163,40 @@ def _separator(lines: list[str]) -> str:
     for mark in ("\t", ";", "|"):
         if most(re.escape(mark)):
             # Tabs that only line columns up are spaces; a header never has an empty middle cell.
-            return (
-                ""
-                if mark == "\t" and re.search(r"\S\t\t+\S", lines[0]) and _padded(lines)
-                else mark
-            )
-    if most(r"^\s*[^\s,]+ +[^\s,]") and not most(r",\s|,$|,.*[A-Za-z]|^[^,]*:[^, ]*,"):
-        firsts = [line.split()[0] for line in sample]
-        thousands = most(r"^\s*\d{1,3}( \d{3})+([.,]\d+)?\s*$") and not most(r"^\s*\d \d{3} ")
-        dated = 2 * sum(is_date(line.split(",")[0].strip()) for line in sample) > len(sample)
-        named = most(",") and not any(is_number(word) or is_date(word) for word in firsts)
-        if not (thousands or dated or named or lines[0].count(",") >= 2):
-            return ""
+            is_padded = re.search(r"\S\t\t+\S", lines[0]) and _padded(lines)
+            has_both = most(r"^\s*(\d+ +){2,5}\d+ *\t") and not most(r"^\d{1,3}( \d{3})+\t")
+            return "" if mark == "\t" and (is_padded or has_both) else mark
+    if _is_spaced(lines, sample):
+        return ""
     has_commas = most(",") or ("," in lines[0] and any("," in line for line in sample))
     return "," if has_commas and not _decimal_commas(lines, sample) else ONE_COLUMN
+
+
+def _is_spaced(lines: list[str], sample: list[str]) -> bool:
+    """Whether spaces part the cells, so that any commas are within numbers."""
+
+    def most(test: Callable[[str], object]) -> bool:
+        return 2 * sum(bool(test(line)) for line in sample) > len(sample)
+
+    def has_parting_comma(line: str) -> bool:
+        return any(
+            "," in word and not re.fullmatch(r"[-+]?[\d.]+(,\d{3})*[.,]\d+", word)
+            for word in line.split()
+        )
+
+    if not most(lambda line: len(line.split()) > 1) or most(has_parting_comma):
+        return False
+    if most(re.compile(r"\s*\d{1,3}( \d{3})+([.,]\d+)?\s*$").match) and '"' not in lines[-1]:
+        return most(re.compile(r"\s*\d \d{3} ").match)  # or else thousands
+    if not most(lambda line: "," in line):
+        return True
+    # In "27 Feb 1990,1" and "Site 2,15" the comma parts the cells; a header shows it too.
+    is_dated = most(
+        lambda line: re.match(r"\s*\w+\.? \w+\.? \d{4},", line) and re.search("[a-z]", line)
+    )
+    is_named = most(lambda line: not re.search(r"\d", " ".join(line.split()[:-1])))
+    is_headed = "," in lines[0] and not re.search(r"\d|, ", lines[0])
+    return not (is_dated or is_named or is_headed)
 
 
 def _padded(lines: list[str]) -> bool:

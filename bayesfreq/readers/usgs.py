@@ -1,20 +1,23 @@
-"""USGS tab-delimited (RDB) files of annual peaks or daily values."""
+"""USGS files, tab-delimited (RDB) or JSON, of annual peaks, or of daily or finer values."""
 
 import re
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from bayesfreq.arrays import Bools
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Json, say
+from bayesfreq.readers.documents import parsed
 from bayesfreq.readers.options import ReadOptions
 from bayesfreq.readers.peak_codes import coded_record, peak_year
-from bayesfreq.readers.stations import Loaders, Source, dated, find
+from bayesfreq.readers.stations import Habits, Loaders, Source, dated, find
 from bayesfreq.records import unused
-from bayesfreq.records.labels.numbers import parse_numbers
-from bayesfreq.records.labels.times import parse_dates
+from bayesfreq.records.labels.hours import zone_offset
+from bayesfreq.records.labels.numbers import is_number, parse_numbers
+from bayesfreq.records.labels.times import parse_stamps
 
 _Rows = list[tuple[int, dict[str, str]]]
 
@@ -55,6 +58,38 @@ def load(lines: list[str], options: ReadOptions) -> Loaders:
     return {site: partial(build, site, rows, options) for site, rows in sites.items()}
 
 
+def load_json(lines: list[str], options: ReadOptions) -> Loaders:
+    """The water services' JSON, whose series become the columns that an RDB file would have."""
+    document: Any = parsed("\n".join(lines))
+    sites: dict[str, dict[str, dict[str, str]]] = {}
+    try:
+        for series in document.get("value", document)["timeSeries"]:
+            variable, site = series["variable"], str(series["sourceInfo"]["siteCode"][0]["value"])
+            statistics = [
+                own.get("optionCode") for own in variable.get("options", {}).get("option", ())
+            ]
+            codes = [
+                variable["variableCode"][0]["value"],
+                *(c for c in statistics if c and c != "00000"),
+            ]
+            for number, block in enumerate(series["values"], 1):
+                name = "_".join([str(number), *codes])
+                for item in block["value"]:
+                    time, value = str(item["dateTime"]), str(item["value"])
+                    is_gap = is_number(value) and float(value) == variable.get("noDataValue")
+                    row = sites.setdefault(site, {}).setdefault(time, {"datetime": time})
+                    row |= {
+                        name: "" if is_gap else value,
+                        f"{name}_cd": ",".join(item.get("qualifiers") or ()),
+                    }
+    except (LookupError, TypeError, AttributeError, ValueError):
+        raise InputError("this is not the whole JSON of the USGS. Download it again.") from None
+    return {
+        site: partial(_daily, site, list(enumerate(rows.values(), 1)), options)
+        for site, rows in sites.items()
+    }
+
+
 def _column(rows: _Rows, name: str) -> list[str]:
     return [row.get(name, "") for _, row in rows]
 
@@ -80,10 +115,14 @@ def _daily(site: str, rows: _Rows, options: ReadOptions) -> Source:
     lines = [number for number, _ in rows]
     every = dict.fromkeys(name for _, row in rows for name in row)
     names = [name for name in every if re.fullmatch(r"\w*\d{5}", name)]
-    flows = [name for name in names if name.endswith("00060_00003")] or names
+    flows = [name for name in names if name.endswith(("00060_00003", "_00060"))] or names
     if options.column is None and len(flows) != 1:
         raise InputError(f"pass --column to choose the values among: {', '.join(names)}.")
-    name = flows[0] if options.column is None else find("column", options.column, names)
+    if options.column is not None:
+        code = "_" + options.column.replace(":", "_")
+        flows = [name for name in names if f"{code}_" in f"{name}_"]
+        flows = flows if len(flows) == 1 else [find("column", options.column, names)]
+    name = flows[0]
     units = next((unit for code, unit in _UNITS.items() if code in name.split("_")[1:2]), None)
     cells, codes = _column(rows, name), _column(rows, f"{name}_cd")
     # A word such as Ice may stand in place of the value, or among its qualifiers.
@@ -99,7 +138,9 @@ def _daily(site: str, rows: _Rows, options: ReadOptions) -> Source:
     measured = ~np.isnan(values)
     above = np.where(measured, having(">"), having("fld"))
     limits = np.where(above, 1, np.where(measured & having("<"), -1, 0))
-    times, notes = parse_dates(_column(rows, "datetime"), lines, options.date_order)
+    zones = zip(_column(rows, "datetime"), _column(rows, "tz_cd"), strict=True)
+    times = [f"{time} {zone}" if zone_offset(zone) is not None else time for time, zone in zones]
+    stamps, notes = parse_stamps(times, lines, options.date_order), []
     if count := int(np.sum(having("p") & measured)):
         notes.append(
             say("provisional_values", "Provisional daily values were kept: {count}.", count=count)
@@ -107,7 +148,9 @@ def _daily(site: str, rows: _Rows, options: ReadOptions) -> Source:
     kept = (words[row] - _QUALIFIERS for row in np.flatnonzero(measured))
     notes += unused.unread_flags(word for found in kept for word in sorted(found))
     labels: Json = {"station": site, "units": units, "notes": notes, "limits": limits}
-    return dated(values, times, options.year_start, lines, **labels)
+    return dated(
+        values, stamps, options, lines, habits=Habits("rain" if units == "in" else "flow"), **labels
+    )
 
 
 def _words(cell: str, code: str) -> set[str]:

@@ -7,12 +7,13 @@ import numpy as np
 
 from bayesfreq.errors import InputError
 from bayesfreq.readers.options import ReadOptions
-from bayesfreq.readers.stations import Loaders, Source, dated
+from bayesfreq.readers.stations import Habits, Loaders, Source, dated
 from bayesfreq.records import unused
+from bayesfreq.records.labels.names import quantity
 from bayesfreq.records.labels.numbers import parse_numbers
-from bayesfreq.records.labels.times import parse_dates
+from bayesfreq.records.labels.times import parse_stamps
 
-_FIELD = re.compile(r"(?:^#|\|\*\||;\*;)(SANR|RINVAL|CUNIT|LAYOUT)([^|;]*)")
+_FIELD = re.compile(r"(?:^#|\|\*\||;\*;)(SANR|RINVAL|CUNIT|CNAME|LAYOUT)([^|;]*)")
 
 
 def matches(head: list[str]) -> bool:
@@ -46,11 +47,14 @@ def _station(
     name: str, header: dict[str, str], rows: list[tuple[int, list[str]]], options: ReadOptions
 ) -> Source:
     lines = [number for number, _ in rows]
-    times, notes = parse_dates([cells[0] for _, cells in rows], lines, options.date_order)
+    stamps = parse_stamps([cells[0] for _, cells in rows], lines, options.date_order)
     missing = (header.get("RINVAL", "-777").strip(), *options.missing)
     values = parse_numbers([(*cells, "")[1] for _, cells in rows], lines, missing=missing)
     # Each installation has its own scale of status; one that never changes sets nothing apart.
     flags = ["".join(rows[row][1][2:3]) for row in np.flatnonzero(~np.isnan(values))]
-    notes += unused.unread_flags(flags) if len(set(flags)) > 1 else []
+    notes = unused.unread_flags(flags) if len(set(flags)) > 1 else []
     units = header.get("CUNIT") or None
-    return dated(values, times, options.year_start, lines, station=name, units=units, notes=notes)
+    habits = Habits(quantity(header.get("CNAME", ""), units))
+    return dated(
+        values, stamps, options, lines, habits=habits, station=name, units=units, notes=notes
+    )

@@ -1,4 +1,4 @@
-"""Each year's extreme of a daily series, and what there is to doubt about it."""
+"""Each year's extreme of a series, and what there is to doubt about it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,13 +8,14 @@ import numpy as np
 from bayesfreq.arrays import Bools, Floats, Ints
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Message, say, shown
-from bayesfreq.options import Tail
+from bayesfreq.options.spans import DAY, written
 from bayesfreq.records.entries import Interval, Peaks
+from bayesfreq.records.seasons import Season, Years, first_month, opening, years_of
 from bayesfreq.records.windows import Windows
 
 # Extremes this close together are one event, and a gap this long can hide one.
 _SAME_EVENT_DAYS = 7
-_HIDING_DAYS = 3
+_HIDING_STEPS = 3
 
 
 @dataclass(frozen=True)
@@ -28,33 +29,64 @@ class Extremes:
     peaks: Peaks | None = None
 
 
+@dataclass(frozen=True)
+class _Covered:
+    """The years, which begin in `month`, and the share of each that has values."""
+
+    month: int
+    years: Years
+    shares: Floats
+    notes: tuple[Message, ...] = ()
+
+
+def _covered(windows: Windows, given: int | None, season: Season | None, least: float) -> _Covered:
+    series = windows.series
+    month = first_month(season, given, series.year_start)
+    years = years_of(series, month, season)
+    # Windows are counted, not steps: one missing day hides a whole window's length of them.
+    shares = years.coverage(windows.values)
+    is_enough = 2 * np.sum(shares >= least) >= np.sum(shares > 0)
+    if is_enough or season is not None or (seasonal := opening(series)) is None:
+        return _Covered(month, years, shares)
+    month = given or first_month(seasonal.may, None, series.year_start)
+    if first_month(seasonal.open, None, month) != month:
+        return _Covered(month, years, shares)
+    years, inside = years_of(series, month), years_of(series, month, seasonal.open)
+    known = dict(zip(inside.names, inside.coverage(windows.values), strict=True))
+    shares = np.array([known.get(name, 0.0) for name in years.names])
+    return _Covered(month, years, shares, (seasonal.note,))
+
+
+def _extremes(values: Floats, years: Years, tail: str) -> Floats:
+    extreme = np.fmax if tail == "upper" else np.fmin
+    return np.array([extreme.reduce(values[part]) for part in years.slices()])
+
+
 def annual_extremes(
-    windows: Windows, years: Ints, tail: Tail, month: int, min_coverage: float
+    windows: Windows, year_start: int | None, season: Season | None, min_coverage: float
 ) -> Extremes:
-    """The extremes of years that begin in `month`. `years` gives each window's year."""
-    firsts = np.flatnonzero(np.r_[True, np.diff(years) > 0])
-    years = years[firsts]
-    # Windows are counted, not days: one missing day hides a whole window's length of them.
-    counts = np.add.reduceat(np.isfinite(windows.values).astype(np.int64), firsts)
-    coverage, percent = (
-        counts / _lengths(years, month),
-        shown(f"{100 * min_coverage:g}", 100 * min_coverage),
-    )
-    covered = (coverage >= min_coverage) & (coverage > 0)
+    """The extreme of each year, or of its `season`."""
+    found, tail = _covered(windows, year_start, season, min_coverage), windows.tail
+    years, percent = found.years.names, shown(f"{100 * min_coverage:g}", 100 * min_coverage)
+    covered = (found.shares >= min_coverage) & (found.shares > 0)
     if not covered.any():
         raise InputError(
-            f"no year has a {windows.days}-day value on {percent}% of its days; the best has "
-            f"{np.floor(100 * coverage.max()):g}%. Lower --min-coverage or check --year-start."
+            f"no {'year' if season is None else 'season'} has a {length(windows)} value on "
+            f"{percent}% of its days; the best has "
+            f"{np.floor(100 * found.shares.max(initial=0)):g}%."
+            " Lower --min-coverage, or check --year-start, --season and --absent."
         )
-    extreme = np.fmax if tail == "upper" else np.fmin
-    low, high = (extreme.reduceat(limit, firsts) for limit in windows.limits(tail))
+    least, most = windows.limits()
+    low = _extremes(least, found.years, tail)
+    high = low if most is least else _extremes(most, found.years, tail)
     # To leave out the year in which a flood took the gauge would be to leave out that flood.
     is_lost = (tail == "upper") & np.isposinf(high) & np.isfinite(low)
     exact = covered & (low == high)
     bounded = (covered | is_lost) & (low < high) & (np.isfinite(low) | np.isfinite(high))
     notes = [
-        _taken(tail, month),
-        *_doubts(windows, tail, np.r_[firsts, len(windows.values)], years, exact),
+        _taken(windows, found.month),
+        *found.notes,
+        *_doubts(windows, found.years, exact, low if most is least else None),
     ]
     if bounded.any():
         notes.append(
@@ -79,13 +111,38 @@ def annual_extremes(
     return Extremes(low[exact], years[exact], intervals, tuple(notes))
 
 
-def _lengths(years: Ints, month: int) -> Ints:
-    ends = (np.r_[years[0] - 1, years] - 1969) * 12 - (13 - month) % 12
-    return np.diff(ends.astype("datetime64[M]").astype("datetime64[D]")).astype(np.int64)
+def length(windows: Windows) -> str:
+    """As it stands before a noun: 7-day, or 6 h."""
+    minutes = windows.width * windows.series.minutes
+    return written(minutes) if minutes % DAY else f"{minutes // DAY}-day"
 
 
-def _taken(tail: Tail, month: int) -> Message:
-    if tail == "upper":
+def _taken(windows: Windows, month: int) -> Message:
+    step, is_upper = windows.series.step, windows.tail == "upper"
+    if windows.series.kind == "peaks":
+        return say(
+            "largest_peaks",
+            "Each year's largest peak was taken, in years that start in month {month}. A year with "
+            "none lies under the threshold; --threshold takes all the peaks.",
+            month=month,
+        )
+    if windows.series.minutes != DAY and is_upper:
+        return say(
+            "series_maxima",
+            "Annual maxima were taken from values {step} apart, in years that start in month "
+            "{month}.",
+            step=step,
+            month=month,
+        )
+    if windows.series.minutes != DAY:
+        return say(
+            "series_minima",
+            "Annual minima were taken from values {step} apart, in years that start in month "
+            "{month}.",
+            step=step,
+            month=month,
+        )
+    if is_upper:
         return say(
             "annual_maxima",
             "Annual maxima were taken from daily data, in years that start in month {month}.",
@@ -98,16 +155,21 @@ def _taken(tail: Tail, month: int) -> Message:
     )
 
 
-def _doubts(windows: Windows, tail: Tail, edges: Ints, years: Ints, exact: Bools) -> list[Message]:
-    find = np.nanargmax if tail == "upper" else np.nanargmin
-    spans = zip(edges[:-1][exact], edges[1:][exact], strict=True)
-    days = np.array([start + find(windows.values[start:end]) for start, end in spans], dtype=int)
+def _doubts(windows: Windows, every: Years, exact: Bools, tops: Floats | None) -> list[Message]:
+    values, years = windows.values, every.names
+    tops = _extremes(values, every, windows.tail) if tops is None else tops
+    spans = [
+        pair
+        for pair, is_exact in zip(zip(every.slices(), tops, strict=True), exact, strict=True)
+        if is_exact
+    ]
+    steps = np.array([part.start + np.argmax(values[part] == top) for part, top in spans], int)
     # Nothing lies beyond a flow of zero, and a dry spell has no one day.
-    is_event = windows.values[days] != 0
-    hidden = is_event & windows.beside_gap(_HIDING_DAYS)[days]
-    if tail == "upper":
-        hidden |= np.fmax.reduceat(windows.at_least(), edges[:-1])[exact] > windows.values[days]
-    shared = is_event[1:] & (np.diff(days) <= _SAME_EVENT_DAYS)
+    is_event = values[steps] != 0
+    hidden = is_event & np.array([windows.touches_gap(at, _HIDING_STEPS) for at in steps], bool)
+    if windows.tail == "upper" and (known := windows.at_least()) is not values:
+        hidden |= _extremes(known, every, "upper")[exact] > values[steps]
+    shared = is_event[1:] & (np.diff(steps) * windows.series.minutes <= _SAME_EVENT_DAYS * DAY)
     notes = []
     if hidden.any():
         notes.append(

@@ -2,22 +2,25 @@
 
 import datetime as dt
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from bayesfreq.arrays import Floats, Ints, read_only
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Message, as_message
-from bayesfreq.records.dates import Dates
+from bayesfreq.options.spans import DAY
+from bayesfreq.records.dates import Dates, calendar_of
 from bayesfreq.records.labels.join import as_series
 from bayesfreq.records.labels.series import times_of
+from bayesfreq.records.series import TimeSeries
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 MAX_DAYS = 4_000_000
+_LABELS = ("station", "units", "notes", "limits")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -112,20 +115,20 @@ def _check_labels(values: object, start: dt.date, name: str) -> None:
         )
 
 
-def on_calendar(
-    times: Dates, values: Floats, limits: Ints | None = None, **labels: Any
-) -> DailySeries:
-    """Lay dated values, in any order, on a complete calendar."""
-    days = times.astype("datetime64[D]")
-    distinct, counts = np.unique(days, return_counts=True)
-    if len(distinct) < len(days):
-        raise InputError(f"{distinct[counts > 1][0]} appears more than once. Keep one value a day.")
-    offsets = (days - distinct[0]).astype(np.int64)
-    if offsets.max() >= MAX_DAYS:
-        raise InputError(f"the dates span more than the limit of {MAX_DAYS:,} days.")
-    grid = np.full(offsets.max() + 1, np.nan)
-    grid[offsets] = values
-    if limits is not None:
-        labels["limits"] = np.zeros(len(grid), dtype=np.int64)
-        labels["limits"][offsets] = limits
-    return DailySeries(distinct[0].item(), grid, **labels)
+def as_time_series(series: DailySeries | TimeSeries) -> TimeSeries:
+    if isinstance(series, TimeSeries):
+        return series
+    labels = {name: getattr(series, name) for name in _LABELS}
+    return TimeSeries(dt.datetime.combine(series.start, dt.time()), "1d", series.values, **labels)
+
+
+def as_daily_series(series: TimeSeries) -> DailySeries:
+    if series.kind == "peaks":
+        raise InputError("these are peaks, not daily values. Use read() for them.")
+    if series.minutes != DAY or calendar_of(series.start) != "standard":
+        raise InputError(
+            f"the values are {series.step} apart on the {calendar_of(series.start)} calendar, and "
+            "a daily series has days of the standard one. Use read_series() for them."
+        )
+    labels = {name: getattr(series, name) for name in _LABELS}
+    return DailySeries(series.start.date(), series.values, **labels)

@@ -1,15 +1,20 @@
-"""Dates, the years that they fall in, and their spacing."""
+"""Dates, their calendars, and the years that they fall in."""
 
+import datetime as dt
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bayesfreq.arrays import Ints
-from bayesfreq.errors import InputError
+from bayesfreq.messages import Message, say
 
 Dates: TypeAlias = NDArray[np.datetime64]
 Times: TypeAlias = NDArray[Any]  # dates or years, as its dtype tells
+
+EPOCH = 1970
+ANNUAL_DAYS = 180  # dates that are usually this far apart are those of annual extremes
+SINCE = f"seconds since {EPOCH}-01-01"
 
 
 def water_years(dates: Dates, year_start: int) -> Ints:
@@ -18,21 +23,66 @@ def water_years(dates: Dates, year_start: int) -> Ints:
     return (months + (13 - year_start) % 12) // 12 + 1970
 
 
-def is_daily(times: Dates) -> bool:
-    """Tell daily times from annual ones, and refuse every other spacing."""
+def own_water_years(dates: Dates) -> tuple[Ints, Message] | None:
+    """Years that give each date one of its own, where calendar years do not."""
+    for month in (10, 9, 11, 7, 8, 4, 6, 5, 12, 3, 2):
+        if len(np.unique(years := water_years(dates, month))) == len(dates):
+            return years, say(
+                "water_years_assumed",
+                "Some calendar years have two values, so the dates were taken to be of water "
+                "years that start in month {month} and are named by their end. --year-start sets "
+                "another.",
+                month=month,
+            )
+    return None
+
+
+def usual_days(times: Dates) -> float:
+    """The median time from one date to the next; infinite for a single one."""
     steps = np.diff(np.unique(times)) / np.timedelta64(1, "D")
-    if not len(steps):
-        return False
-    step = float(np.quantile(steps, 0.5, method="lower"))
-    if step < 0.75:
-        raise InputError(
-            "there are several values a day. Reduce them to one a day (the mean, total or "
-            "maximum, as the study needs), or to one a year."
+    return float(np.quantile(steps, 0.5, method="lower")) if len(steps) else np.inf
+
+
+def calendar_of(date: object) -> str:
+    """That of a cftime date; "standard" for any other."""
+    calendar = getattr(date, "calendar", "") or "standard"
+    return "standard" if "gregorian" in calendar else calendar
+
+
+def seconds_of(date: dt.datetime) -> int:
+    """Since 1970 began on the date's own calendar."""
+    since = date - date.replace(year=EPOCH, month=1, day=1, hour=0, minute=0, second=0)
+    return round(since.total_seconds())
+
+
+def date_at(seconds: int, calendar: str) -> dt.datetime:
+    """The reverse of `seconds_of`."""
+    if calendar == "standard":
+        return np.datetime64(seconds, "s").item()
+    import cftime
+
+    return cftime.num2date(seconds, SINCE, calendar)
+
+
+def month_starts(months: Ints, calendar: str) -> Ints:
+    """In seconds, of months that are counted from 1970."""
+    if calendar == "standard":
+        return months.astype("datetime64[M]").astype("datetime64[s]").astype(np.int64)
+    import cftime
+
+    firsts = [
+        cftime.datetime(
+            EPOCH + month // 12, month % 12 + 1, 1, calendar=calendar, has_year_zero=True
         )
-    if 1.5 <= step < 180:
-        spacing = "monthly" if 28 <= step <= 31 else f"about {step:.0f} days apart"
-        raise InputError(
-            f"the values are {spacing}, so neither daily nor annual. Give one value a day "
-            "(dry days too) or one a year."
-        )
-    return step < 1.5
+        for month in months.tolist()
+    ]
+    return np.array([seconds_of(first) for first in firsts])
+
+
+def months_at(seconds: Ints, calendar: str) -> Ints:
+    """The month of each time, counted from 1970."""
+    if calendar == "standard":
+        return seconds.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
+    first, last = (date_at(int(end), calendar).year - EPOCH for end in (min(seconds), max(seconds)))
+    months = np.arange(12 * first, 12 * last + 12)
+    return months[np.searchsorted(month_starts(months, calendar), seconds, "right") - 1]

@@ -6,7 +6,10 @@ import numpy as np
 
 from bayesfreq.arrays import Bools, Floats, Ints
 from bayesfreq.messages import Message, say
-from bayesfreq.records.dates import Dates, water_years
+from bayesfreq.options.spans import DAY
+from bayesfreq.records.dates import Dates, calendar_of, water_years
+from bayesfreq.records.seasons import Season, first_month, opening, years_of
+from bayesfreq.records.series import TimeSeries, times_at
 
 DAYS_A_YEAR = 365.25
 
@@ -29,9 +32,25 @@ class Exposure:
     notes: tuple[Message, ...] = ()
 
 
-def exposure(dates: Dates, measured: Bools, year_start: int) -> Exposure:
-    """Count the measured days in years, or in seasons if the gauge closes each year."""
-    dates = dates[measured]
+def exposure(series: TimeSeries, values: Floats, month: int, season: Season | None) -> Exposure:
+    """Count the steps that have `values` in years, or in seasons if the gauge closes each year."""
+    if series.minutes == DAY and season is None and calendar_of(series.start) == "standard":
+        times = times_at(series, np.flatnonzero(~np.isnan(values)))
+        return _of_days(times.astype("datetime64[D]"), month)
+    notes = []
+    if season is None and (seasonal := opening(series)) is not None:
+        season, notes = seasonal.open, [seasonal.note]
+    whole = years_of(series, month)
+    seasons = years_of(series, first_month(season, None, month), season)
+    own = dict(zip(seasons.names, seasons.lengths, strict=True))
+    lengths = [own.get(name, seasons.lengths.max()) for name in whole.names]
+    shares = np.minimum(np.round(whole.coverage(values) * whole.lengths) / lengths, 1)
+    inner = shares[1:-1][shares[1:-1] > 0]
+    notes += _gap_note(1 - inner.mean()) if len(inner) else ()
+    return Exposure(whole.names[shares > 0], shares[shares > 0], float(shares.sum()), tuple(notes))
+
+
+def _of_days(dates: Dates, year_start: int) -> Exposure:
     years, counts = np.unique(water_years(dates, year_start), return_counts=True)
     closed = _closed(dates)
     if not closed.any():
@@ -79,7 +98,10 @@ def _runs(marked: Bools) -> list[Ints]:
 def _gaps(dates: Dates) -> tuple[Message, ...]:
     """A note, if much is missing within years. Whole years that are missing bias nothing."""
     missing = (np.diff(dates).astype(np.int64) - 1) % 365
-    share = missing.sum() / (missing.sum() + len(dates))
+    return _gap_note(missing.sum() / (missing.sum() + len(dates)))
+
+
+def _gap_note(share: float) -> tuple[Message, ...]:
     note = say(
         "gaps_in_peaks",
         "Gaps take up {percent:.0f}% of the days, and are assumed to have peaks as often as the "

@@ -1,148 +1,139 @@
-"""From daily values to annual extremes or peaks over a threshold."""
-
-from dataclasses import dataclass
+"""From a time series to its annual extremes or its peaks over a threshold."""
 
 import numpy as np
 
-from bayesfreq import options as opt
-from bayesfreq.arrays import Ints
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Message, say
-from bayesfreq.options import Statistic, Tail
-from bayesfreq.records.annual import Extremes, annual_extremes, counted
-from bayesfreq.records.daily import DailySeries
-from bayesfreq.records.dates import water_years
-from bayesfreq.records.entries import Peaks
-from bayesfreq.records.exposure import exposure
-from bayesfreq.records.peaks import decluster
+from bayesfreq.options.spans import DAY, MONTH, written
+from bayesfreq.records import unused
+from bayesfreq.records.annual import Extremes, annual_extremes, length
+from bayesfreq.records.over_threshold import peaks_over
 from bayesfreq.records.record import Record
+from bayesfreq.records.rule import Extraction, weiss_factor, windows_for
+from bayesfreq.records.series import TimeSeries
 from bayesfreq.records.windows import Windows
 
-
-@dataclass(frozen=True, kw_only=True)
-class Extraction:
-    """What to take from a daily series."""
-
-    tail: Tail | None = opt.TAIL.default
-    days: int = opt.DAYS.default[0]
-    statistic: Statistic = opt.STATISTIC.default
-    year_start: int | None = opt.YEAR_START.default
-    min_coverage: float = opt.MIN_COVERAGE.default
-    threshold: float | None = opt.THRESHOLD.default
-    separation: int = opt.SEPARATION.default
-
-    def __post_init__(self) -> None:
-        opt.check_fields(self)
-        if self.threshold is None and self.separation != Extraction.separation:
-            raise InputError("--separation separates peaks over a threshold: add --threshold.")
-        if self.threshold is not None and self.tail == "lower":
-            raise InputError("--threshold takes peaks above it, so it cannot go with --tail lower.")
+_FEW_STEPS = 4  # with more, the maxima fall short by under 3%
 
 
-def apply(rule: Extraction, daily: DailySeries) -> Record:
+def apply(rule: Extraction, series: TimeSeries) -> Record:
     """`extract`, for options that are already gathered."""
-    windows = Windows(daily, int(rule.days), rule.statistic)
-    years = water_years(daily.dates, rule.year_start or 1)
     try:
-        if np.isnan(windows.values).all():
+        windows = windows_for(rule, series)
+        if np.isnan(windows.values[::97]).all() and np.isnan(windows.values).all():
             raise InputError(
-                f"no {rule.days}-day window is free of gaps. Check the data and --days."
+                f"no {length(windows)} window is free of gaps. Check the data and "
+                f"{'--days' if rule.duration is None else '--duration'}."
             )
-        if rule.threshold is None:
-            found = annual_extremes(
-                windows, years, rule.tail or "upper", rule.year_start or 1, rule.min_coverage
-            )
-        else:
-            found = _peaks(windows, years, rule.threshold, rule)
+        found: Extremes = (
+            annual_extremes(windows, rule.year_start, rule.season, rule.min_coverage)
+            if rule.threshold is None
+            else peaks_over(windows, rule)
+        )
     except InputError as error:
-        raise InputError(f"{daily.station or 'Daily series'}: {error}") from None
+        raise InputError(f"{series.station or 'Time series'}: {error}") from None
+    minutes = windows.width * windows.series.minutes
     taken, *told = found.notes
+    absent = [note for note in series.notes if note.code == "absent_missing"]
+    read = [note for note in series.notes if note not in absent]
+    is_of_days = rule.duration is None and windows.series.minutes == DAY
+    is_instant = series.kind in ("joined", "peaks") and rule.minutes is None
     return Record(
         found.values,
         found.years,
         intervals=found.intervals,
         peaks=found.peaks,
-        notes=(taken, *daily.notes, *_window_notes(rule), *told),
-        station=daily.station,
-        units=daily.units if rule.statistic == "mean" else _summed(daily.units, rule.days),
-        tail=rule.tail or "upper",
-        days=int(rule.days),
+        notes=(taken, *read, *_notes(rule, series, windows), *told, *absent),
+        station=series.station,
+        units=_units(series, minutes, rule),
+        tail=windows.tail,
+        days=minutes // DAY if is_of_days and not is_instant else None,
+        duration_min=None if is_of_days or is_instant else minutes,
     )
 
 
-def _window_notes(rule: Extraction) -> list[Message]:
-    if rule.days > 1 and rule.statistic == "mean":
-        return [say("window_mean", "Each value is a mean over {days} days.", days=rule.days)]
-    if rule.days > 1:
-        return [say("window_total", "Each value is a total over {days} days.", days=rule.days)]
-    if rule.statistic == "sum":
+def _notes(rule: Extraction, series: TimeSeries, windows: Windows) -> list[Message]:
+    notes = _window_notes(rule, series, windows) + _bias(rule, windows)
+    if rule.season is not None:
+        first, last = rule.season
+        notes.append(
+            say("season_taken", "Only months {first} to {last} count.", first=first, last=last)
+        )
+    is_fixed = windows.series.minutes > series.minutes and rule.days is None
+    return notes + unused.without_effect(window=rule.window == "fixed" and not is_fixed)
+
+
+def _window_notes(rule: Extraction, series: TimeSeries, windows: Windows) -> list[Message]:
+    minutes = windows.width * windows.series.minutes
+    if minutes == series.minutes:
+        note = say(
+            "statistic_not_used",
+            "--statistic was not used: the total of one step is its value. See --duration and "
+            "--days.",
+        )
+        return [note] * (rule.statistic == "sum")
+    days, is_mean = minutes // DAY, rule.statistic == "mean"
+    if series.minutes == DAY and is_mean:
+        return [say("window_mean", "Each value is a mean over {days} days.", days=days)]
+    if series.minutes == DAY:
+        return [say("window_total", "Each value is a total over {days} days.", days=days)]
+    facts = {"duration": written(minutes), "step": windows.series.step}
+    if not is_mean:
         return [
             say(
-                "statistic_not_used",
-                "--statistic was not used: the total of one day is its value. See --days.",
+                "duration_total",
+                "Each value is a total over {duration}, of a window that moves {step} at a time.",
+                **facts,
             )
         ]
-    return []
-
-
-def _peaks(windows: Windows, years: Ints, threshold: float, rule: Extraction) -> Extremes:
-    found = decluster(windows.values, threshold, rule.separation)
-    if not len(found):
-        raise InputError(
-            f"nothing exceeds --threshold {threshold:g}; the largest value is "
-            f"{np.nanmax(windows.values):g}."
-        )
-    seen = exposure(windows.daily.dates, np.isfinite(windows.values), rule.year_start or 1)
-    shares = tuple(zip(seen.years.tolist(), seen.shares.tolist(), strict=True))
-    taken = say(
-        "peaks_extracted",
-        "{count} peaks over {threshold:g} were taken from {duration:.1f} years of measured "
-        "days, with a separation of {separation} d.",
-        count=len(found),
-        threshold=threshold,
-        duration=seen.duration,
-        separation=rule.separation,
+    mean = say(
+        "duration_mean",
+        "Each value is a mean over {duration}, of a window that moves {step} at a time.",
+        **facts,
     )
-    notes = taken, *seen.notes, *_doubts_of_peaks(windows, years, found, threshold, rule)
-    peaks = Peaks(float(threshold), seen.duration, shares)
-    return Extremes(windows.values[found], years[found], (), notes, peaks)
+    advice = say(
+        "mean_of_depths",
+        "These look like depths of rain, and their mean is the depth in {step}. For the depth "
+        "over the whole duration, pass --statistic sum.",
+        step=series.step,
+    )
+    return [mean, advice] if series.kind in ("totals", "tips") else [mean]
 
 
-def _doubts_of_peaks(
-    windows: Windows, years: Ints, found: Ints, threshold: float, rule: Extraction
-) -> list[Message]:
-    notes = []
-    low, high = windows.limits("upper")
-    if (inexact := (high > threshold) & (low != high)).any():
-        notes.append(
+def _bias(rule: Extraction, windows: Windows) -> list[Message]:
+    facts = {
+        "steps": windows.width,
+        "step": windows.series.step,
+        "factor": weiss_factor(windows.width),
+    }
+    if rule.correct:
+        return [
             say(
-                "peaks_inexact",
-                "Days lost to a flood, or given only as more or less than a value, leave the "
-                "peaks of these years inexact ({count}): {years}. They were taken as written.",
-                **counted(np.unique(years[inexact])),
+                "maxima_corrected",
+                "The values were multiplied by {factor:.3f}, Weiss's factor for windows of "
+                "{steps} × {step}.",
+                **facts,
             )
-        )
-    if rule.separation and (count := int(np.sum(np.diff(found) < rule.days))):
-        notes.append(
-            say(
-                "peaks_overlap",
-                "Peaks that share days with the one before, and so are not independent: {count}. "
-                "Pass --separation {days}.",
-                count=count,
-                days=rule.days,
-            )
-        )
-    if rule.min_coverage != Extraction.min_coverage:
-        notes.append(
-            say(
-                "coverage_not_used",
-                "--min-coverage was not used: peaks are taken from every measured day.",
-            )
-        )
-    return notes
+        ]
+    is_rain = windows.series.kind in ("totals", "tips") or rule.statistic == "sum"
+    is_asked = is_rain or rule.duration is not None
+    is_few = windows.width <= _FEW_STEPS and windows.series.minutes != MONTH
+    note = say(
+        "maxima_biased_low",
+        "A window of {steps} × {step} cannot start just when a storm does, so its maxima are "
+        "biased low. For rain, --correct multiplies them by the usual {factor:.2f}.",
+        **facts,
+    )
+    return [note] * (is_asked and is_few and windows.tail == "upper")
 
 
-def _summed(units: str | None, days: int) -> str | None:
-    """A total of depths is a depth, but a total of rates is a volume."""
-    is_rate = units is not None and ("/" in units or "-1" in units or units.lower() == "cfs")
-    return f"{units}·d" if is_rate and days > 1 else units
+def _units(series: TimeSeries, minutes: int, rule: Extraction) -> str | None:
+    """A total of depths is a depth, but a total of rates is a volume; and the reverse for means."""
+    units, step = series.units, str(series.step).removeprefix("1 ")
+    if units is None or minutes == series.minutes:
+        return units
+    is_rate = "/" in units or "-1" in units or units.lower() == "cfs"
+    if rule.statistic == "sum":
+        return f"{units}·{step}" if is_rate else units
+    is_depth = series.kind in ("totals", "tips") and not is_rate and series.minutes != DAY
+    return f"{units}/{step}" if is_depth else units

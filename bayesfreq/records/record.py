@@ -13,6 +13,8 @@ from bayesfreq.arrays import Bools, Floats, Frozen, Ints, read_only
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Json, Message, as_message, say, some
 from bayesfreq.options import Tail
+from bayesfreq.options.base import check_count
+from bayesfreq.options.spans import DAY
 from bayesfreq.records import plausible
 from bayesfreq.records.entries import Interval, Peaks, Period
 from bayesfreq.records.labels import join
@@ -54,6 +56,9 @@ class Record:
         Values under it count only as being under it.
     tail, days, peaks
         How the record was extracted, if it was: "upper" or "lower", the window, and `Peaks`.
+    duration_min : int
+        The window in minutes, where it was not one of calendar days; a month is 43,830. If that
+        is whole days, they are in `days` too.
     notes : tuple of Message
         What reading left out or assumed. Every fit repeats them as warnings.
 
@@ -77,6 +82,7 @@ class Record:
     days: int | None = None
     peaks: Peaks | None = None
     notes: tuple[Message, ...] = ()
+    duration_min: int | None = None
 
     if TYPE_CHECKING:  # it takes more kinds of thing than it keeps
 
@@ -95,6 +101,7 @@ class Record:
             days: int | None = None,
             peaks: Peaks | None = None,
             notes: Iterable[str] = (),
+            duration_min: int | None = None,
         ) -> None: ...
 
     def __post_init__(self) -> None:
@@ -103,6 +110,12 @@ class Record:
 
         if self.station is not None:
             put("station", str(self.station))
+        if self.duration_min is not None:
+            check_count("duration_min", self.duration_min, 1, 366 * DAY)
+            days = None if self.duration_min % DAY else int(self.duration_min) // DAY
+            if self.days not in (None, days):
+                raise self._error("days and duration_min differ. Give one of them.")
+            vars(self).update(days=days, duration_min=int(self.duration_min))
         self._join()
         values = self._numbers(self.values, "values")
         if np.isinf(values).any():
@@ -304,6 +317,7 @@ class Record:
         columns = {"station": self.station, "year": self.years, "value": self.values}
         frame = pd.DataFrame({**self.covariates, **columns})[list({**columns, **self.covariates})]
         about: Json = {"tail": self.tail, "days": self.days}
+        about |= {"duration_min": self.duration_min} if self.duration_min else {}
         if self.is_censored:
             about["notes"] = [
                 say(
@@ -338,3 +352,14 @@ def rows_of(record: Record, keep: Picks) -> Record:
         years=None if record.years is None else record.years[keep],
         covariates={name: column[keep] for name, column in record.covariates.items()},
     )
+
+
+def window_minutes(record: Record) -> int | None:
+    """The duration of its values, however it is stated."""
+    return record.duration_min or (record.days and record.days * DAY)
+
+
+def window_keys(record: Record) -> Json:
+    """The same, for JSON and for a warning's facts."""
+    finer = {"duration_min": record.duration_min} if record.duration_min else {}
+    return {"days": record.days, **finer}

@@ -1,7 +1,7 @@
 """The notes that name what was given, by the user or by an agency, and could not be used."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from bayesfreq.messages import Message, say, some
 
@@ -38,17 +38,35 @@ def without_days(**options: object) -> list[Message]:
     """A note for each option of extraction that is given, where there is nothing to extract."""
     return [
         say(
-            "needs_daily_values", "{flag} was not used: it applies only to daily values.", flag=flag
+            "needs_daily_values",
+            "{flag} was not used: it applies only to a time series.",
+            flag=flag,
         )
         for flag in _flags(options)
     ]
 
 
-def unread_flags(flags: Iterable[str]) -> list[Message]:
+def flagged(count: int) -> list[Message]:
+    note = say(
+        "flagged_left_out", "Values left out as flagged by the agency: {count}.", count=count
+    )
+    return [note] if count else []
+
+
+def unread_flags(flags: Iterable[str] | Mapping[str, int]) -> list[Message]:
     """A note that counts the flags which values carry, and whose meaning is not known here."""
-    counts = Counter(flag for flag in flags if flag)
+    counts = Counter(flags)
+    del counts[""]
     listed = some((f"{flag[:20]} ({count})" for flag, count in counts.most_common()), 8)
     note = say(
         "flags_kept", "Values with these flags were kept like any other: {flags}.", flags=listed
     )
     return [note] if counts else []
+
+
+def without_effect(**options: object) -> list[Message]:
+    """A note for each option that is given, and finds nothing to act on."""
+    return [
+        say("no_effect", "{flag} was not used: it changes nothing in these values.", flag=flag)
+        for flag in _flags(options)
+    ]

@@ -1,80 +1,162 @@
-"""Centred moving means and totals of daily values."""
+"""Centred moving means and totals of a series, and its means and totals by the clock."""
 
-from dataclasses import dataclass
+import datetime as dt
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from bayesfreq.arrays import Bools, Floats
+from bayesfreq.arrays import Floats
 from bayesfreq.options import Statistic, Tail
-from bayesfreq.records.daily import DailySeries
+from bayesfreq.options.spans import DAY, written
+from bayesfreq.records.dates import seconds_of
+from bayesfreq.records.series import TimeSeries, value_range
+
+# Under a day's step, a short gap is too common to cost the whole window that holds it.
+LEAST_SHARE = 0.9
+_CHUNK = 1 << 15
 
 
 @dataclass(frozen=True)
 class Windows:
-    """The `statistic` over `days` days, for each day of a series."""
+    """The `statistic` over `width` steps, for each step of a series."""
 
-    daily: DailySeries
-    days: int
+    series: TimeSeries
+    width: int
     statistic: Statistic
+    tail: Tail = "upper"
 
     @cached_property
     def values(self) -> Floats:
-        """NaN where a window has a gap."""
-        return self._rounded(self._raw)
+        """NaN where a window has no value."""
+        return self._moving(self.series.values)
 
-    def limits(self, tail: Tail) -> tuple[Floats, Floats]:
-        """The least and the most that each window can be, given the days that are only limits."""
-        values, limits = self.daily.values, self.daily.limits
+    @property
+    def before(self) -> int:
+        """An even window has its extra step after the centre, as in R's filter() and lfstat."""
+        return (self.width - 1) // 2
+
+    def limits(self) -> tuple[Floats, Floats]:
+        """The least and the most that each window can be, given the steps that are only limits."""
+        values, limits = self.series.values, self.series.limits
         if limits is None:
             return self.values, self.values
         # A day lost to a flood may hold the year's maximum, but for minima it is a gap.
-        above = (limits > 0) & ((tail == "upper") | ~np.isnan(values))
+        above = (limits > 0) & ((self.tail == "upper") | ~np.isnan(values))
         floor = 0 if self._is_nonnegative else -np.inf
-        low = self._rounded(self._moving(np.where(limits < 0, floor, values)))
-        high = self._rounded(self._moving(np.where(above, np.inf, values)))
+        low = self._moving(np.where(limits < 0, floor, values))
+        high = self._moving(np.where(above, np.inf, values))
         # An open end takes in a flow of exactly zero too.
         return np.where((low == 0) & (high > 0), -np.inf, low), high
 
     def at_least(self) -> Floats:
-        """What the measured days alone make of each window, if no day can be negative."""
-        if not self._is_nonnegative:
+        """What the measured steps alone make of each window, if none can be negative."""
+        if not self._is_nonnegative or self.width == 1 or self._takes_any_share:
             return self.values
-        known = self.daily.values
-        known = known if self.daily.limits is None else np.where(self.daily.limits < 0, 0, known)
-        return self._rounded(self._moving(np.nan_to_num(known)))
+        known, limits = self.series.values, self.series.limits
+        return self._moving(
+            np.nan_to_num(known if limits is None else np.where(limits < 0, 0, known))
+        )
 
-    def beside_gap(self, length: int) -> Bools:
-        """Marks the windows that begin or end at a gap of `length` days or more."""
-        missing = np.r_[False, np.isnan(self.daily.values), False]
-        starts, ends = np.flatnonzero(np.diff(missing)).reshape(-1, 2).T
-        long, before = ends - starts >= length, (self.days - 1) // 2
-        centres = np.r_[starts[long] - self.days + before, ends[long] + before]
-        return np.isin(np.arange(len(self.daily)), centres)
+    def touches_gap(self, centre: int, length: int) -> bool:
+        """Whether this window holds a gap, or begins or ends at one of `length` steps or more."""
+        values, start = self.series.values, centre - self.before
+        end = start + self.width
+        sides = values[max(start - length, 0) : max(start, 0)], values[end : end + length]
+        return bool(np.isnan(values[max(start, 0) : end]).any()) or any(
+            np.isnan(side).sum() == length for side in sides
+        )
 
-    @cached_property
+    @property
     def _is_nonnegative(self) -> bool:
-        return not np.any(self.daily.values < 0)
+        return not value_range(self.series)[0] < 0
 
-    @cached_property
-    def _raw(self) -> Floats:
-        return self._moving(self.daily.values)
+    @property
+    def _takes_any_share(self) -> bool:
+        """The rain that was measured fell, whatever the gap beside it held."""
+        is_depth = self.statistic == "sum" and self.tail == "upper" and self._is_nonnegative
+        return is_depth and self.series.minutes < DAY
 
     def _moving(self, values: Floats) -> Floats:
-        if self.days == 1:
+        if self.width == 1:
             return values
-        windows = np.full(len(values), np.nan)
-        if self.days <= len(values):
-            totals = np.lib.stride_tricks.sliding_window_view(values, self.days).sum(axis=1)
-            # An even window has its extra day after the centre, as in R's filter() and lfstat.
-            before = (self.days - 1) // 2
-            divisor = self.days if self.statistic == "mean" else 1
-            windows[before : before + len(totals)] = totals / divisor
+        return self._running(values) if self.series.minutes < DAY else self._direct(values)
+
+    def _rounded(self, windows: Floats, digits: int) -> Floats:
+        """The order of addition must not break ties, or lift a window over a level it equals."""
+        largest = max(map(abs, value_range(self.series)))
+        largest *= self.width if self.statistic == "sum" else 1
+        if 1e-200 < largest < 10.0**digits:
+            windows.round(digits - int(np.log10(largest)), out=windows)
         return windows
 
-    def _rounded(self, windows: Floats) -> Floats:
-        """The order of addition must not break ties, or lift a window over a level it equals."""
-        largest = np.nanmax(np.abs(self._raw), initial=0.0)
-        if self.days == 1 or not 1e-200 < largest < 1e13:
-            return windows
-        return np.round(windows, 13 - int(np.log10(largest)))
+    def _direct(self, values: Floats) -> Floats:
+        windows = np.full(len(values), np.nan)
+        if self.width <= len(values):
+            totals = np.lib.stride_tricks.sliding_window_view(values, self.width).sum(axis=1)
+            divisor = self.width if self.statistic == "mean" else 1
+            windows[self.before : self.before + len(totals)] = totals / divisor
+        return self._rounded(windows, 13)
+
+    def _running(self, values: Floats) -> Floats:
+        """By running totals, which start afresh in each chunk to keep their digits."""
+        windows, size = np.empty(len(values)), max(_CHUNK, 8 * self.width)
+        for start in range(0, len(values), size):
+            out = windows[start : start + size]
+            first, end = start - self.before, start - self.before + len(out) + self.width - 1
+            part = values[max(first, 0) : end]
+            if len(part) < end - first:
+                pads = max(-first, 0), max(end - len(values), 0)
+                part = np.pad(part, pads, constant_values=np.nan)
+            if np.isfinite(part).all():
+                _totals(part, self.width, out)
+                out /= self.width if self.statistic == "mean" else 1
+            else:
+                out[:] = self._with_gaps(part)
+            self._rounded(out, 10)
+        return windows
+
+    def _with_gaps(self, part: Floats) -> Floats:
+        def totals(terms: Floats) -> Floats:
+            return _totals(terms, self.width, np.empty(len(part) - self.width + 1))
+
+        found, counts = totals(np.where(np.isfinite(part), part, 0)), totals(1.0 - np.isnan(part))
+        if np.isinf(part).any():
+            for end in (np.inf, -np.inf):
+                found[totals(1.0 * (part == end)) > 0] = end
+        if self._takes_any_share:
+            return np.where(np.isnan(part[self.before :][: len(found)]), np.nan, found)
+        if self.statistic == "sum":
+            return np.where(counts == self.width, found, np.nan)
+        return np.where(counts >= LEAST_SHARE * self.width, found / np.maximum(counts, 1), np.nan)
+
+
+def _totals(terms: Floats, width: int, out: Floats) -> Floats:
+    running = np.cumsum(terms)
+    out[0] = running[width - 1]
+    np.subtract(running[width:], running[:-width], out=out[1:])
+    return out
+
+
+def by_the_clock(series: TimeSeries, minutes: int, statistic: Statistic, tail: Tail) -> TimeSeries:
+    """The series at a longer step, which divides a day and starts at midnight."""
+    width, late = minutes // series.minutes, seconds_of(series.start) % (60 * minutes)
+    lead = late // (60 * series.minutes)
+    pads = lead, -(lead + len(series)) % width
+    blocks = np.pad(series.values, pads, constant_values=np.nan).reshape(-1, width)
+    counts, totals = width - np.isnan(blocks).sum(axis=1), np.nansum(blocks, axis=1)
+    least = 1 if statistic == "sum" and tail == "lower" else LEAST_SHARE
+    values = totals / np.maximum(counts, 1) if statistic == "mean" else totals
+    if 1e-200 < (largest := np.abs(values).max()) < 1e12:
+        values = values.round(12 - int(np.log10(largest)))
+    limits = None
+    if series.limits is not None:
+        marks = np.pad(series.limits, pads).reshape(-1, width)
+        limits = np.where(marks.max(axis=1) > 0, 1, marks.min(axis=1))
+    return replace(
+        series,
+        start=series.start - dt.timedelta(seconds=late),
+        step=written(minutes),
+        values=np.where(counts >= least * width, values, np.nan),
+        limits=limits,
+    )

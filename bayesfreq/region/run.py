@@ -1,5 +1,7 @@
 """Carrying out `region`, from stations' records or from a table of their L-moments."""
 
+from pathlib import Path
+
 from bayesfreq import options as opt
 from bayesfreq.errors import InputError
 from bayesfreq.messages import say
@@ -29,7 +31,8 @@ def run_region(study: Study, runner: Runner) -> RegionOutput | StatisticsOutput:
     inputs = read_inputs(study, settings)
     region = region_analysis(inputs.records, next(iter(families), None), methods, settings, runner)
     return RegionOutput(
-        study, Outcome({"region": region}, region.failed, inputs.warnings, whole=True)
+        study,
+        Outcome({"region": region}, region.failed, inputs.warnings, whole=True, read=inputs.read),
     )
 
 
@@ -44,4 +47,12 @@ def _of_lmoments(study: Study, table: object, settings: Settings) -> StatisticsO
             "It needs the stations' values, and this table has only their L-moments.",
         ),
     )
-    return StatisticsOutput(study, Outcome({"region": result}, warnings=warnings, whole=True))
+    read = say(
+        "lmoments_read",
+        "{file}: a table of the L-moments of {count} stations.",
+        file=Path(study.files[0]).name,
+        count=len(result.stations),
+    )
+    return StatisticsOutput(
+        study, Outcome({"region": result}, warnings=warnings, whole=True, read=[read])
+    )

@@ -62,7 +62,8 @@ saved("Period", "start end threshold exceedances assumed")(Period)
 saved("Peaks", "threshold duration exposure")(Peaks)
 saved(
     "Record",
-    "values years station units intervals periods covariates censored_below tail days peaks notes",
+    "values years station units intervals periods covariates censored_below tail days peaks notes "
+    "duration_min",
 )(Record)
 saved(
     "Model",

@@ -1,24 +1,29 @@
 """A record before any fit: its sample statistics, plotting positions and thresholds."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
 import numpy as np
 
 from bayesfreq import options as opt
+from bayesfreq.arrays import Floats
 from bayesfreq.classical.variants import Variants
 from bayesfreq.errors import InputError, unknown, warn
 from bayesfreq.families import get_family
-from bayesfreq.messages import not_used, say
-from bayesfreq.options import Statistic, Tail
+from bayesfreq.messages import Message, not_used, say
+from bayesfreq.options import Absent, Statistic, Tail, Window
 from bayesfreq.options.docs import documented
-from bayesfreq.readers.api import extract
+from bayesfreq.options.spans import DAY, Duration
 from bayesfreq.readers.coerce import as_record
-from bayesfreq.readers.labelled import as_daily
+from bayesfreq.readers.labelled import as_source
+from bayesfreq.readers.options import ReadOptions
 from bayesfreq.records import positions
 from bayesfreq.records.censoring import gauged
-from bayesfreq.records.daily import DailySeries
-from bayesfreq.records.extraction import Extraction
+from bayesfreq.records.extraction import apply
+from bayesfreq.records.rule import Extraction, windows_for
 from bayesfreq.records.sample import sample_lmoments, sample_moments
+from bayesfreq.records.seasons import years_of
+from bayesfreq.records.series import TimeSeries
 from bayesfreq.records.windows import Windows
 from bayesfreq.results.fit import Fit
 from bayesfreq.station.analysis import attempt
@@ -34,8 +39,13 @@ _FEWEST_PEAKS = 15
 class Windowing(TypedDict, total=False):
     """The keywords of `extract` that `thresholds` takes too."""
 
-    days: int
+    days: int | None
+    duration: Duration | None
     statistic: Statistic
+    window: Window
+    correct: bool
+    season: tuple[int, int] | None
+    absent: Absent | None
     tail: Tail
     year_start: int | None
     min_coverage: float
@@ -111,7 +121,7 @@ def plotting_positions(
 
 @documented()
 def thresholds(
-    daily: object, *, separation: int = opt.SEPARATION.default, **extraction: Unpack[Windowing]
+    daily: object, *, separation: int | Duration = 1, **extraction: Unpack[Windowing]
 ) -> Thresholds:
     """The mean excess and the fitted GPD over a range of thresholds, to choose one by its plot.
 
@@ -128,37 +138,15 @@ def thresholds(
     >>> bf.thresholds(rain).to_frame()["threshold"].is_monotonic_increasing
     True
     """
-    series = daily if isinstance(daily, DailySeries) else as_daily(daily)
     for name in extraction.keys() - Windowing.__optional_keys__:
         raise unknown("option", name, ("separation", *Windowing.__annotations__))
-    rule = Extraction(threshold=0.0, separation=separation, **extraction)
-    idle = dict.fromkeys(
-        ("year_start", "min_coverage"),
-        say("not_for_peaks", "It does not change the peaks over a threshold."),
-    )
-    idle |= (
-        {"statistic": say("needs_several_days", "It acts only on windows of several days.")}
-        if rule.days == 1
-        else {}
-    )
-    warn(
-        not_used(key, reason)
-        for key, reason in idle.items()
-        if getattr(rule, key) != getattr(Extraction, key)
-    )
-    windows, settings, rows = (
-        Windows(series, rule.days, rule.statistic).values,
-        settings_from({}),
-        [],
-    )
-    values = np.sort(windows[np.isfinite(windows)])
-    if len(values) < 20 * _FEWEST_PEAKS:
-        raise InputError(f"Threshold plots need {20 * _FEWEST_PEAKS} daily values or more.")
-    above = np.geomspace(len(values) / 10, _FEWEST_PEAKS, 30).astype(int)
-    for threshold in np.unique(values[-above]):
-        if threshold == values[-1]:
-            break
-        record = extract(series, threshold=float(threshold), separation=separation, **extraction)
+    rule = ReadOptions(threshold=0.0, separation=separation, **extraction)
+    series = as_source(daily, rule)
+    assert isinstance(series, TimeSeries)
+    windows, settings, rows = windows_for(rule, series), settings_from({}), []
+    warn(_idle(rule, series, windows))
+    for threshold in _levels(windows, rule):
+        record = apply(replace(rule, threshold=float(threshold)), series)
         if record.peaks is None or len(record) < _FEWEST_PEAKS:
             continue
         excess, fit = record.values - threshold, attempt(record, get_family("gpd"), "ml", settings)
@@ -178,3 +166,28 @@ def thresholds(
             f"No threshold leaves {_FEWEST_PEAKS} separate peaks. Use a longer series."
         )
     return Thresholds(series.station, np.array(rows))
+
+
+def _idle(rule: Extraction, series: TimeSeries, windows: Windows) -> list[Message]:
+    idle = dict.fromkeys(
+        ("year_start", "min_coverage"),
+        say("not_for_peaks", "It does not change the peaks over a threshold."),
+    )
+    if windows.width * windows.series.minutes == series.minutes:
+        reason = say("needs_several_days", "It acts only on windows of several steps.")
+        idle |= dict.fromkeys(("statistic", "window"), reason)
+    told = [note for note in series.notes if note.code.startswith(("absent", "no_effect"))]
+    return told + [not_used(key, reason) for key, reason in idle.items() if rule.given(key)[key]]
+
+
+def _levels(windows: Windows, rule: Extraction) -> Floats:
+    """From the top tenth of the days' largest values to the top few."""
+    series, values = windows.series, windows.values
+    if rule.season is not None:
+        values = years_of(series, rule.season[0], rule.season).within(values)
+    values = np.fmax.reduceat(values, np.arange(0, len(values), max(DAY // series.minutes, 1)))
+    values = np.sort(values[np.isfinite(values)])
+    if len(values) < 20 * _FEWEST_PEAKS:
+        raise InputError(f"Threshold plots need {20 * _FEWEST_PEAKS} daily values or more.")
+    levels = np.unique(values[-np.geomspace(len(values) / 10, _FEWEST_PEAKS, 30).astype(int)])
+    return levels[levels < values[-1]]

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from bayesfreq.messages import Json, details
 from bayesfreq.readers.export import covariate_title
 from bayesfreq.records.censoring import historic
-from bayesfreq.records.record import Record
+from bayesfreq.records.record import Record, window_keys
 from bayesfreq.station.comparison import Comparison
 from bayesfreq.station.ranking import Ranking, averaged
 from bayesfreq.subject.entries import fit_entry, limit_rows
@@ -15,7 +15,8 @@ from bayesfreq.subject.view import View
 
 def comparison_part(label: str, result: Comparison, view: View) -> Json:
     fits = [
-        {**fit_entry(fit, view), "days": result.record.days, "label": label} for fit in result.fits
+        {**fit_entry(fit, view), **window_keys(result.record), "label": label}
+        for fit in result.fits
     ]
     period = float(view.periods[view.design])
     verdicts = [
@@ -53,7 +54,8 @@ def record_rows(record: Record) -> list[Json]:
             "year": None if record.years is None else record.years[i],
             "value": value,
         }
-        row |= {"days": record.days} if record.days else {}
+        length = "duration_min" if record.duration_min else "days"
+        row |= {length: getattr(record, length)} if getattr(record, length) else {}
         row |= (
             {"kind": "historic" if marked[i] else "gauged"}
             if record.intervals or marked.any()
@@ -78,6 +80,7 @@ def record_rows(record: Record) -> list[Json]:
 
 def record_part(label: str, record: Record) -> Json:
     facts = {name: getattr(record, name) for name in ("station", "units", "tail", "days", "notes")}
+    facts |= window_keys(record)
     history = {
         "periods": [asdict(period) for period in record.periods],
         "note_details": [details(note, whole=True) for note in record.notes],
@@ -96,7 +99,7 @@ def stacked_entries(whole: Json) -> Iterator[Json]:
     for ranking in (ranking for ranking in whole["rankings"] if ranking["averaged"]):
         best = next(entry for entry in whole["fits"] if entry["label"] == ranking["label"])
         yield {
-            **{key: best[key] for key in ("days", "covariates") if key in best},
+            **{key: best[key] for key in ("days", "duration_min", "covariates") if key in best},
             "station": ranking["station"],
             "distribution": "stacked",
             "method": "bayes",

@@ -8,6 +8,8 @@ import numpy as np
 from bayesfreq.arrays import Bools, Floats
 from bayesfreq.display.blocks import number
 from bayesfreq.messages import Message, say, shown, some
+from bayesfreq.options.spans import DAY, in_days
+from bayesfreq.records.record import window_minutes
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.limits import estimates
 
@@ -23,7 +25,7 @@ def crossings(
     """Warn of each named curve over durations whose design values contradict one another."""
     warnings = []
     for name, fits in curves.items():
-        if len(ordered := sorted(fits, key=lambda fit: fit.record.days or 1)) < 2:
+        if len(ordered := sorted(fits, key=_minutes)) < 2:
             continue
         values = [estimates(fit, periods, covariates) for fit in ordered]
         for (short, first), (long, second) in pairwise(zip(ordered, values, strict=True)):
@@ -34,7 +36,7 @@ def crossings(
                     say(
                         "curves_cross",
                         "The curves of {name} cross at T = {periods}. At T = {period:g} they give "
-                        "{first} for {short} d and {second} for {long} d, which cannot both be "
+                        "{first} for {short} and {second} for {long}, which cannot both be "
                         "true. Each duration is fitted alone: take the safer value, or a family "
                         "with fewer parameters.",
                         name=name,
@@ -43,18 +45,22 @@ def crossings(
                         ),
                         period=periods[i],
                         first=number(first[i]),
-                        short=short.record.days,
+                        short=in_days(_minutes(short)),
                         second=number(second[i]),
-                        long=long.record.days,
+                        long=in_days(_minutes(long)),
                     )
                 )
                 break
     return warnings
 
 
+def _minutes(fit: Fit) -> int:
+    return window_minutes(fit.record) or DAY
+
+
 def _contradict(short: Fit, long: Fit, first: Floats, second: Floats, statistic: str) -> Bools:
     """A longer window has a milder mean and, where nothing is negative, a greater total."""
-    days = np.array([[short.record.days or 1], [long.record.days or 1]])
+    days = np.array([[_minutes(short)], [_minutes(long)]])
     means = np.array([first, second]) / (days if statistic == "sum" else 1)
     totals, sign = means * days, 1 if short.model.tail == "upper" else -1
     wrong = sign * (means[1] - means[0]) > _ROUNDING * np.abs(means[0])

@@ -9,6 +9,8 @@ from matplotlib.figure import Figure
 from bayesfreq.arrays import Floats
 from bayesfreq.display.plot import plot
 from bayesfreq.display.style import BLUE, COLOURS, Style, short
+from bayesfreq.options.spans import DAY, written
+from bayesfreq.records.record import window_minutes
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.limits import Limits, conditions, design_values
 from bayesfreq.results.sheet import CURVE_OPTIONS, Sheet, title_for
@@ -58,8 +60,10 @@ def ranked(style: Style, fits: Sequence[Fit], average: Average | None) -> Figure
 def durations(style: Style, curve: Sequence[Fit]) -> Figure:
     """Design values against duration."""
     figure, (axes,) = style.figure()
-    fits = sorted(curve, key=lambda fit: fit.record.days or 1)
-    days, periods = [fit.record.days or 1 for fit in fits], np.array([2.0, 10.0, 100.0])
+    fits = sorted(curve, key=lambda fit: window_minutes(fit.record) or DAY)
+    minutes = [window_minutes(fit.record) or DAY for fit in fits]
+    are_days = not any(length % DAY for length in minutes)
+    days, periods = np.divide(minutes, DAY), np.array([2.0, 10.0, 100.0])
     found = [design_values(fit, periods, style.level, style.covariates) for fit in fits]
     for i, (period, colour) in enumerate(zip(periods, COLOURS, strict=False)):
         estimate, lower, upper = (
@@ -68,7 +72,8 @@ def durations(style: Style, curve: Sequence[Fit]) -> Figure:
         axes.plot(days, estimate, "o-", color=colour, ms=4, label=f"T = {period:g}")
         axes.fill_between(days, lower, upper, color=colour, alpha=0.14, lw=0)
     axes.set_xscale("log")
-    axes.set_xticks(days, [str(d) for d in days])
+    labels = [str(length // DAY) if are_days else written(length) for length in minutes]
+    axes.set_xticks(days, labels, rotation=0 if are_days or len(labels) < 7 else 45)
     axes.minorticks_off()
     units, words = fits[0].record.units, style.words
     title = words(
@@ -77,7 +82,7 @@ def durations(style: Style, curve: Sequence[Fit]) -> Figure:
         level=style.percent,
     )
     axes.set(
-        xlabel=words("Duration (days)"),
+        xlabel=words("Duration (days)") if are_days else words("Duration"),
         ylabel=words("Value") + (f" ({short(units)})" if units else ""),
         title=title,
     )

@@ -8,7 +8,7 @@ from bayesfreq.display.blocks import Block
 from bayesfreq.display.page import Part, Section
 from bayesfreq.messages import Json, Message, about, left_out
 from bayesfreq.readers.export import table_rows
-from bayesfreq.records.record import Record
+from bayesfreq.records.record import Record, window_keys
 from bayesfreq.results.base import plot_of
 from bayesfreq.station import record_tables
 from bayesfreq.station.comparison import Comparison
@@ -27,7 +27,7 @@ R = TypeVar("R", bound=Record | Comparison | Ranking)
 
 
 def of_record(label: str | None, record: Record, messages: Iterable[Message]) -> list[Message]:
-    return [about(label, told, station=record.station, days=record.days) for told in messages]
+    return [about(label, told, station=record.station, **window_keys(record)) for told in messages]
 
 
 class StationsOutput(Output[R]):

@@ -7,8 +7,8 @@ from typing import TypeVar
 from bayesfreq import options as opt
 from bayesfreq.errors import InputError, apart
 from bayesfreq.messages import Message
-from bayesfreq.records.daily import DailySeries
 from bayesfreq.records.record import Record
+from bayesfreq.records.series import TimeSeries
 from bayesfreq.results.doubts import doubtful_periods, far_covariates
 from bayesfreq.results.fit import Fit, under_threshold
 from bayesfreq.results.limits import conditions
@@ -44,7 +44,9 @@ def run_fit(study: Study, runner: Runner) -> ComparisonOutput:
         label: {f"{fit.station} ({fit.distribution}/{fit.method})": fit for fit in own.successes}
         for label, own in results.items()
     }
-    outcome = Outcome(results, failed, [*inputs.warnings, *_of_answers(study, curves, inputs)])
+    outcome = Outcome(
+        results, failed, [*inputs.warnings, *_of_answers(study, curves, inputs)], read=inputs.read
+    )
     return ComparisonOutput(study, outcome, _thresholds(study, inputs))
 
 
@@ -61,12 +63,12 @@ def run_rank(study: Study, runner: Runner) -> RankingOutput:
     )
     curves = {label: {str(own.best.station): own.best} for label, own in results.items()}
     warnings = [*inputs.warnings, *_of_answers(study, curves, inputs)]
-    return RankingOutput(study, Outcome(results, failed, warnings), {})
+    return RankingOutput(study, Outcome(results, failed, warnings, read=inputs.read), {})
 
 
 def run_extract(study: Study) -> RecordOutput:
     inputs = read_inputs(study, settings_from(keywords_of(study)), durations=True)
-    outcome = Outcome(*apart(inputs.records), inputs.warnings)
+    outcome = Outcome(*apart(inputs.records), inputs.warnings, read=inputs.read)
     return RecordOutput(study, outcome, _thresholds(study, inputs))
 
 
@@ -98,7 +100,7 @@ def _of_answers(
                 found += doubtful_periods(fit, view.periods, view.at)
             warnings += of_record(label if len(inputs.records) > 1 else None, fit.record, found)
             curves.setdefault(name, []).append(fit)
-    if all(isinstance(source, DailySeries) for source in inputs.sources.values()):
+    if all(isinstance(source, TimeSeries) for source in inputs.sources.values()):
         warnings += crossings(curves, study[opt.STATISTIC], view.periods, view.at)
     limits = {own[0].record.peaks.threshold for own in curves.values() if own[0].record.peaks}
     for threshold in sorted(limits):
@@ -109,10 +111,11 @@ def _of_answers(
 
 def _thresholds(study: Study, inputs: Inputs) -> dict[str, Thresholds]:
     """The threshold plots of a report on peaks."""
-    found, (days, *others) = {}, study[opt.DAYS]
-    if opt.THRESHOLD in study and opt.OUT in study and not others:
+    found, lengths = {}, study.given(opt.DAYS, opt.DURATION)
+    if opt.THRESHOLD in study and opt.OUT in study and sum(map(len, lengths.values())) < 2:
+        given = study.given(opt.SEPARATION, opt.STATISTIC, opt.WINDOW, opt.CORRECT, opt.SEASON)
+        given |= {key: own[0] for key, own in lengths.items()}
         for name, source in list(inputs.sources.items())[:20]:
             with suppress(InputError):  # too short a series has no such plot, but may be fitted
-                given = study.given(opt.SEPARATION, opt.STATISTIC)
-                found[name] = thresholds(source, days=days, **given)
+                found[name] = thresholds(source, **given)
     return found

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from bayesfreq import options as opt
 from bayesfreq.display.blocks import Block, Precision, Table, figure, fixed
 from bayesfreq.messages import Json
+from bayesfreq.options.spans import written
+from bayesfreq.readers.export import entry_minutes
 from bayesfreq.records.record import Record
 from bayesfreq.subject.tables import grouped, side_by_side, title_of
 from bayesfreq.subject.view import View
@@ -33,6 +35,8 @@ def record_line(label: str, record: Record, tail: str, view: View) -> str:
     words = view.words
     kind = words("annual maxima") if tail == "upper" else words("annual minima")
     parts = [f"{label}: {len(record)} {words('peaks over a threshold') if record.peaks else kind}"]
+    if record.duration_min and not label.endswith(length := written(record.duration_min)):
+        parts.append(length)
     if record.years is not None and len(record):
         parts.append(f"{record.years[0]}-{record.years[-1]}")
     return ", ".join(parts + [record.units] * bool(record.units))  # type: ignore[list-item]
@@ -156,10 +160,15 @@ def station_summary(whole: Json, view: View) -> Table:
 
 def duration_tables(whole: Json, view: View) -> list[Block]:
     tables: list[Block] = []
-    for station, entries in grouped([e for e in whole["fits"] if e.get("days")], "station").items():
+    for station, entries in grouped(
+        [e for e in whole["fits"] if entry_minutes(e)], "station"
+    ).items():
         mains = [main for own in grouped(entries, "label").values() if (main := _main(own))]
         if len(mains) > 1:
-            columns = [(f"{e['days']} d, {view.words.method(e['method'])}", e) for e in mains]
+            columns = [
+                (f"{written(entry_minutes(e) or 0)}, {view.words.method(e['method'])}", e)
+                for e in mains
+            ]
             title = view.words(
                 "{station} by duration: estimates and {level} limits",
                 station=station,

@@ -20,7 +20,7 @@ from bayesfreq.subject.study import Study
 FORMAT_VERSION = 1
 
 _listed = BeforeValidator(lambda given: given if isinstance(given, list) else [given])
-_LENGTHS = {opt.YEARS.name: (2, 2), opt.DAYS.name: (1, 50)}
+_LENGTHS = {opt.YEARS.name: (2, 2), opt.DAYS.name: (1, 50), opt.DURATION.name: (1, 50)}
 
 
 class _Heading(Section):

@@ -9,6 +9,7 @@ from bayesfreq import options as opt
 from bayesfreq.arrays import Bools, Floats
 from bayesfreq.display.blocks import ENDS
 from bayesfreq.messages import Json, Message, about, details
+from bayesfreq.records.record import window_keys
 from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.results.limits import Limits, conditions, design_values, predictive
 from bayesfreq.results.uncertainty import Posterior
@@ -22,7 +23,7 @@ def _flat_rows(entry: Json, level: float) -> list[Json]:
     names = {key: entry.get(key) for key in _FIRST}
     facts = {
         key: entry[key]
-        for key in ("model", "recommended", "days", *_SCORES, "interval", "n")
+        for key in ("model", "recommended", "days", "duration_min", *_SCORES, "interval", "n")
         if entry.get(key) is not None
     }
     facts |= {f"at_{name}": value for name, value in entry.get("covariates", {}).items()}
@@ -102,7 +103,7 @@ def fit_entry(fit: Fit | Failure, view: View, **columns: Floats | Bools | None) 
         "quantiles": limit_rows(found, view, **columns),
         "diagnostics": fit.diagnostics,
         "tail": fit.model.tail,
-        "days": fit.record.days,
+        **window_keys(fit.record),
         "interval": fit.uncertainty.name,
         "settings": fit.settings,
         **warnings_of(fit.warnings, fit.station),

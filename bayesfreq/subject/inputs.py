@@ -10,35 +10,41 @@ import numpy as np
 from bayesfreq import options as opt
 from bayesfreq.errors import InputError, unknown
 from bayesfreq.messages import Message, say, some
-from bayesfreq.readers import ReadOptions, read_sources, to_record
-from bayesfreq.records.daily import DailySeries
-from bayesfreq.records.record import Record, rows_of
+from bayesfreq.options.spans import DAY, minutes_of, written
+from bayesfreq.readers import ReadOptions, read_file, to_record
+from bayesfreq.records.record import Record, rows_of, window_minutes
 from bayesfreq.records.selection import hidden_events, period_left_out
+from bayesfreq.records.series import TimeSeries
 from bayesfreq.subject.history import check_history, with_history
 from bayesfreq.subject.settings import Settings
 from bayesfreq.subject.study import Study
 
-Source = Record | DailySeries | InputError
+Source = Record | TimeSeries | InputError
 
 
 @dataclass(frozen=True)
 class Inputs:
-    """`sources` are by station, and `records` by station and duration."""
+    """`sources` are by station, and `records` by station and duration.
+
+    `read` has a line for each file, on how it was read.
+    """
 
     sources: Mapping[str, Source]
     records: Mapping[str, Record | InputError]
     warnings: list[Message]
+    read: list[Message]
 
 
 def read_inputs(study: Study, settings: Settings, *, durations: bool = False) -> Inputs:
     """Several `durations` are refused, unless the command takes them."""
     options = _read_options(study, settings)
-    sources = _sources(study, options)
+    if len(options.wanted) > 1 and not durations:
+        flag = "--days one number" if opt.DAYS in study else "--duration one length"
+        raise InputError(f"{study.command} takes one duration at a time: give {flag}.")
+    sources, read = _sources(study, options)
     warnings = _checked_history(study, settings, options, sources)
-    if len(set(study[opt.DAYS])) > 1 and not durations:
-        raise InputError(f"{study.command} takes one duration at a time: give --days one number.")
     records = _records(study, settings, options, sources)
-    return Inputs(sources, records, [*warnings, *_checked_prior(settings, records)])
+    return Inputs(sources, records, [*warnings, *_checked_prior(settings, records)], read)
 
 
 def _checked_prior(settings: Settings, records: Mapping[str, Record | InputError]) -> list[Message]:
@@ -46,7 +52,7 @@ def _checked_prior(settings: Settings, records: Mapping[str, Record | InputError
     read = [record for record in records.values() if isinstance(record, Record)]
     if not settings.prior.has_units or len(read) < 2:
         return []
-    if len({record.days for record in read} - {None}) > 1:
+    if len(set(map(window_minutes, read)) - {None}) > 1:
         raise InputError(
             "The prior states a value in the data's units, which holds for one duration only. "
             "Fit each duration with a prior of its own."
@@ -66,8 +72,8 @@ def _checked_history(
 ) -> list[Message]:
     if (history := settings.history) is None:
         return []
-    extracted = {s.days for s in sources.values() if isinstance(s, Record) and s.days}
-    durations = set(_days(study) or extracted)
+    extracted = {window_minutes(s) for s in sources.values() if isinstance(s, Record)} - {None}
+    durations = {(minutes or 0) / DAY for minutes in options.wanted or extracted}
     if len(durations) > 1 and any(entry.days is None for entry in history.entries):
         raise InputError(
             "A historical value is of one duration, and --days has several. Say which: add "
@@ -81,32 +87,34 @@ def _checked_history(
     stations = {getattr(source, "station", name) for name, source in sources.items()}
     has_others = study[opt.STATIONS] and history.strangers(stations)
     others = (
-        _sources(replace(study, values={**study.values, "stations": ()}), options)
+        _sources(replace(study, values={**study.values, "stations": ()}), options)[0]
         if has_others
         else {}
     )
     return check_history(sorted(stations), settings, others=others)
 
 
-def _days(study: Study) -> Sequence[int]:
-    return study.given(opt.DAYS).get("days", ())
-
-
 def _read_options(study: Study, settings: Settings) -> ReadOptions:
-    apart = opt.STATIONS, opt.YEARS, opt.TAIL, opt.DAYS
+    if opt.DAYS in study and opt.DURATION in study:
+        raise InputError("Give --days or --duration, not both.")
+    apart = opt.STATIONS, opt.YEARS, opt.TAIL, opt.DAYS, opt.DURATION
     given = study.given(*(o for o in (*opt.READING, *opt.EXTRACTION) if o not in apart))
-    return ReadOptions(**given, covariates=settings.covariates, tail=settings.tail)
+    asked = [*(days * DAY for days in study[opt.DAYS]), *map(minutes_of, study[opt.DURATION])]
+    wanted = tuple(dict.fromkeys(asked))
+    return ReadOptions(**given, wanted=wanted, covariates=settings.covariates, tail=settings.tail)
 
 
 def _is_one_duration(label: str, source: Source) -> bool:
-    return isinstance(source, Record) and label == f"{source.station}, {source.days} d"
+    minutes = window_minutes(source) if isinstance(source, Record) else None
+    return minutes is not None and label == f"{getattr(source, 'station', '')}, {written(minutes)}"
 
 
-def _sources(study: Study, options: ReadOptions) -> dict[str, Source]:
-    """Every file's stations, in the order asked for."""
+def _sources(study: Study, options: ReadOptions) -> tuple[dict[str, Source], list[Message]]:
+    """Every file's stations, in the order asked for; and how each file was read."""
     asked, found = study[opt.STATIONS], dict[str, Source]()
     own = replace(options, stations=tuple(asked) if len(study.files) == 1 else ())
-    files = [(path, read_sources(path, own, _days(study))) for path in study.files]
+    read = [read_file(path, own) for path in study.files]
+    files = [(path, file.sources) for path, file in zip(study.files, read, strict=True)]
     repeated = {
         name for name, count in Counter(n for _, held in files for n in held).items() if count > 1
     }
@@ -124,7 +132,7 @@ def _sources(study: Study, options: ReadOptions) -> dict[str, Source]:
             found[key] = replace(source, station=key) if is_renamed else source  # type: ignore[type-var]
     wanted = [label for name in asked for label in _labels(name, found, len(study.files) > 1)]
     rest = () if len(study.files) > 1 and wanted else found
-    return {name: found[name] for name in (*wanted, *rest)}
+    return {name: found[name] for name in (*wanted, *rest)}, [file.summary for file in read]
 
 
 def _labels(name: str, found: Mapping[str, Source], is_needed: bool) -> list[str]:
@@ -143,22 +151,33 @@ def _records(
     study: Study, settings: Settings, options: ReadOptions, sources: Mapping[str, Source]
 ) -> dict[str, Record | InputError]:
     """One for each station and duration."""
-    durations = list(dict.fromkeys(study[opt.DAYS]))
     records: dict[str, Record | InputError] = {}
     for name, source in sources.items():
-        own = [source.days] if isinstance(source, Record) and source.days else durations
-        for days in own:
-            label = name if len(own) == 1 else f"{name}, {days} d"
-            # A day's total is its mean, so among other durations the statistic is not unused.
-            statistic = "mean" if days == 1 and len(own) > 1 else options.statistic
+        is_extracted = isinstance(source, Record) and window_minutes(source)
+        own = [None] if is_extracted or not options.wanted else list(options.wanted)
+        for minutes in own:
+            label = name if len(own) == 1 or minutes is None else f"{name}, {written(minutes)}"
             try:
-                record = to_record(source, replace(options, days=days, statistic=statistic))
+                record = to_record(source, _of_duration(study, options, source, minutes))
                 records[label] = _prepared(record, study[opt.YEARS], settings)
             except InputError as error:
                 records[label] = error
     if all(isinstance(record, InputError) for record in records.values()):
         raise next(record for record in records.values() if isinstance(record, InputError))
     return records
+
+
+def _of_duration(
+    study: Study, options: ReadOptions, source: Source, minutes: int | None
+) -> ReadOptions:
+    if minutes is None:
+        return options
+    # One step's total is its mean, so among other durations the statistic is not unused.
+    if len(options.wanted) > 1 and isinstance(source, TimeSeries) and source.minutes == minutes:
+        options = replace(options, statistic="mean", window="sliding")
+    if opt.DAYS in study:
+        return replace(options, days=minutes // DAY)
+    return replace(options, duration=written(minutes))
 
 
 def _prepared(record: Record, years: Sequence[int], settings: Settings) -> Record:

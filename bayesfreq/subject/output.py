@@ -10,7 +10,7 @@ from bayesfreq import options as opt
 from bayesfreq.display.blocks import Block
 from bayesfreq.display.page import Picture, Section, render
 from bayesfreq.errors import InputError
-from bayesfreq.messages import Json, Message, not_used, say
+from bayesfreq.messages import Json, Message, details, not_used, say
 from bayesfreq.options.base import AnyOption
 from bayesfreq.results.fit import Failure
 from bayesfreq.subject.entries import fit_entry, flat_rows, strict, warnings_of
@@ -91,6 +91,7 @@ class Output(ABC, Generic[R]):
         study, outcome = self.study, self.outcome
         whole: Json = {"format_version": FORMAT_VERSION, "command": study.command}
         whole |= {"level": self.view.level, **warnings_of(self.warnings), "fits": []}
+        whole["read"] = [details(line) for line in outcome.read]
         for label, result in outcome.results.items():
             for key, part in self.part(label, result).items():
                 if isinstance(part, list):
@@ -110,7 +111,9 @@ class Output(ABC, Generic[R]):
         first = [Section(words("Read this first"), [told])] if told else []
         about = ", ".join(study[opt.STATIONS] or [Path(name).name for name in study.files])
         title = f"{self.title()}: {about}" if 0 < len(about) < 60 else self.title()
-        parts = [*first, *self.sections(), reproduction(study, words)]
+        read = self.sentences(self.outcome.read)
+        last = [Section(words("How the files were read"), [read])] if read else []
+        parts = [*first, *self.sections(), *last, reproduction(study, words)]
         return render(study.title or title, parts, self.stations(), words)
 
     def picture(

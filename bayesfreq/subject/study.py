@@ -51,6 +51,7 @@ class Outcome(Generic[R]):
     failed: Mapping[str, Message] = field(default_factory=dict)
     warnings: Sequence[Message] = ()  # of the study itself
     whole: bool = False
+    read: Sequence[Message] = ()  # how each file was read
 
     @property
     def succeeded(self) -> bool:

@@ -31,6 +31,16 @@ OPTIONS = {
     "min_coverage": {"min_coverage": 0.5},
     "threshold": {"threshold": 20},
     "separation": {"separation": 5},
+    "time_column": {"time_column": "nosuch"},
+    "station_column": {"station_column": "nosuch"},
+    "skip_rows": {"skip_rows": 9999},
+    "timezone": {"timezone": "Asia/Tokyo"},
+    "absent": {"absent": "dry"},
+    "duration": {"duration": "2d"},
+    "window": {"window": "fixed"},
+    "correct": {"correct": True},
+    "season": {"season": (3, 6)},
+    "observed": {"observed": 6},
 }
 
 

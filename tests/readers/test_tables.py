@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from bayesfreq.errors import AnalysisWarning, InputError
-from bayesfreq.readers import ReadOptions, files, read, read_all, read_daily, read_sources
+from bayesfreq.readers import ReadOptions, contents, read, read_all, read_daily, read_sources
 from bayesfreq.records.record import Record
 
 YEARS, VALUES = [1990, 1991, 1992], [1234.5, 87.25, 310.0]
@@ -116,12 +116,9 @@ def test_encodings(save, encoding):
         ('year,q,note\n1990,1,"wet\n1991,2,dry\n1992,3,dry\n', "line 2.*quotation"),
         ("date,q\n01/02/1990,1\n03/04/1991,2\n", "line 2.*--date-order"),
         ("date,q\n1990-02-28,1\n1990-02-30,2\n", "line 3.*calendar"),
-        ("date,q\n1990-01-01,1\n1990-02-01,2\n1990-03-01,2\n", "monthly"),
-        ("date,q\n2001-01,1\n2001-02,2\n2001-03,2\n", "monthly"),
-        ("year,month,q\n1990,1,1\n1990,2,2\n1990,3,2\n", "monthly"),
-        ("año,ene,feb,mar,abr\n1990,1,2,3,4\n1991,1,2,3,4\n", "months"),
-        ("date,q\n1990-01-01 00:00,1\n1990-01-01 06:00,2\n", "several values a day"),
-        ("date,time,q\n1990-01-01,00:00,1\n1990-01-01,06:00,2\n", "several values a day"),
+        ("year,ene,mar,jul,sep\n1990,1,2,3,4\n1991,1,2,3,4\n", "months"),
+        ("date,rain,flow\n1990-01-01,1,2\n1990-01-02,3,4\n", "--column"),
+        ("date,q\n1990-01-01 00:00:00,1\n1990-01-01 00:00:10,2\n", "less than a minute"),
         ("date,q\n1990-01-01,1\n1990-01-02,2\n1990-01-02,3\n", "lines 3 and 4"),
         ("year,q,units\n1990,1,cfs\n1991,2,m3/s\n", "several units"),
         ("year,q\n", "no values"),
@@ -263,7 +260,7 @@ def test_paths_and_limits(save, tmp_path, monkeypatch):
         read(tmp_path / "none.csv")
     with pytest.raises(InputError, match="folder"):
         read(tmp_path)
-    monkeypatch.setattr(files, "MAX_BYTES", 10)
+    monkeypatch.setattr(contents, "MAX_BYTES", 10)
     with pytest.raises(InputError, match="limit"):
         read(save(ROWS))
 

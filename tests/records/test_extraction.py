@@ -52,10 +52,8 @@ def test_rounding_error_breaks_no_ties():
     assert extract(daily, days=3, tail="lower").values.tolist() == [0, 0]
 
 
-@pytest.mark.parametrize(
-    ("frequency", "message"), [("h", "a day"), ("MS", "monthly"), ("YS", "daily")]
-)
-def test_other_spacings_are_refused(frequency, message):
+@pytest.mark.parametrize(("frequency", "message"), [("QS", "91 days|92 days"), ("YS", "daily")])
+def test_steps_over_a_month_are_refused(frequency, message):
     with pytest.raises(InputError, match=message):
         extract(pd.Series(1.0, pd.date_range("2000", periods=100, freq=frequency)))
 

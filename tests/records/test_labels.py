@@ -232,8 +232,13 @@ def test_dates_written_as_numbers_are_dates(kind):
 def test_months_written_as_numbers_are_no_years(form):
     months = pd.date_range("1980-01-01", periods=120, freq="MS")
     times = 1980 + np.arange(120) / 12 if form == "fraction" else months.strftime(form).astype(int)
-    with pytest.raises(bf.InputError, match=r"monthly|fractions of years"):
-        bf.describe(pd.Series(np.random.default_rng(1).gumbel(size=120), times))
+    series = pd.Series(np.random.default_rng(1).gumbel(size=120), times)
+    if form == "fraction":
+        with pytest.raises(bf.InputError, match="fractions of years"):
+            bf.describe(series)
+    else:
+        tops = series.to_numpy().reshape(10, 12).max(axis=1)
+        assert bf.describe(series)["mean"] == pytest.approx(tops.mean())
 
 
 @pytest.mark.parametrize(
@@ -299,6 +304,6 @@ def test_the_durations_of_an_extracted_file_are_asked_for_by_station_and_days(
 ):
     text = cli("extract", examples / "creek_daily_simulated.csv", "--days", "1,7").stdout
     (tmp_path / "d.csv").write_text(text)
-    assert "no values of 30 days" in cli("fit", "d.csv", "--days", "1,30", "-m", "ml").stderr
+    assert "no values of 30 d," in cli("fit", "d.csv", "--days", "1,30", "-m", "ml").stderr
     both = cli("extract", "d.csv", examples / "fox.csv", "--station", "creek_simulated")
     assert both.stdout == text

@@ -74,7 +74,8 @@ def test_other_gaps_shorten_the_duration():
     seasons = extract(DAILY[kept & season], threshold=100).peaks.duration
     assert seasons == pytest.approx((kept & season).sum() / 245)
     whole_years = extract(DAILY[~DAYS.year.isin(range(1990, 2005))], threshold=100)
-    assert (len(whole_years.peaks.exposure), len(whole_years.notes)) == (25, 1)
+    assert len(whole_years.peaks.exposure) == 25
+    assert [note.code for note in whole_years.notes] == ["peaks_extracted", "absent_missing"]
 
 
 def test_peaks_that_share_days_are_named():

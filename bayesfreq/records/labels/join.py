@@ -10,7 +10,14 @@ from numpy.typing import ArrayLike
 from bayesfreq.arrays import Bools, Ints
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Message, say, some
-from bayesfreq.records.dates import Dates, Times, is_daily, water_years
+from bayesfreq.records.dates import (
+    ANNUAL_DAYS,
+    Dates,
+    Times,
+    own_water_years,
+    usual_days,
+    water_years,
+)
 from bayesfreq.records.labels.frames import as_labelled
 from bayesfreq.records.labels.series import along, library, measurements, times_of
 
@@ -96,6 +103,9 @@ def _years(times: Times, annual: bool, is_only_source: bool, notes: list[Message
     if annual:
         _check_annual(times, years, is_only_source)
         if is_only_source and len(np.unique(years)) < len(years):
+            if (found := own_water_years(times)) is not None:
+                notes.append(found[1])
+                return found[0]
             notes.append(
                 say(
                     "dates_repeat_years",
@@ -109,10 +119,12 @@ def _years(times: Times, annual: bool, is_only_source: bool, notes: list[Message
 def _check_annual(times: Dates, years: Ints, is_only_source: bool) -> None:
     # Water years can put one more peak than there are calendar years.
     is_crowded = len(years) > np.ptp(years) + 2
-    if (is_crowded or is_only_source) and is_daily(times):
+    if (is_crowded or is_only_source) and (days := usual_days(times)) < ANNUAL_DAYS:
+        kind = "daily" if 0.75 <= days < 1.5 else "monthly" if 28 <= days <= 31 else "dated"
         raise InputError(
-            "these are daily values, not annual extremes. Give them to extract(), or to the "
-            "analysis itself."
+            f"these are {kind} values, several in a year, not annual extremes. Give them to "
+            "extract(), or to the analysis itself; or mark them as peaks over a threshold with "
+            "peaks=Peaks(threshold, duration)."
         )
     if is_crowded:
         raise InputError(

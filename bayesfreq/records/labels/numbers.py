@@ -10,20 +10,15 @@ import numpy as np
 from bayesfreq.arrays import Floats
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Message, say
+from bayesfreq.records.labels.cells import Cells, Column, Exact, Lines, distinct
 from bayesfreq.records.labels.names import word_set
-
-
-class Exact(str):
-    """A cell that was stored as a number, so that its point is a decimal point in any locale."""
-
-    __slots__ = ()
-
 
 _MISSING = word_set(
     "na n/a n.a. nan <na> null none nil nulo nd n/d n.d. s/d sd s.d. s/i missing - -- --- – — . .. "
     "... ? * ** *** #n/a #n/d #div/0! #¡div/0! #value! #¡valor! #ref! #¡ref! #num! #¡num! #name? "
-    "#null!"
-) | {"", "sin dato", "sin datos", "no data"}
+    "#null! #nv lücke luecke fehlt fehlwert manquant lacune falha faltante ---- -----"
+) | {"", "sin dato", "sin datos", "no data", "sem dado", "sem dados", "keine daten"}
+_TRACES = word_set("t tr trace traza inap inap. ip")
 _SENTINELS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0)
 _SHORT_SENTINELS = (-99.0, -99.9, -99.99)
 _NETCDF_FILL = 9.96921e36
@@ -53,26 +48,31 @@ def is_number(cell: str) -> bool:
     return any(pattern.fullmatch(plain(cell)) for pattern in _SPELLING.values())
 
 
-def decimal_mark(columns: Iterable[Sequence[str]], lines: Sequence[int], separator: str) -> str:
+def decimal_mark(columns: Iterable[Column], lines: Lines, separator: str) -> str:
     """The decimal mark that the cells prove, as 12,5 does and 1,234 does not."""
     proofs: dict[str, tuple[int, str]] = {}
     doubts: dict[str, tuple[int, str]] = {}
     hundreds = False
     for column in columns:
-        seen = set()
-        for line, cell in zip(lines, column, strict=True):
-            if type(cell) is Exact or cell in seen:
+        is_varied = isinstance(column, Cells) and column.is_varied
+        found = distinct(column[:: len(column) // 5000 + 1] if is_varied else column)
+        for label, cell in enumerate(found.labels):
+            if type(cell) is Exact:
                 continue
-            seen.add(cell)
             text = plain(cell)
             if "." not in text and "," not in text:
                 hundreds |= len(text) == 3 and text.isdigit()
                 continue
             fits = [mark for mark, pattern in _SPELLING.items() if pattern.fullmatch(text)]
             if len(fits) == 1 and _number(text, fits[0]) not in _SENTINELS + _SHORT_SENTINELS:
-                proofs.setdefault(fits[0], (line, cell))
+                kept, mark = proofs, fits[0]
             elif len(fits) == 2:
-                doubts.setdefault("." if "." in text else ",", (line, cell))
+                kept, mark = doubts, "." if "." in text else ","
+            else:
+                continue
+            if mark not in kept:
+                row = found.first_row(label) * (len(column) // 5000 + 1 if is_varied else 1)
+                kept[mark] = lines[row], cell
     if len(proofs) == 2:
         (first, one), (second, other) = sorted(proofs.values())
         raise InputError(
@@ -100,37 +100,62 @@ def _number(text: str, decimal: str) -> float | None:
 
 
 def parse_numbers(
-    cells: Sequence[str], lines: Sequence[int], decimal: str = ".", missing: Sequence[str] = ()
+    cells: Column,
+    lines: Lines,
+    decimal: str = ".",
+    missing: Sequence[str] = (),
+    *,
+    traces: bool = False,
 ) -> Floats:
-    """The cells as numbers, with NaN for those that are marked as missing."""
-    known: dict[str, float] = {}
-    values = np.empty(len(cells))
-    for row, cell in enumerate(cells):
-        if type(cell) is Exact:
-            values[row] = float(cell)
+    """The cells as numbers, with NaN for those marked as missing, and 0 for `traces` of rain."""
+    if isinstance(cells, Cells) and cells.is_varied and (found := _plain(cells, decimal)):
+        numbers, rest = found
+        others = parse_numbers(rest, lines, decimal, missing, traces=traces)
+        return without_marks(np.where(np.isnan(numbers), others, numbers), missing)
+    each = distinct(cells)
+    values = np.empty(len(each.labels))
+    for label, cell in enumerate(each.labels):
+        value = _value(cell, decimal, missing)
+        value = 0.0 if value is None and traces and cell.lower() in _TRACES else value
+        if value is not None and not np.isinf(value):
+            values[label] = value
             continue
-        if cell not in known:
-            value = np.nan if is_missing(cell, missing) else _number(plain(cell), decimal)
-            if value is None and _number(cell, ".") in _SENTINELS + _SHORT_SENTINELS:
-                value = float(cell)
-            if value is None:
-                remedy = "check --decimal" if is_number(cell) else "pass --missing if it is a gap"
-                raise InputError(
-                    f'line {lines[row]}: "{cell[:60]}" is not a number. Correct it, or {remedy}.'
-                )
-            known[cell] = value
-        values[row] = known[cell]
-    if np.isinf(values).any():
-        row = int(np.flatnonzero(np.isinf(values))[0])
-        raise InputError(f'line {lines[row]}: "{cells[row][:60]}" is infinite. Correct it.')
-    return without_marks(values, missing)
+        where = f'line {lines[each.first_row(label)]}: "{cell[:60]}"'
+        if value is not None:
+            raise InputError(f"{where} is infinite. Correct it.")
+        remedy = "check --decimal" if is_number(cell) else "pass --missing if it is a gap"
+        raise InputError(f"{where} is not a number. Correct it, or {remedy}.")
+    return without_marks(values, missing).take(each.codes)
+
+
+def _value(cell: str, decimal: str, missing: Sequence[str]) -> float | None:
+    if type(cell) is Exact:
+        return float(cell)
+    value = np.nan if is_missing(cell, missing) else _number(plain(cell), decimal)
+    if value is None and _number(cell, ".") in _SENTINELS + _SHORT_SENTINELS:
+        return float(cell)
+    return value
+
+
+def _plain(cells: Cells, decimal: str) -> tuple[Floats, Cells] | None:
+    """The cells that are plainly numbers, all at once; and the others, with those blanked."""
+    import pyarrow.compute as pc
+
+    mark = "." if cells.is_exact else decimal
+    text = pc.ascii_trim_whitespace(cells.array)
+    is_plain = pc.match_substring_regex(text, rf"^-?\d{{1,99}}([{mark}]\d+)?([eE][-+]?\d\d?)?$")
+    rest = Cells(pc.if_else(is_plain, "", text), is_exact=cells.is_exact)
+    if rest.is_varied:
+        return None
+    text = pc.if_else(is_plain, text, None)
+    return pc.replace_substring(text, mark, ".").cast("float64").to_numpy(), rest
 
 
 def without_marks(values: Floats, missing: Sequence[str] = ()) -> Floats:
     """The values with NaN for -9999 and its kin, and for the numbers among `missing`."""
     extra = [_number(mark.replace(",", "."), ".") for mark in missing]
     gaps = np.isin(values, [*_SENTINELS, *(mark for mark in extra if mark is not None)])
-    gaps |= np.isclose(values, _NETCDF_FILL, rtol=1e-5)
+    gaps |= np.abs(values - _NETCDF_FILL) <= 1e-5 * _NETCDF_FILL
     short = np.isin(values, _SHORT_SENTINELS)
     # Among other negative values, -99 may be real.
     if not np.any((values < 0) & ~gaps & ~short):
@@ -140,12 +165,13 @@ def without_marks(values: Floats, missing: Sequence[str] = ()) -> Floats:
 
 def suspects(values: Floats) -> list[Message]:
     """Notes on values that look like a missing mark but could be real, and so were kept."""
-    distinct = np.unique(values[np.isfinite(values)])
-    if len(distinct) < 3:
+    low, high = np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)
+    if not (low < 0 or high in _SUSPECTS or high > 1e19):
         return []
-    low, high = distinct[0], distinct[-1]
-    odd = [low] if low < 0 <= distinct[1] else []
-    odd += [high] if high in _SUSPECTS or high > 1e19 > distinct[-2] else []
+    if not len(rest := values[(values > low) & (values < high)]):
+        return []
+    odd = [low] if low < 0 <= rest.min() else []
+    odd += [high] if high in _SUSPECTS or high > 1e19 > rest.max() else []
     return [
         say(
             "suspect_value",
@@ -163,5 +189,5 @@ def as_cell(value: object) -> str:
     if isinstance(value, int | float):
         return "" if value != value else Exact(repr(value).removesuffix(".0"))
     if isinstance(value, dt.datetime):
-        return value.isoformat()[:16].removesuffix("T00:00")
+        return value.isoformat(timespec="seconds").removesuffix("T00:00:00")
     return "" if value is None else unicodedata.normalize("NFC", str(value)).strip()

@@ -9,15 +9,17 @@ import numpy as np
 from bayesfreq.arrays import Floats
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Message
-from bayesfreq.records.dates import Times
+from bayesfreq.records.dates import EPOCH, SINCE, Times, calendar_of
 from bayesfreq.records.labels import names
 from bayesfreq.records.labels.numbers import as_cell, without_marks
 from bayesfreq.records.labels.packing import unpacked, valid_values
 from bayesfreq.records.labels.times import (
+    Stamps,
     is_compact_date,
     is_date,
     is_year,
     parse_dates,
+    parse_stamps,
     parse_years,
 )
 
@@ -51,13 +53,13 @@ def index_times(index: "pd.Index") -> Times | None:
         index = index.to_timestamp()
     if not len(index):
         return None
-    if index.dtype == object and isinstance(index[0], dt.date):
-        index = pd.DatetimeIndex(index)
+    if index.dtype == object and (isinstance(index[0], dt.date) or hasattr(index[0], "calendar")):
+        return _of_objects(index)
     if isinstance(index, pd.DatetimeIndex):
         # The day is the local one.
         return index.tz_localize(None).to_numpy().astype("datetime64[s]")
-    if index.dtype.kind == "m" or hasattr(index[0], "calendar"):
-        raise InputError("the times are not dates of the standard calendar. Convert them.")
+    if index.dtype.kind == "m":
+        raise InputError("the times are not dates, but lengths of time. Add their start to them.")
     cells, rows = [as_cell(label) for label in index.tolist()], range(1, len(index) + 1)
     if is_date(cells[0]):
         return parse_dates(cells, rows)[0]
@@ -71,6 +73,43 @@ def index_times(index: "pd.Index") -> Times | None:
     years = parse_years(cells, rows)
     # Rows picked from a long frame keep their row numbers, which can have four digits too.
     return years if is_named or (years.max() > 1800 and years.min() >= 1400) else None
+
+
+def index_stamps(index: "pd.Index") -> Stamps | None:
+    """The index as times, with their offsets and their calendar; None if it holds no dates."""
+    if len(index) and (calendar := calendar_of(index[0])) != "standard":
+        import cftime
+
+        try:
+            seconds = cftime.date2num(index.to_numpy(object), SINCE, calendar)
+        except (ValueError, TypeError, AttributeError):
+            raise InputError("a value has no date on its calendar. Give it one.") from None
+        return Stamps(np.round(seconds).astype(np.int64).view("datetime64[s]"), calendar=calendar)
+    if len(index) and isinstance(index[0], str) and is_date(index[0]):
+        return parse_stamps([as_cell(label) for label in index.tolist()], range(1, len(index) + 1))
+    if (times := index_times(index)) is None or times.dtype.kind != "M":
+        return None
+    offsets = None
+    if getattr(index, "tz", None) is not None:
+        offsets = (times - index.tz_convert(None).to_numpy().astype(times.dtype)).astype(np.int64)
+    elif getattr(index[0], "tzinfo", None) is not None:
+        offsets = np.array(
+            [int((time.utcoffset() or dt.timedelta()).total_seconds()) for time in index]
+        )
+    return Stamps(times, offsets)
+
+
+def _of_objects(index: "pd.Index") -> Times:
+    """A day that the standard calendar lacks, such as 30 February, becomes its month's last."""
+    try:
+        parts = np.array([time.timetuple()[:6] for time in index], dtype=np.int64).T
+    except (AttributeError, ValueError):
+        raise InputError("a value has no date. Give it one, or remove it.") from None
+    months = (12 * (parts[0] - EPOCH) + parts[1] - 1).astype("datetime64[M]")
+    days = np.minimum(
+        months.astype("datetime64[D]") + parts[2] - 1, (months + 1).astype("datetime64[D]") - 1
+    )
+    return days.astype("datetime64[s]") + np.array([3600, 60, 1]) @ parts[3:]
 
 
 def _numbered_dates(index: "pd.Index", cells: list[str]) -> Times | None:
@@ -100,7 +139,8 @@ def widened(series: "pd.Series") -> "pd.Series":
     """Single-precision 0.1 would become 0.10000000149, and exceed a threshold of 0.1."""
     if series.dtype != np.float32:
         return series
-    return type(series)(series.to_numpy().astype(str).astype(float), index=series.index)
+    each, places = np.unique(series.to_numpy(), return_inverse=True)
+    return type(series)(each.astype(str).astype(float)[places], series.index, name=series.name)
 
 
 def floats_of(series: "pd.Series", missing: tuple[str, ...] = ()) -> Floats:
