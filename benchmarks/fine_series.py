@@ -1,11 +1,11 @@
 """Reading five-minute rain and extracting 12 durations, against pandas parsing the same file.
 
 Görlitz's 3.2 million values come from the reference data. The file of ten times that size repeats
-them. Each figure is the best of three, in a process of its own.
+them. Each figure is the best of three, in a process of its own, on Linux.
 """
 
 import gzip
-import resource
+import re
 import subprocess
 import sys
 import tempfile
@@ -39,7 +39,9 @@ def measure(name, path):
         start = time.perf_counter()
         {"ours": ours, "theirs": theirs}[name](path)
         seconds.append(time.perf_counter() - start)
-    print(min(seconds), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3)
+    # getrusage would count the parent's memory too.
+    peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]
+    print(min(seconds), int(peak) / 1e3)
 
 
 def tenfold(source, path):

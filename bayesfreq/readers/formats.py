@@ -17,7 +17,7 @@ from bayesfreq.readers import (
     zrxp,
 )
 from bayesfreq.readers.options import ReadOptions
-from bayesfreq.readers.stations import Habits, Loaders
+from bayesfreq.readers.stations import Found, Habits, Loaders
 from bayesfreq.readers.table import Table
 
 _HEAD_LINES = 100
@@ -40,7 +40,7 @@ class Format:
     name: str
     mark: str | Callable[[list[str]], bool]
     _: KW_ONLY
-    load: Callable[[list[str], ReadOptions], Loaders] | None = None
+    load: Callable[[list[str], ReadOptions], Loaders | Found] | None = None
     cut: Callable[[Sequence[str]], Table] | None = None
     start: str | None = None
     header: tuple[str, ...] = ()

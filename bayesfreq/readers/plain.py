@@ -46,7 +46,9 @@ def _is_json(lines: Sequence[str]) -> bool:
 def _of_lines(lines: list[str], stem: str, options: ReadOptions) -> Found:
     known = format_of(lines) or _PLAIN
     if known.load is not None:
-        return Found(known.load(lines, options), known.name, notes=_not_a_table(known, options))
+        notes, found = _not_a_table(known, options), known.load(lines, options)
+        found = found if isinstance(found, Found) else Found(found, columns=["value"])
+        return replace(found, format=known.name, notes=notes)
     if not _is_json(lines):
         return _of_table(_table(lines, known, options), lines, known, stem, options)
     document = documents.parsed("\n".join(lines))

@@ -212,6 +212,8 @@ def _flags(reading: _Reading, column: int, rows: Picked, values: Floats) -> list
 def _units(reading: _Reading, column: int, rows: Picked) -> str | None:
     table, roles = reading.table, reading.layout.roles
     units = table.units[column] or names.as_units(table.names[column])
+    if ending := re.search(r"(?<=[ _])(mm|cfs|cms|m3s|m3/s)$", table.names[column]):
+        units = units or ending[1]
     if "units" not in roles:
         return units
     stated = sorted(set(distinct(reading.cells(roles["units"], rows)).labels) - {""})

@@ -1,6 +1,8 @@
 """USGS files, tab-delimited (RDB) or JSON, of annual peaks, or of daily or finer values."""
 
 import re
+from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -13,7 +15,7 @@ from bayesfreq.messages import Json, say
 from bayesfreq.readers.documents import parsed
 from bayesfreq.readers.options import ReadOptions
 from bayesfreq.readers.peak_codes import coded_record, peak_year
-from bayesfreq.readers.stations import Habits, Loaders, Source, dated, find
+from bayesfreq.readers.stations import Found, Habits, Loaders, Source, dated, find
 from bayesfreq.records import unused
 from bayesfreq.records.labels.hours import zone_offset
 from bayesfreq.records.labels.numbers import is_number, parse_numbers
@@ -33,7 +35,7 @@ def matches(head: list[str]) -> bool:
     return any(re.match(r"agency_cd\tsite_no\t", line) for line in head)
 
 
-def load(lines: list[str], options: ReadOptions) -> Loaders:
+def load(lines: list[str], options: ReadOptions) -> Found:
     """The file's sites. Each may have a header of its own."""
     header: list[str] = []
     sites: dict[str, _Rows] = {}
@@ -54,11 +56,42 @@ def load(lines: list[str], options: ReadOptions) -> Loaders:
         raise InputError("only peak_va can be read from a USGS peak file. Leave out --column.")
     if "peak_dt" not in header and "datetime" not in header:
         raise InputError("this USGS file holds neither annual peaks nor daily values.")
-    build = _peaks if "peak_dt" in header else _daily
-    return {site: partial(build, site, rows, options) for site, rows in sites.items()}
+    if "peak_dt" not in header:
+        return _of_series(sites, options)
+    loaders: Loaders = {site: partial(_peaks, site, rows, options) for site, rows in sites.items()}
+    return Found(
+        loaders, columns=["peak_va"], unused=[name for name in header if name == "gage_ht"]
+    )
 
 
-def load_json(lines: list[str], options: ReadOptions) -> Loaders:
+def _of_series(sites: Mapping[str, _Rows], options: ReadOptions) -> Found:
+    every, read = list[str](), list[str]()
+    for names in map(_series_names, sites.values()):
+        every += names
+        with suppress(InputError):  # that is the station's own fault
+            read.append(_chosen(names, options))
+    loaders: Loaders = {site: partial(_daily, site, rows, options) for site, rows in sites.items()}
+    return Found(loaders, columns=read, unused=[name for name in every if name not in read])
+
+
+def _series_names(rows: _Rows) -> list[str]:
+    every = dict.fromkeys(name for _, row in rows for name in row)
+    return [name for name in every if re.fullmatch(r"\w*\d{5}", name)]
+
+
+def _chosen(names: list[str], options: ReadOptions) -> str:
+    """The mean discharge, unless a series is named, or its codes as in 00065:00003."""
+    if options.column is not None:
+        code = "_" + options.column.replace(":", "_")
+        coded = [name for name in names if f"{code}_" in f"{name}_"]
+        return coded[0] if len(coded) == 1 else find("column", options.column, names)
+    flows = [name for name in names if name.endswith(("00060_00003", "_00060"))] or names
+    if len(flows) != 1:
+        raise InputError(f"pass --column to choose the values among: {', '.join(names)}.")
+    return flows[0]
+
+
+def load_json(lines: list[str], options: ReadOptions) -> Found:
     """The water services' JSON, whose series become the columns that an RDB file would have."""
     document: Any = parsed("\n".join(lines))
     sites: dict[str, dict[str, dict[str, str]]] = {}
@@ -84,10 +117,9 @@ def load_json(lines: list[str], options: ReadOptions) -> Loaders:
                     }
     except (LookupError, TypeError, AttributeError, ValueError):
         raise InputError("this is not the whole JSON of the USGS. Download it again.") from None
-    return {
-        site: partial(_daily, site, list(enumerate(rows.values(), 1)), options)
-        for site, rows in sites.items()
-    }
+    return _of_series(
+        {site: list(enumerate(own.values(), 1)) for site, own in sites.items()}, options
+    )
 
 
 def _column(rows: _Rows, name: str) -> list[str]:
@@ -113,16 +145,7 @@ def _peaks(site: str, rows: _Rows, options: ReadOptions) -> Source:
 
 def _daily(site: str, rows: _Rows, options: ReadOptions) -> Source:
     lines = [number for number, _ in rows]
-    every = dict.fromkeys(name for _, row in rows for name in row)
-    names = [name for name in every if re.fullmatch(r"\w*\d{5}", name)]
-    flows = [name for name in names if name.endswith(("00060_00003", "_00060"))] or names
-    if options.column is None and len(flows) != 1:
-        raise InputError(f"pass --column to choose the values among: {', '.join(names)}.")
-    if options.column is not None:
-        code = "_" + options.column.replace(":", "_")
-        flows = [name for name in names if f"{code}_" in f"{name}_"]
-        flows = flows if len(flows) == 1 else [find("column", options.column, names)]
-    name = flows[0]
+    name = _chosen(_series_names(rows), options)
     units = next((unit for code, unit in _UNITS.items() if code in name.split("_")[1:2]), None)
     cells, codes = _column(rows, name), _column(rows, f"{name}_cd")
     # A word such as Ice may stand in place of the value, or among its qualifiers.

@@ -8,7 +8,7 @@ import numpy as np
 from bayesfreq.arrays import Bools, Floats, Ints
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Message, say, shown
-from bayesfreq.options.spans import DAY, written
+from bayesfreq.options.spans import DAY, MONTH, written
 from bayesfreq.records.entries import Interval, Peaks
 from bayesfreq.records.seasons import Season, Years, first_month, opening, years_of
 from bayesfreq.records.windows import Windows
@@ -88,6 +88,15 @@ def annual_extremes(
         *found.notes,
         *_doubts(windows, found.years, exact, low if most is least else None),
     ]
+    if windows.series.minutes == MONTH and (short := exact & (found.shares < 1)).any():
+        notes.append(
+            say(
+                "months_missing",
+                "These years lack a month, which may have held their extreme ({count}): {years}. "
+                "--min-coverage 1 leaves them out.",
+                **counted(years[short]),
+            )
+        )
     if bounded.any():
         notes.append(
             say(

@@ -120,8 +120,9 @@ def _bias(rule: Extraction, windows: Windows) -> list[Message]:
     is_few = windows.width <= _FEW_STEPS and windows.series.minutes != MONTH
     note = say(
         "maxima_biased_low",
-        "A window of {steps} × {step} cannot start just when a storm does, so its maxima are "
-        "biased low. For rain, --correct multiplies them by the usual {factor:.2f}.",
+        "The values come in steps of {step} and the window has only {steps}, so its maxima are "
+        "biased low: a storm can start at any moment. For rain, --correct multiplies them by the "
+        "usual {factor:.2f}.",
         **facts,
     )
     return [note] * (is_asked and is_few and windows.tail == "upper")
