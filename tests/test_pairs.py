@@ -26,7 +26,7 @@ BROUGHT_BY = {
     "outliers": {"low_outliers", "censored_below"},
     "covariates": {"covariates", "location", "scale", "occurrence"},
     "prior": {"prior", "regional_skew"},
-    "durations": {"days"},
+    "durations": {"days", "duration_min"},
     "negative": {"allow_negative"},
     "bound": {"lower_bound"},
 }

@@ -116,12 +116,12 @@ def _print(output: AnyOutput) -> None:
 
 def _run(study: Study, outputs: Outputs | None) -> int:
     output = _work(study, outputs)
+    _print(output)
     lines = output.sentences(output.outcome.read)
     for line in lines[:_MOST_WARNINGS]:
         tell(f"read: {line}")
     if (rest := len(lines) - _MOST_WARNINGS) > 0:
         tell(f"... and {rest} more files: --format json and the --out report have them all.")
-    _print(output)
     failed = output.outcome.failed
     if not output.outcome.succeeded:
         name, reason = next(iter(failed.items()))

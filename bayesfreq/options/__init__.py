@@ -69,17 +69,6 @@ def _separation(name: str, given: object) -> None:
         whole(0, 366, "--separation")(name, given)
 
 
-def _timezone(name: str, zone: object) -> None:
-    from zoneinfo import ZoneInfo
-
-    try:
-        ZoneInfo(zone if isinstance(zone, str) else "?")
-    except (LookupError, ValueError, OSError):
-        raise InputError(
-            f"--timezone {zone!r} is not known. Give a name such as Europe/Berlin or UTC."
-        ) from None
-
-
 # fmt: off
 DISTRIBUTIONS = Option[Sequence[str]](
     "distributions", (), "The families to fit, such as gev, gumbel or logpearson3.",
@@ -169,8 +158,8 @@ SKIP_ROWS = Option[int | None](
     "skip_rows", None, "The lines above the header, or above the values if there is none.",
     metavar="N", group=_group, check=whole(0, 1_000_000, "--skip-rows"))
 TIMEZONE = Option[str | None](
-    "timezone", None, "The zone whose clock the times follow, such as Europe/Berlin.",
-    metavar="ZONE", group=_group, check=_timezone,
+    "timezone", None, "The zone whose clock the times follow, such as Europe/Berlin or UTC-6.",
+    metavar="ZONE", group=_group, check=by(spans.zone_of),
     details="Times that state their offset are converted to it.")
 
 _group = "Time series"
@@ -185,7 +174,8 @@ STATISTIC = Option[Statistic](
     "statistic", "mean", "What to take over that time; sum for depths of rain.", group=_group,
     choices=("mean", "sum"), check=either("mean", "sum"))
 WINDOW = Option[Window](
-    "window", "sliding", "Whether a duration starts at any step, or by the clock from midnight.",
+    "window", "sliding", "Whether a duration starts at any step, or where the last one ended: from "
+    "midnight, or from the start of the year or season.",
     group=_group, choices=("sliding", "fixed"), check=either("sliding", "fixed"))
 CORRECT = Option[bool](
     "correct", False, "Raise maxima of few steps by Weiss's factor, to those of any start.",

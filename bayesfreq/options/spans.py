@@ -126,3 +126,24 @@ def observed_of(given: object) -> float | tuple[int, int]:
     raise InputError(
         f"--observed takes the years, such as 1981-2020, or their number, not {given!r}."
     )
+
+
+def zone_of(given: object) -> dt.tzinfo:
+    """A time zone, from its name or its offset.
+
+    >>> str(zone_of("UTC-6")), str(zone_of("+05:30"))
+    ('UTC-06:00', 'UTC+05:30')
+    """
+    from zoneinfo import ZoneInfo
+
+    text = given if isinstance(given, str) else "?"
+    if found := re.fullmatch(r"(?:UTC|GMT)?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?", text):
+        offset = dt.timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
+        return dt.timezone(offset if found[1] == "+" else -offset)
+    try:
+        return ZoneInfo(text)
+    except (LookupError, ValueError, OSError):
+        raise InputError(
+            f"--timezone {given!r} is not known. Give a name such as Europe/Berlin, or an offset "
+            "such as UTC-6."
+        ) from None

@@ -19,6 +19,7 @@ from bayesfreq.records.daily import DailySeries, as_daily_series
 from bayesfreq.records.extraction import apply
 from bayesfreq.records.record import Record, window_minutes
 from bayesfreq.records.rule import Extraction
+from bayesfreq.records.seasons import season_note
 from bayesfreq.records.series import TimeSeries
 
 
@@ -188,7 +189,7 @@ def _check_extracted(record: Record, options: ReadOptions) -> None:
     needs = {
         "--days": held is None and (options.days or 1) > 1,
         "--duration": held is None and options.duration is not None,
-        "--season": options.season is not None,
+        "--season": options.season is not None and season_note(options.season) not in record.notes,
         "--correct": options.correct,
         "--threshold": options.threshold is not None and record.peaks is None,
     }

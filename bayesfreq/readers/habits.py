@@ -44,6 +44,37 @@ def ghcn(lines: Sequence[str]) -> Table:
     )
 
 
+def ghcn_tenths(table: Table) -> Table:
+    """A station's own file has tenths. What is ordered in mm or in inches has decimals."""
+    cells = distinct(table.column("PRCP")).labels
+    if len(cells) < 10 or not all(re.fullmatch(r"-?\d*", cell.strip()) for cell in cells):
+        return table
+    for name in _TENTHS.keys() & set(table.names):
+        table = in_tenths(table, name)
+    note = say(
+        "values_in_tenths",
+        "{column} has only whole numbers, which in this format are tenths of a mm: they were "
+        "divided by 10.",
+        column="PRCP",
+    )
+    return replace(table, notes=(*table.notes, note))
+
+
+def knmi_rain(table: Table) -> Table:
+    """In tenths, with -1 for a trace."""
+    cells = ["0" if cell.strip() == "-1" else cell for cell in table.column("RH")]
+    return in_tenths(table.with_column("RH", cells), "RH")
+
+
+def in_tenths(table: Table, name: str) -> Table:
+    labels, codes = distinct(table.column(name))
+    is_value = re.compile(r"(?!-9999)-?\d{1,9}").fullmatch
+    cells = [Exact(int(cell) / 10) if is_value(cell.strip()) else cell for cell in labels]
+    pairs = zip(table.names, table.units, strict=True)
+    units = [_TENTHS.get(name, "mm") if title == name else own for title, own in pairs]
+    return replace(table.with_column(name, [cells[code] for code in codes]), units=units)
+
+
 def eccc_maxima(lines: Sequence[str]) -> Table:
     """Table 1, which ends at the rule above its statistics."""
     titles, rows, numbers = list[str](), [], []

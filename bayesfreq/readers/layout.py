@@ -19,6 +19,8 @@ from bayesfreq.records.labels.hours import is_clock
 from bayesfreq.records.labels.numbers import is_missing, is_number
 from bayesfreq.records.labels.times import is_date, month_of
 
+_DOUBTFUL = names.word_set("source fuente mo hr tag")
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -185,12 +187,9 @@ def _role(columns: _Columns, at: int) -> str | None:
     if folded == "mm" and not any(names.role(title) == "day" for title in columns.titles):
         return role if at + 1 < len(columns.titles) and roles.get("year") == at - 1 else None
     # A station may be called river, beside one called canal; or MI, beside WI.
-    is_doubtful = role in ("minute", "variable") or folded in (
-        "source",
-        "fuente",
-        "mo",
-        "hr",
-        "tag",
+    is_doubtful = role in ("minute", "variable") or folded in _DOUBTFUL
+    is_doubtful |= (
+        role == "time" and "year" in roles and not roles.keys() & {"month", "day", "date"}
     )
     if (is_doubtful or (role == "place" and folded != "name")) and _are_measurements(cells):
         return (
@@ -304,9 +303,10 @@ def _values(columns: _Columns, content: Content, candidates: list[int]) -> list[
         return best
     # Ids without times mark a table of basin characteristics, whose columns are not stations.
     is_described = "id" in roles and roles.keys() <= {"id", "other"}
-    is_of_one_place = len(set(kinds.values()) - {"value", None}) > 1 or {"weather", "stage"} & {
-        *kinds.values()
-    }
+    named = set(kinds.values())
+    is_of_one_place = len(named - {"value", None}) > 1 or bool(named & {"weather", "stage"})
+    # Such as a day's mean, least and greatest flow.
+    is_of_one_place |= None not in named and "date" in roles
     are_codes = all(map(content.is_code, candidates))
     if roles.keys() & {"station", "codes"} or is_described or is_of_one_place or are_codes:
         raise InputError(

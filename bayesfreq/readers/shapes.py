@@ -4,7 +4,7 @@ import calendar
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from bayesfreq.readers.timing import month as month
 from bayesfreq.readers.timing import mostly, whole
 from bayesfreq.records.labels import names
 from bayesfreq.records.labels.cells import Column, distinct, spread
+from bayesfreq.records.labels.hours import fill_a_day
 from bayesfreq.records.labels.numbers import is_missing
 from bayesfreq.records.labels.times import (
     is_date,
@@ -29,6 +30,9 @@ from bayesfreq.records.labels.times import (
 )
 
 _NUMBERED = re.compile(r"(\D*?)[ _.]?(\d\d?)[ _.]?(\D*)")
+_HOUR = re.compile(r"(?i)(?:h|hr|hour|hora|heure)[ _.]?(\d\d?)|(\d\d?) ?h|(\d\d?:\d\d)(?::00)?")
+_FILLER = re.compile(r"-[\d.,]+|0*[.,]?0+|(?:8{3,}|9{3,})(?:[.,]\d*)?")
+_NESTED = {("year", "month"), ("month", "day"), ("date", "time"), ("day", "time")}
 _KEPT = ("station", "place", "id", "units")
 
 
@@ -39,18 +43,34 @@ def is_leap(cell: str) -> bool:
 def unfolded(table: Table, options: ReadOptions) -> tuple[Table, ReadOptions]:
     """The table with one variable and a row for each time; and the options that are left to use."""
     table, options = _one_variable(table, options)
+    table = _filled_down(table)
     roles = _roles(table, options)
-    if (
-        found := _month_to_a_row(table, roles, options) or _by_month(table, roles, options)
-    ) is None:
+    found = _month_to_a_row(table, roles, options) or _day_to_a_row(table, roles, options)
+    if (found := found or _by_month(table, roles, options)) is None:
         return table, options
     return found, replace(options, column=None, time_column=(), station_column=None)
+
+
+def _filled_down(table: Table) -> Table:
+    """A year, month or date that stands only on its first row, as merged cells leave it."""
+    roles = [names.role(name) for name in table.names]
+    for at, (role, finer) in enumerate(pairwise(roles)):
+        if (role, finer) not in _NESTED:
+            continue
+        head, below = table.columns[at][:60], table.columns[at + 1][:60]
+        if head[0] and 2 * sum(map(bool, head)) < len(head) and (all(below) or finer == "month"):
+            given = table.columns[at]
+            cells = [
+                given[row] for row in accumulate((n * bool(c) for n, c in enumerate(given)), max)
+            ]
+            table = replace(table, columns=[*table.columns[:at], cells, *table.columns[at + 1 :]])
+    return table
 
 
 def _roles(table: Table, options: ReadOptions) -> dict[str, int]:
     """The columns that say whose a row is, and of when."""
     roles: dict[str, int] = {}
-    if len(table.names) < 5 or not (_day_columns(table) or _month_columns(table)):
+    if len(table.names) < 5 or not any(across(table) for across in _ACROSS):
         return roles
     for at, name in enumerate(table.names):
         role, cells = names.role(name), table.columns[at][:20]
@@ -193,6 +213,9 @@ def _month_columns(table: Table) -> dict[int, int]:
     """A run of months' names, or else the numbers 1 to 12, by their places."""
     months = {at: own for at, name in enumerate(table.names) if (own := names.month_number(name))}
     numbered = {at: whole(name) or 0 for at, name in enumerate(table.names) if name.isdecimal()}
+    initials = "".join(name.upper() if len(name) == 1 else "?" for name in table.names)
+    if not months and (found := re.search("[JE]FMAMJJASOND", initials)):
+        months = dict(zip(range(*found.span()), range(1, 13), strict=True))
     if not months and sorted(numbered.values()) == list(range(1, 13)):
         months = numbered
     is_run = all((two - one) % 12 == 1 for one, two in pairwise(months.values()))
@@ -281,7 +304,7 @@ def _month_to_a_row(table: Table, roles: Mapping[str, int], options: ReadOptions
     # A value on 30 February shows that the columns are not days, unless it only fills the row.
     for row in np.flatnonzero(~exists).tolist():
         cell = found.column(title)[row]
-        if not (is_missing(cell, options.missing) or re.fullmatch(r"-[\d.,]+|0*[.,]?0+", cell)):
+        if not (is_missing(cell, options.missing) or _FILLER.fullmatch(cell)):
             raise InputError(
                 f"line {found.lines[row]}: the columns look like the days of a month, but "
                 f'{months[row // 31]} has no day {row % 31 + 1} for "{cell[:40]}". Correct it; or, '
@@ -305,3 +328,26 @@ def _row_months(
     if None in numbers:
         raise InputError(f"line {table.lines[numbers.index(None)]}: this is no month. Correct it.")
     return (12 * (years - 1970) + np.array(numbers) - 1).astype("datetime64[M]")
+
+
+def _hour_columns(table: Table) -> dict[int, str]:
+    """The times of day that head columns, by their places. Beside years they are durations."""
+    found = {at: own for at, name in enumerate(table.names) if (own := _HOUR.fullmatch(name))}
+    clocks = {at: own[3] or f"{own[1] or own[2]}:00" for at, own in found.items()}
+    are_clocks = len(found) >= 4 and all(own[3] for own in found.values())
+    return clocks if are_clocks or fill_a_day(list(clocks.values())) else {}
+
+
+def _day_to_a_row(table: Table, roles: Mapping[str, int], options: ReadOptions) -> Table | None:
+    keys = ["date"] if "date" in roles else ["year", "month", "day"]
+    if not roles.keys() >= set(keys) or "time" in roles or not (clocks := _hour_columns(table)):
+        return None
+    if options.column is not None or not set(options.stations).isdisjoint(table.names):
+        return None
+    when = {key: [cell for cell in table.columns[roles[key]] for _ in clocks] for key in keys}
+    when["time"] = list(clocks.values()) * len(table.lines)
+    shape = say("shape_day_rows", "a table with a day to a row")
+    return _melted(table, roles, when, {"value": list(clocks)}, shape)
+
+
+_ACROSS = _day_columns, _month_columns, _hour_columns

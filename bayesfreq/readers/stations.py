@@ -22,6 +22,7 @@ from bayesfreq.records.labels.numbers import suspects
 from bayesfreq.records.labels.times import Stamps
 from bayesfreq.records.over_threshold import listed_peaks
 from bayesfreq.records.record import Record
+from bayesfreq.records.seasons import first_month, season_note
 from bayesfreq.records.series import TimeSeries, time_at
 from bayesfreq.records.spacing import Readings, is_annual, on_steps
 
@@ -182,12 +183,17 @@ def _events(readings: Readings, options: ReadOptions, usual: int, **labels: Any)
     """Dated values that are each a year's extreme, or a peak."""
     values, seconds = readings.values, readings.seconds
     months = months_at(seconds, readings.calendar).astype("datetime64[M]")
-    years = water_years(months, options.year_start or usual)
+    years = water_years(months, first_month(options.season, options.year_start, usual))
     if readings.limits is not None:
         labels["notes"] += unused.unread_flags(np.array(["", ">", "<"])[readings.limits].tolist())
     if options.observed is not None:
         if len(seconds) > 100 and np.median(np.diff(np.sort(seconds))) < 1.5 * 86_400:
             raise InputError("this is a whole series, not a list of peaks. Leave out --observed.")
+        if options.season is not None:
+            first, last = options.season
+            is_inside = (months.astype(np.int64) + 1 - first) % 12 <= (last - first) % 12
+            values = np.where(is_inside, values, np.nan)
+            labels["notes"].append(season_note(options.season))
         return _peaks(values, years, seconds, options, **labels)
     measured = ~np.isnan(values)
     is_open = options.year_start is None and len(set(years[measured])) < measured.sum()

@@ -73,11 +73,11 @@ def load(table: Table, stem: str, options: ReadOptions) -> Found:
     if stamps is None:
         notes += unused.without_dates(year_start=options.year_start, date_order=options.date_order)
     reading = _Reading(table, layout, options, decimal, years, stamps, tuple(notes))
-    is_long = "station" in layout.roles
+    is_long, titles = "station" in layout.roles, [layout.titles[at] for at in layout.values]
     return Found(
         _long(reading) if is_long else _wide(reading, table.station or stem),
         shape=table.shape or _shape(table, layout),
-        columns=[table.variable] if table.variable else [layout.titles[at] for at in layout.values],
+        columns=[table.variable] if table.variable and not options.column else titles,
         unused=[*table.dropped, *layout.unused],
     )
 

@@ -27,7 +27,7 @@ _MARKS = (
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\ufeff\u200b]")
 # A spreadsheet's #N/A is a value, and "#," heads a column of row numbers.
 _COMMENT = re.compile(
-    r'\s*(```|"?#(?![,;]|N/?[AD]\b|[¡¿]?[A-Z/0]+[!?])|(?=.*[-=_]{3})[-=_+|: ]{4,}$)'
+    r'\s*(```|"?#(?!"?[,;]|N/?[AD]\b|[¡¿]?[A-Z/0]+[!?])|(?=.*[-=_]{3})[-=_+|: ]{4,}$)'
 )
 
 
@@ -89,8 +89,7 @@ def split(lines: list[str], known: str | None = None) -> tuple[Rows, str]:
         separator = known or _separator([line for _, line in kept])
     if sum(line.count(separator or " ") for _, line in kept) > MAX_CELLS * (1 if separator else 5):
         raise InputError(f"the file is past the limit of {MAX_CELLS:,} cells. Split it by station.")
-    if kept and kept[0][0] > 1:
-        kept = _commented_header(lines, kept[0][0] - 1, separator) + kept
+    kept = _with_commented_header(lines, kept, separator)
     if not separator:
         words = lined_up([(number, _words(line)) for number, line in kept], kept)
         return _with_header_joined(words, kept), separator
@@ -122,14 +121,26 @@ def _with_header_joined(rows: Rows, lines: list[tuple[int, str]]) -> Rows:
     return rows
 
 
-def _commented_header(lines: list[str], number: int, separator: str) -> list[tuple[int, str]]:
-    """The header that NumPy and gnuplot write as a last comment."""
-    text = lines[number - 1].lstrip("# ")
-    above, below = (
-        line.split(separator) if separator else _words(line) for line in (text, lines[number])
-    )
-    numeric = all(is_number(cell.strip()) or is_date(cell.strip()) for cell in below)
-    return [(number, text)] if numeric and len(above) == len(below) > 1 else []
+def _with_commented_header(
+    lines: list[str], kept: list[tuple[int, str]], separator: str
+) -> list[tuple[int, str]]:
+    """The header that NumPy, gnuplot and some agencies write as a last comment."""
+
+    def cells(line: str) -> list[str]:
+        return [cell.strip() for cell in (line.split(separator) if separator else _words(line))]
+
+    for at, (number, line) in enumerate(kept[:100]):
+        below = cells(line)
+        if len(below) > 1 and all(is_number(c) or is_date(c) or not c for c in below):
+            above = [n for n in range(max(number - 3, 1), number) if lines[n - 1].strip()]
+            if not above or (at and above[-1] == kept[at - 1][0]):
+                break
+            text = lines[above[-1] - 1].lstrip("# ")
+            has_header = any(len(cells(line)) == len(below) for _, line in kept[:at])
+            if len(cells(text)) == len(below) and not has_header:
+                return [(above[-1], text), *kept[at:]]
+            break
+    return kept
 
 
 def _words(line: str) -> list[str]:

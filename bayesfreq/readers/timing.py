@@ -97,7 +97,8 @@ def find_times(
     if not roles.keys() & {"year", "date"}:
         _find_unnamed(table, samples, roles, free)
     if "date" in roles and "time" not in roles and (after := roles["date"] + 1) in free:
-        roles |= {"time": after} if mostly(hours.is_clock, samples[after]) else {}
+        is_time = mostly(hours.is_clock, samples[after]) or _has_hours(table, roles["date"])
+        roles |= {"time": after} if is_time else {}
     if "year" in roles and "date" not in roles:
         _find_parts(table, roles, free, order)
     has_clocks = any(mostly(hours.is_clock, samples[at]) for at in free if at >= 0)
@@ -107,6 +108,13 @@ def find_times(
             "the times have no years. Add a column of whole dates, or name the columns of time "
             "with --time-column."
         )
+
+
+def _has_hours(table: Table, date: int) -> bool:
+    """Whether the column after the dates tells a day's rows apart, as its hours would."""
+    dates, cells = (table.columns[at][:3000] for at in (date, date + 1))
+    is_needed = len(set(zip(dates, cells, strict=True))) > 12 * len(set(dates))
+    return is_needed and hours.fill_a_day(distinct(cells).labels)
 
 
 def _find_unnamed(
@@ -162,7 +170,10 @@ def _find_parts(table: Table, roles: Roles, free: Sequence[int], order: str | No
     # One column must be left for the values.
     free = free[:-1]
     if not roles.keys() & {"month", "day"}:
-        roles |= _month_and_day(table, year, free, order)
+        ordinals = [at for at, name in enumerate(table.names) if names.is_day_of_year(name)]
+        roles |= _month_and_day(table, year, free, order) or (
+            {"day": ordinals[0]} if ordinals else {}
+        )
     elif "day" not in roles and 28 <= _span(table, roles["month"] + 1, free)[1] <= 31:
         roles["day"] = roles["month"] + 1
     elif "month" not in roles:

@@ -18,11 +18,15 @@ _COARSER_RUN = 24
 
 @dataclass(frozen=True)
 class Rows:
-    """`values` has a place for each step of `minutes`, and those that are `listed` had a row."""
+    """`values` has a place for each step of `minutes`, and those that are `listed` had a row.
+
+    The first is `start` seconds after 1970.
+    """
 
     values: Floats
     listed: Ints
     minutes: int
+    start: int
 
     def between(self, marked: Bools) -> Bools:
         """Marks the steps that lie between each marked row and the next."""
@@ -58,7 +62,7 @@ def meaning(
         and np.median(steps) * minutes <= DAY
         and (quantity or _is_smooth(values))
     ):
-        return "linear" if minutes < DAY else "missing"
+        return "missing" if minutes >= DAY and is_regular else "linear"
     days = np.median(steps) * minutes / DAY
     spacing = (
         f"about {days:.0f} days" if days > 1.5 else f"mostly {written(max(round(days * DAY), 1))}"
@@ -147,7 +151,7 @@ def _linear(rows: Rows) -> list[Message]:
     longest = int(np.clip(3 * usual * rows.minutes, DAY, _LONGEST_LINE_DAYS * DAY))
     joined = np.flatnonzero(rows.between(steps * rows.minutes <= longest))
     rows.values[joined] = np.interp(joined, rows.listed, rows.values[rows.listed])
-    return [
+    notes = [
         say(
             "absent_linear",
             "The readings are irregular. Those up to {longest} apart were joined by straight "
@@ -155,6 +159,20 @@ def _linear(rows: Rows) -> list[Message]:
             longest=written(longest),
         )
     ]
+    is_midnight = (rows.start + 60 * rows.minutes * rows.listed[:-1]) % (60 * DAY) == 0
+    is_daily = is_midnight & (steps * rows.minutes == DAY)
+    if rows.minutes < DAY and is_daily.sum() >= _COARSER_RUN:
+        held = np.flatnonzero(rows.between(is_daily))
+        rows.values[held] = rows.values[rows.listed[np.searchsorted(rows.listed, held) - 1]]
+        notes.append(
+            say(
+                "days_held",
+                "Days with one value and no hour were taken as daily means, which hide the day's "
+                "peak: {count}. --days 1 makes all the days alike.",
+                count=int(is_daily.sum()),
+            )
+        )
+    return notes
 
 
 def _without_coarser(rows: Rows) -> list[Message]:

@@ -5,6 +5,7 @@ import numpy as np
 from bayesfreq.arrays import Ints
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Message, say
+from bayesfreq.options.spans import zone_of
 from bayesfreq.records import unused
 
 _DAY = 86_400
@@ -50,7 +51,7 @@ def _zone_offsets(universal: Ints, zone: str) -> Ints:
     import pandas as pd
 
     times = pd.DatetimeIndex(universal.astype("datetime64[s]"), tz="UTC")
-    return times.tz_convert(zone).tz_localize(None).as_unit("s").asi8 - universal
+    return times.tz_convert(zone_of(zone)).tz_localize(None).as_unit("s").asi8 - universal
 
 
 def _clock_offsets(seconds: Ints, zone: str) -> Ints:
@@ -62,12 +63,12 @@ def _clock_offsets(seconds: Ints, zone: str) -> Ints:
     times = pd.DatetimeIndex(seconds.astype("datetime64[s]"))
     is_first = np.r_[True, np.diff(seconds) > 0]
     twice = np.flatnonzero(
-        times.tz_localize(zone, ambiguous="NaT", nonexistent="shift_forward").isna()
+        times.tz_localize(zone_of(zone), ambiguous="NaT", nonexistent="shift_forward").isna()
     )
     for night in np.split(twice, np.flatnonzero(np.abs(np.diff(seconds[twice])) > _DAY) + 1):
         own = seconds[night]
         is_first[night] = np.r_[True, own[1:] > np.maximum.accumulate(own)[:-1]][: len(own)]
-    placed = times.tz_localize(zone, ambiguous=is_first, nonexistent="NaT")
+    placed = times.tz_localize(zone_of(zone), ambiguous=is_first, nonexistent="NaT")
     if placed.hasnans:
         raise InputError(
             f"{times[placed.isna()][0]:%Y-%m-%d %H:%M} never was in {zone}, where the clocks went "

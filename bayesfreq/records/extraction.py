@@ -10,6 +10,7 @@ from bayesfreq.records.annual import Extremes, annual_extremes, length
 from bayesfreq.records.over_threshold import peaks_over
 from bayesfreq.records.record import Record
 from bayesfreq.records.rule import Extraction, weiss_factor, windows_for
+from bayesfreq.records.seasons import season_note
 from bayesfreq.records.series import TimeSeries
 from bayesfreq.records.windows import Windows
 
@@ -55,11 +56,16 @@ def apply(rule: Extraction, series: TimeSeries) -> Record:
 def _notes(rule: Extraction, series: TimeSeries, windows: Windows) -> list[Message]:
     notes = _window_notes(rule, series, windows) + _bias(rule, windows)
     if rule.season is not None:
-        first, last = rule.season
-        notes.append(
-            say("season_taken", "Only months {first} to {last} count.", first=first, last=last)
-        )
-    is_fixed = windows.series.minutes > series.minutes and rule.days is None
+        notes.append(season_note(rule.season))
+        if windows.width > 1 and windows.fixed is None:
+            notes.append(
+                say(
+                    "windows_cross_season",
+                    "A window whose centre is in the season may reach outside it. With --window "
+                    "fixed none does.",
+                )
+            )
+    is_fixed = windows.fixed or (windows.series.minutes > series.minutes and rule.days is None)
     return notes + unused.without_effect(window=rule.window == "fixed" and not is_fixed)
 
 
@@ -73,11 +79,13 @@ def _window_notes(rule: Extraction, series: TimeSeries, windows: Windows) -> lis
         )
         return [note] * (rule.statistic == "sum")
     days, is_mean = minutes // DAY, rule.statistic == "mean"
-    if series.minutes == DAY and is_mean:
+    is_of_days = series.minutes == windows.series.minutes == DAY and windows.fixed is None
+    if is_of_days and is_mean:
         return [say("window_mean", "Each value is a mean over {days} days.", days=days)]
-    if series.minutes == DAY:
+    if is_of_days:
         return [say("window_total", "Each value is a total over {days} days.", days=days)]
     facts = {"duration": written(minutes), "step": windows.series.step}
+    facts["step"] = facts["duration"] if windows.fixed else facts["step"]
     if not is_mean:
         return [
             say(
@@ -101,23 +109,21 @@ def _window_notes(rule: Extraction, series: TimeSeries, windows: Windows) -> lis
 
 
 def _bias(rule: Extraction, windows: Windows) -> list[Message]:
-    facts = {
-        "steps": windows.width,
-        "step": windows.series.step,
-        "factor": weiss_factor(windows.width),
-    }
+    steps = 1 if windows.fixed else windows.width
+    step = written(windows.series.minutes * windows.width // steps)
+    facts = {"steps": steps, "step": step, "factor": weiss_factor(steps)}
     if rule.correct:
         return [
             say(
                 "maxima_corrected",
-                "The values were multiplied by {factor:.3f}, Weiss's factor for windows of "
+                "The values were multiplied by {factor:.3f}, Weiss's factor for rain in windows of "
                 "{steps} × {step}.",
                 **facts,
             )
         ]
     is_rain = windows.series.kind in ("totals", "tips") or rule.statistic == "sum"
     is_asked = is_rain or rule.duration is not None
-    is_few = windows.width <= _FEW_STEPS and windows.series.minutes != MONTH
+    is_few = steps <= _FEW_STEPS and windows.series.minutes != MONTH
     note = say(
         "maxima_biased_low",
         "The values come in steps of {step} and the window has only {steps}, so its maxima are "

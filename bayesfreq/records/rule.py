@@ -6,7 +6,7 @@ from bayesfreq import options as opt
 from bayesfreq.errors import InputError
 from bayesfreq.options import Absent, Statistic, Tail, Window, spans
 from bayesfreq.options.spans import DAY, MONTH, Duration, written
-from bayesfreq.records.seasons import Season, first_month
+from bayesfreq.records.seasons import Season, first_month, years_of
 from bayesfreq.records.series import TimeSeries
 from bayesfreq.records.windows import Windows, by_the_clock
 
@@ -79,26 +79,41 @@ def windows_for(rule: Extraction, series: TimeSeries) -> Windows:
             "not apply."
         )
     minutes = rule.minutes or step
-    if minutes % step or (step == MONTH) != (minutes % MONTH == 0):
+    block = _block(rule, series, minutes)
+    if block > step:
+        series = by_the_clock(series, block, rule.statistic, tail)
+    width, fixed = minutes // block, None
+    if rule.window == "fixed" and width > 1:
+        if rule.threshold is not None:
+            raise InputError("peaks of several days need sliding windows. Leave out --window.")
+        month = first_month(rule.season, rule.year_start, series.year_start)
+        fixed = years_of(series, month, rule.season)
+    if rule.correct:
+        if block == MONTH:
+            raise InputError("--correct is for steps under a month. Leave it out.")
+        series = replace(series, values=series.values * weiss_factor(1 if fixed else width))
+    return Windows(series, width, rule.statistic, tail, fixed)
+
+
+def _block(rule: Extraction, series: TimeSeries, minutes: int) -> int:
+    """The step that the windows are made of: the series' own, or one of the clock or calendar."""
+    step = series.minutes
+    if minutes % MONTH == 0 and (step == MONTH or DAY % step == 0):
+        return MONTH
+    if minutes % step or step == MONTH or minutes % MONTH == 0:
         raise InputError(
             f"the values are {series.step} apart, and {written(minutes)} is not a whole number of "
             f"such steps. Give a --duration such as {written(step)} or {written(2 * step)}."
         )
-    block = step
-    if rule.window == "fixed" or rule.days is not None:
-        block = max(min(minutes, DAY), step)
-    if block > step:
-        if DAY % block or block % step or minutes % block:
-            raise InputError(
-                f"windows of {written(minutes)} cannot be fixed to midnight with steps of "
-                f"{series.step}. Give a sliding --duration."
-            )
-        series = by_the_clock(series, block, rule.statistic, tail)
-    if rule.correct:
-        if step == MONTH:
-            raise InputError("--correct is for steps under a month. Leave it out.")
-        series = replace(series, values=series.values * weiss_factor(minutes // block))
-    return Windows(series, minutes // block, rule.statistic, tail)
+    if rule.window != "fixed" and rule.days is None:
+        return step
+    block = max(min(minutes, DAY), step)
+    if block > step and (DAY % block or block % step or minutes % block):
+        raise InputError(
+            f"windows of {written(minutes)} cannot be fixed to midnight with steps of "
+            f"{series.step}. Give a sliding --duration."
+        )
+    return block
 
 
 def weiss_factor(steps: int) -> float:

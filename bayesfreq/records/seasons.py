@@ -58,6 +58,11 @@ def first_month(season: Season | None, given: int | None, usual: int = 1) -> int
     return given or (season[0] if season is not None and splits(usual) else usual)
 
 
+def season_note(season: Season) -> Message:
+    first, last = season
+    return say("season_taken", "Only months {first} to {last} count.", first=first, last=last)
+
+
 def years_of(series: TimeSeries, month: int, season: Season | None = None) -> Years:
     """Those that the series reaches, for years that begin in `month`."""
     months, edges = month_edges(series)

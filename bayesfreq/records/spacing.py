@@ -13,6 +13,7 @@ from bayesfreq.options.spans import DAY, MONTH, written
 from bayesfreq.records import absent as absent_rows
 from bayesfreq.records import unused
 from bayesfreq.records.dates import ANNUAL_DAYS, date_at, month_starts, months_at
+from bayesfreq.records.running_totals import as_depths
 from bayesfreq.records.series import MAX_STEPS, Kind, TimeSeries
 
 _DAY = 60 * DAY
@@ -62,9 +63,13 @@ def is_annual(seconds: Ints) -> bool:
 
 def on_steps(readings: Readings, absent: Absent | None, usual: Absent | None = None) -> TimeSeries:
     """`absent` is what the user says of times with no row, and `usual` what a format says."""
+    readings, notes = _in_order(readings), list[Message]()
+    if readings.quantity in ("rain", None):
+        is_rain = readings.quantity == "rain"
+        depths, notes = as_depths(readings.seconds, readings.values, is_rain=is_rain)
+        readings = replace(readings, values=depths)
     if (whole := _unbroken(readings)) is not None:
-        return replace(whole, notes=tuple(unused.without_effect(absent=absent)))
-    readings, notes = _in_order(readings)
+        return replace(whole, notes=(*notes, *unused.without_effect(absent=absent)))
     are_tips = _are_tips(readings)
     if not are_tips:
         readings = _once_each(readings, notes)
@@ -73,7 +78,8 @@ def on_steps(readings: Readings, absent: Absent | None, usual: Absent | None = N
     taken = absent or usual or _found_absent(readings, fine, are_tips)
     if grid is None and not _fits(readings, fine):
         is_totals = readings.quantity == "rain" and absent_rows.lists_dry_steps(readings.values)
-        fine = fine if is_totals and taken != "linear" else _finest(readings.seconds)
+        is_added = is_totals and taken != "linear"
+        fine = _holding(readings.seconds, fine, notes) if is_added else _finest(readings.seconds)
     return _laid(readings, fine, taken, are_tips, notes, is_given=absent is not None)
 
 
@@ -104,13 +110,13 @@ def _check_size(steps: int, minutes: int) -> None:
         )
 
 
-def _in_order(readings: Readings) -> tuple[Readings, list[Message]]:
+def _in_order(readings: Readings) -> Readings:
     """Sorted, and without an empty row for a time that has another."""
     if np.any(readings.seconds[1:] <= readings.seconds[:-1]):
         readings = readings.at(np.lexsort((np.isnan(readings.values), readings.seconds)))
         again = np.r_[False, np.diff(readings.seconds) == 0]
         readings = readings.at(~(again & np.isnan(readings.values)))
-    return readings, []
+    return readings
 
 
 def _once_each(readings: Readings, notes: list[Message]) -> Readings:
@@ -153,7 +159,11 @@ def _are_tips(readings: Readings) -> bool:
     if len(wet) < 20 or 2 * len(wet) < len(values) or readings.quantity not in (None, "rain"):
         return False
     is_anytime = np.gcd.reduce(steps) <= 60 and np.mean(steps == np.median(steps)) < 0.5
-    return bool(is_anytime and np.mean(wet == wet.min()) > 0.6 and np.median(steps) < _DAY)
+    is_anytime |= np.any(steps == 0) and np.mean(steps == np.median(steps[steps > 0])) < 0.5
+    # A bucket may be changed for one of another size.
+    sizes = np.sort(np.unique(wet, return_counts=True)[1])
+    is_of_one_size = np.mean(wet == wet.min()) > 0.6 or sizes[-3:].sum() > 0.95 * len(wet)
+    return bool(is_anytime and is_of_one_size and (np.median(steps) < _DAY or np.any(steps == 0)))
 
 
 def _monthly(readings: Readings) -> _Grid | None:
@@ -220,6 +230,29 @@ def _fits(readings: Readings, grid: _Grid) -> bool:
     return bool(grid.minutes == 1 or (is_close and np.all(np.diff(grid.places) > 0)))
 
 
+def _holding(seconds: Ints, grid: _Grid, notes: list[Message]) -> _Grid:
+    """With the depths that are listed at a finer step in the step that holds them."""
+    step = 60 * grid.minutes
+    late = (seconds - grid.start + step // 2) % step - step // 2
+    early = min(int(_JITTER * step), 1800)
+    places = (seconds - grid.start + early) // step
+    # A clock that wanders leaves one row in each step.
+    is_off = np.abs(late[1:]) > early
+    if 2 * np.sum(is_off & (np.diff(places) == 0)) > is_off.sum():
+        grid = _Grid(grid.minutes, grid.start + int(places[0]) * step, places - places[0])
+    if count := int(np.sum(np.diff(grid.places) == 0)):
+        notes.append(
+            say(
+                "finer_rows_added",
+                "Depths that are listed at a finer step than the others were added to their step "
+                "of {step}: {count}.",
+                step=written(grid.minutes),
+                count=count,
+            )
+        )
+    return grid
+
+
 def _finest(seconds: Ints) -> _Grid:
     minutes = (seconds + 30) // 60
     step = int(np.gcd(np.gcd.reduce(np.diff(minutes)), DAY))
@@ -253,7 +286,7 @@ def _laid(
     _check_size(size, grid.minutes)
     is_rain = absent == "dry" or (readings.quantity == "rain" and absent != "linear")
     values = _placed(readings.values, grid.places, size, is_rain)
-    rows = absent_rows.Rows(values, np.unique(grid.places), grid.minutes)
+    rows = absent_rows.Rows(values, np.unique(grid.places), grid.minutes, grid.start)
     notes += absent_rows.fill(rows, absent, is_rain) or unused.without_effect(absent=is_given)
     limits = None
     if readings.limits is not None and readings.limits.any():

@@ -8,9 +8,10 @@ import numpy as np
 
 from bayesfreq.arrays import Floats
 from bayesfreq.options import Statistic, Tail
-from bayesfreq.options.spans import DAY, written
+from bayesfreq.options.spans import DAY, MONTH, written
 from bayesfreq.records.dates import seconds_of
-from bayesfreq.records.series import TimeSeries, value_range
+from bayesfreq.records.seasons import Years
+from bayesfreq.records.series import TimeSeries, month_edges, value_range
 
 # Under a day's step, a short gap is too common to cost the whole window that holds it.
 LEAST_SHARE = 0.9
@@ -19,12 +20,17 @@ _CHUNK = 1 << 15
 
 @dataclass(frozen=True)
 class Windows:
-    """The `statistic` over `width` steps, for each step of a series."""
+    """The `statistic` over `width` steps, for each step of a series.
+
+    Where they are `fixed` to years or seasons, they follow one another from the start of each, and
+    a step has the value of the window that holds it.
+    """
 
     series: TimeSeries
     width: int
     statistic: Statistic
     tail: Tail = "upper"
+    fixed: Years | None = None
 
     @cached_property
     def values(self) -> Floats:
@@ -60,7 +66,7 @@ class Windows:
 
     def touches_gap(self, centre: int, length: int) -> bool:
         """Whether this window holds a gap, or begins or ends at one of `length` steps or more."""
-        values, start = self.series.values, centre - self.before
+        values, start = self.series.values, centre - self.before * (self.fixed is None)
         end = start + self.width
         sides = values[max(start - length, 0) : max(start, 0)], values[end : end + length]
         return bool(np.isnan(values[max(start, 0) : end]).any()) or any(
@@ -80,7 +86,20 @@ class Windows:
     def _moving(self, values: Floats) -> Floats:
         if self.width == 1:
             return values
-        return self._running(values) if self.series.minutes < DAY else self._direct(values)
+        if self.series.minutes < DAY:
+            return self._running(values)
+        return self._direct(values) if self.fixed is None else self._blocks(values, self.fixed)
+
+    def _blocks(self, values: Floats, years: Years) -> Floats:
+        """The steps that are left over at a year's end go with its last whole window."""
+        sliding, windows = self._direct(values), np.full(len(values), np.nan)
+        for start, end, length in zip(years.starts, years.ends, years.lengths, strict=True):
+            steps, first = np.arange(start, end), min(start, end - length) if start == 0 else start
+            block = np.minimum((steps - first) // self.width, length // self.width - 1)
+            centres = first + block * self.width + self.before
+            is_whole = (block >= 0) & (centres >= 0) & (centres < len(values))
+            windows[steps[is_whole]] = sliding[centres[is_whole]]
+        return windows
 
     def _rounded(self, windows: Floats, digits: int) -> Floats:
         """The order of addition must not break ties, or lift a window over a level it equals."""
@@ -139,24 +158,31 @@ def _totals(terms: Floats, width: int, out: Floats) -> Floats:
 
 
 def by_the_clock(series: TimeSeries, minutes: int, statistic: Statistic, tail: Tail) -> TimeSeries:
-    """The series at a longer step, which divides a day and starts at midnight."""
-    width, late = minutes // series.minutes, seconds_of(series.start) % (60 * minutes)
-    lead = late // (60 * series.minutes)
-    pads = lead, -(lead + len(series)) % width
-    blocks = np.pad(series.values, pads, constant_values=np.nan).reshape(-1, width)
-    counts, totals = width - np.isnan(blocks).sum(axis=1), np.nansum(blocks, axis=1)
-    least = 1 if statistic == "sum" and tail == "lower" else LEAST_SHARE
+    """The series at a longer step: months, or one that divides a day and starts at midnight."""
+    if minutes == MONTH:
+        edges = month_edges(series)[1]
+        edges = edges[np.sum(edges <= 0) - 1 : np.sum(edges < len(series)) + 1]
+        start = series.start.replace(day=1, hour=0, minute=0, second=0)
+    else:
+        width, late = minutes // series.minutes, seconds_of(series.start) % (60 * minutes)
+        edges = np.arange(-(late // (60 * series.minutes)), len(series) + width, width)
+        start = series.start - dt.timedelta(seconds=late)
+    firsts, widths = np.maximum(edges[:-1], 0), np.diff(edges)
+    is_known = ~np.isnan(series.values)
+    counts = np.add.reduceat(is_known, firsts, dtype=np.int64)
+    totals = np.add.reduceat(np.where(is_known, series.values, 0), firsts)
+    is_strict = series.minutes >= DAY or (statistic == "sum" and tail == "lower")
     values = totals / np.maximum(counts, 1) if statistic == "mean" else totals
     if 1e-200 < (largest := np.abs(values).max()) < 1e12:
         values = values.round(12 - int(np.log10(largest)))
     limits = None
     if series.limits is not None:
-        marks = np.pad(series.limits, pads).reshape(-1, width)
-        limits = np.where(marks.max(axis=1) > 0, 1, marks.min(axis=1))
+        most, least = (end.reduceat(series.limits, firsts) for end in (np.maximum, np.minimum))
+        limits = np.where(most > 0, 1, least)
     return replace(
         series,
-        start=series.start - dt.timedelta(seconds=late),
+        start=start,
         step=written(minutes),
-        values=np.where(counts >= least * width, values, np.nan),
+        values=np.where(counts >= (1 if is_strict else LEAST_SHARE) * widths, values, np.nan),
         limits=limits,
     )

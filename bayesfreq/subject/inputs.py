@@ -13,7 +13,7 @@ from bayesfreq.messages import Message, say, some
 from bayesfreq.options.spans import DAY, minutes_of, written
 from bayesfreq.readers import ReadOptions, read_file, to_record
 from bayesfreq.records.record import Record, rows_of, window_minutes
-from bayesfreq.records.selection import hidden_events, period_left_out
+from bayesfreq.records.selection import hidden_events, own_peaks, period_left_out
 from bayesfreq.records.series import TimeSeries
 from bayesfreq.subject.history import check_history, with_history
 from bayesfreq.subject.settings import Settings
@@ -208,8 +208,8 @@ def _within(record: Record, years: Sequence[int]) -> Record:
     if not years:
         return record
     first, last = years
-    if record.years is None or record.peaks is not None or first > last:
-        raise InputError("--years takes FIRST-LAST, of annual values that have years.")
+    if record.years is None or first > last:
+        raise InputError("--years takes FIRST-LAST, of values that have years.")
     for period in record.periods:
         if period.start < first <= period.end or period.start <= last < period.end:
             raise InputError(f"--years cuts through the {period}. Take all of it, or none.")
@@ -220,8 +220,20 @@ def _within(record: Record, years: Sequence[int]) -> Record:
             f"{record.station}: --years {first}-{last} leaves no values of a record that runs from "
             f"{record.years.min()} to {record.years.max()}."
         )
+    if record.peaks is not None:
+        return _peaks_within(record, rows_of(record, inside), years)
     return replace(
         rows_of(record, inside),
         intervals=intervals,
         periods=tuple(period for period in record.periods if first <= period.start <= last),
     )
+
+
+def _peaks_within(whole: Record, part: Record, years: Sequence[int]) -> Record:
+    peaks, notes = own_peaks(whole, part, np.array(years))
+    if peaks is whole.peaks:
+        raise InputError(
+            f"{whole.station}: --years needs to know in which years the peaks were observed. Give "
+            "--observed as FIRST-LAST."
+        )
+    return replace(part, peaks=peaks, notes=(*part.notes, *notes))

@@ -42,7 +42,10 @@ def test_the_main_job(examples, tmp_path):
         "understate the risk",
     ):
         assert text in done.stdout
-    assert all(line.startswith(("Compiling", "The report is")) for line in done.stderr.splitlines())
+    assert all(
+        line.startswith(("Compiling", "read:", "The report is"))
+        for line in done.stderr.splitlines()
+    )
     names = {"macon.nc", "macon.png", "quantiles.csv", "report.html", "results.json"}
     assert {path.name for path in tmp_path.glob("[!.]*")} == names
     saved, rows = (

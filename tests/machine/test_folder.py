@@ -190,7 +190,8 @@ def test_a_disk_that_fills_at_any_write_leaves_the_earlier_results_whole(cli, fl
         shutil.copytree("earlier", OUT)
         full = OSError(errno.ENOSPC, "No space left on device")
         monkeypatch.setattr(os, "fsync", Mock(side_effect=[*[None] * room, full]))
-        (line,) = cli("fit", flows, *FIT, "-T", "7", status=2).stderr.splitlines()
+        lines = cli("fit", flows, *FIT, "-T", "7", status=2).stderr.splitlines()
+        (line,) = (line for line in lines if not line.startswith("read:"))
         assert "No space left on device" in line
         assert contents(pattern="[!.]*") == before
         assert not contents(pattern="*.part")

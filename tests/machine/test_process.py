@@ -74,7 +74,8 @@ def test_warnings_that_cannot_be_written_fail_the_run(python, flows):
 def test_a_reader_that_leaves_early_is_no_fault(python, flows):
     reader, writer = os.pipe()
     os.close(reader)
-    assert ended(python(*FIT, "-m", "ml", stdout=writer)) == (0, None, [])
+    status, _, lines = ended(python(*FIT, "-m", "ml", stdout=writer))
+    assert (status, [line[:5] for line in lines]) == (0, ["read:"])
     os.close(writer)
 
 
@@ -111,7 +112,7 @@ def test_a_posterior_and_its_report_with_nowhere_to_write_but_the_temporary_fold
     words = (*FIT, "--station", "a", "-m", "bayes", "--format", "csv")
     status, out, lines = ended(python(*words, "--out", "out", env=env))
     assert status == 0
-    assert [line.split()[0] for line in lines] == ["Compiling", "The"]
+    assert [line.split()[0] for line in lines] == ["Compiling", "read:", "The"]
     (spare,) = Path("tmp").glob("bayesfreq-*")
     assert stat.S_IMODE(spare.stat().st_mode) == 0o700
     # The cache there serves the next run, which gives the very same draws.

@@ -1,6 +1,7 @@
 """Series at any time step, held to pandas. All are simulated, but for Görlitz."""
 
 import datetime as dt
+from pathlib import Path
 
 import cftime
 import numpy as np
@@ -240,7 +241,7 @@ def test_a_dated_list_of_peaks():
         ({"duration": 6}, "with its unit"),
         ({"duration": "6m"}, "with its unit"),
         ({"duration": "90min"}, "not a whole number"),
-        ({"duration": "1mo"}, "not a whole number"),
+        ({"duration": "2d", "window": "fixed", "threshold": 1}, "sliding"),
         ({"duration": "400d"}, "366d"),
         ({"duration": "5h", "window": "fixed"}, "midnight"),
         ({"duration": "6h", "days": 1}, "not both"),
@@ -271,3 +272,39 @@ def test_the_published_maxima_of_goerlitz(data):
         record = bf.extract(series, duration=duration, statistic="sum", min_coverage=0.4)
         assert record.years.tolist() == list(range(1991, 2021))
         assert record.values == pytest.approx(right.values, abs=0.002)
+
+
+def test_months_and_fixed_windows_of_several_days():
+    daily = RAIN.resample("D").sum()
+    months = daily.resample("MS").sum()
+    for series in (RAIN, daily):
+        assert found(bf.extract(series, duration="1mo", statistic="sum")) == by_year(months)
+    fixed = {"statistic": "sum", "window": "fixed"}
+    assert found(bf.extract(daily, duration="12mo", **fixed)) == by_year(daily, "sum")
+    winter = months["2001-11":"2006-01"].loc[lambda own: own.index.month.isin([11, 12, 1])]
+    assert found(bf.extract(months, duration="3mo", season=(11, 1), **fixed)) == by_year(
+        winter, "sum", month=11
+    )
+    late = daily["2001-01-04":]
+    pentads = late.groupby([late.index.year, (late.index.day_of_year - 1) // 5]).sum(min_count=5)
+    right = pentads.groupby(level=0).max().to_dict()
+    assert found(bf.extract(late, duration="5d", **fixed)) == right
+
+
+def test_peaks_of_some_years_or_of_a_season(cli):
+    daily = RAIN.resample("D").sum().round(1)
+    daily.to_csv("rain.csv")
+    done = cli("extract", "rain.csv", "--threshold", 30, "--years", "2002-2004")
+    Path("peaks.csv").write_text(done.stdout)
+    record = bf.read("peaks.csv")
+    assert record.values.tolist() == runs(daily["2002":"2004"], 30, "1D")
+    assert record.peaks.duration == pytest.approx(3, abs=0.01)
+    listed = daily[daily > 30]
+    summer = bf.extract(listed, threshold=30, observed=(2001, 2006), season=(6, 8))
+    assert summer.values.tolist() == listed[listed.index.month.isin([6, 7, 8])].tolist()
+
+
+def test_a_zone_as_an_offset(tmp_path):
+    FLOW.tz_localize("UTC").to_csv(tmp_path / "flow.csv")
+    series = bf.read_series(tmp_path / "flow.csv", timezone="UTC-6")
+    assert series.start == dt.datetime(2000, 12, 31, 18)

@@ -18,10 +18,12 @@ _HALVES = (
 _PATTERNS = tuple(map(re.compile, _HALVES))
 _CLOCK = re.compile(
     r"(?:(?P<hour>\d\d?)(?:[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?)?"
-    r"|(?P<packed>\d{3,4}|\d{6}))\s*(?P<half>[ap]\.? ?m\.?)?\s*(?P<zone>[a-z]{1,4})?"
+    r"|(?P<packed>\d{3,4}|\d{6}))\s*(?P<half>[ap](?:\.? ?m\.?|$))?\s*(?P<zone>[a-z]{1,4})?"
     r"(?:(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?",
     re.IGNORECASE,
 )
+# Such as 08-09, or 08:00 - 08:15. An offset is written so too, but has one or two values.
+_SPAN = re.compile(r"((\d\d?)(?::\d\d)?) ?[-–] ?(\d\d?)(?::\d\d)?")
 _ZONES = {
     **dict.fromkeys(("z", "utc", "gmt", "tu", "ut"), 0),
     **{"bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "ast": -4, "adt": -3, "est": -5},
@@ -70,6 +72,7 @@ def zone_offset(name: str) -> int | None:
 def parse(cells: Column, lines: Lines) -> tuple[Ints, Ints | None]:
     """The seconds since midnight; and the offsets, if every time states one."""
     each = distinct(cells)
+    each = each._replace(labels=_starts(each.labels))
     # Among 100, 1230 and 2300, the 15 is a quarter past midnight.
     is_packed = any(cell.isdigit() and len(cell) in (3, 4) for cell in each.labels)
     found = []
@@ -86,6 +89,20 @@ def parse(cells: Column, lines: Lines) -> tuple[Ints, Ints | None]:
         raise InputError(f"line {lines[row]}: this time lacks the offset that others have. Add it.")
     stated = None if None in offsets else np.array(offsets)[each.codes]
     return np.array(seconds)[each.codes], stated
+
+
+def _starts(labels: list[str]) -> list[str]:
+    spans = [found for label in labels if (found := _SPAN.fullmatch(label))]
+    is_spans = len(spans) == len(labels) and len({found[3] for found in spans}) > 2
+    return [found[1] for found in spans] if is_spans else labels
+
+
+def fill_a_day(labels: list[str]) -> bool:
+    """Whether these cells are the times of a whole day, at even steps of an hour or less."""
+    is_packed = any(cell.isdigit() and len(cell) in (3, 4) for cell in labels)
+    found = [_clock(c.zfill(4) if is_packed and c.isdigit() else c) for c in _starts(labels)]
+    minutes = sorted(own[0] // 60 + (own[0] == _END_OF_DAY) for own in found if own is not None)
+    return 24 <= len(minutes) == len(labels) and set(np.diff(minutes)) == {1440 / len(labels)}
 
 
 def _clock(cell: str) -> tuple[int, int | None] | None:

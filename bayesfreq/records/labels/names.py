@@ -14,6 +14,7 @@ _PLACE = "station|estacion|site|sitio|gauge|gage|stn|sta|estacao|posto|poste|mes
 _RIVER = "river|rio|stream|basin|cuenca|catchment|location|lugar|pluviometro|hidrometrica|gewasser"
 _NUMBER = "id|no|nr|num|number|numero|nummer|code|codigo|cod|clave|cve|ref|n"
 _NAME = "name|nombre|nm|nome|nom|libelle"
+_DAY_OF_YEAR = "doy|yday|jday|julian(?: day)?|day of (?:the )?year|dia juliano"
 _OF = "(?: de| del| de la| of| da| do| du)?"
 
 # The first pattern that fits the whole name decides.
@@ -29,8 +30,8 @@ _ROLES = {
     r"|fecha(?: ?y? ?hora)?(?: del? \w+)?|data ?e? ?hora|time ?stamp"
     r"|(?:mess ?)?datum(?: (?:uhr)?zeit)?"
     r"|zeit(?:stempel|punkt)|(?:yyyy ?mm ?dd|aaaammjj)(?: ?hh ?(?:m[mn])?)?|dd mm (?:yyyy|aaaa)",
-    "time": r"time(?: utc| gmt| local)?|tiempo|hora|hour|hr|hh|hh ?mm|peak tm|heure|(?:uhr)?zeit"
-    r"|stunde",
+    "time": r"(?:time|hora|hour|heure|(?:uhr)?zeit|stunde)(?: utc| gmt| tu| local| lst)?|tiempo|hr"
+    r"|hh|hh ?mm|peak tm",
     "minute": r"minutes?|minutos?|mi|mn",
     "zone": r"tz(?: cd)?|time ?zone",
     "station": rf"(?:{_PLACE})s?(?: ?(?:{_NUMBER}))?|(?:{_NUMBER}){_OF} ?(?:{_PLACE})|staid|indroea"
@@ -52,7 +53,7 @@ _ROLES = {
     r"|qualidade|qualite|qualitat|statut|qualification|methode|continuite|prufstatus|qc"
     r"|qn(?: \w+)?|eor"
     r"|bandera|symbol|sym|return period|periodo de retorno|periode de retour|jahrlichkeit"
-    r"|date ?num|dec(?:imal)? ?year|doy|yday|jday|julian(?: day)?|day of (?:the )?year|dia juliano"
+    rf"|date ?num|dec(?:imal)? ?year|{_DAY_OF_YEAR}"
     r"|product code|period over which .*|days of accumulation .*|completeness",
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
@@ -64,24 +65,26 @@ _KINDS = {
     ),
     "rain": word_set(
         "rain rainfall precip precipitation precipitations precipitacion prcp lluvia chuva chuvas "
-        "precipitacao pluie pluies niederschlag niederschlagshohe regen hpcp qpcp ppt rr rsk pr"
+        "precipitacao pluie pluies niederschlag niederschlagshohe regen hpcp qpcp ppt rr rsk pr "
+        "prec prectot prectotcorr"
     ),
     "level": word_set("level sealevel nivel"),
     "stage": word_set("stage height ht altura cota escala hauteur niveau wasserstand"),
     "weather": word_set(
         "temp temperature temperatura temperatur tmax tmin tmean tavg tas tasmax tasmin tobs evap "
         "evaporation evaporacion evaporacao verdunstung pet srad swe snow snwd vp dayl wind viento "
-        "humidity humedad pressure radiation"
+        "humidity humedad pressure radiation airtc battv t2m"
     ),
 }
 _NEUTRAL = word_set(
     "value values valor valores valeur valeurs wert werte messwert dato datos data peak peaks pico "
-    "amax ams max maximum maxima maximo maximos maximas maximal min minimum minima minimo minimos"
+    "amax ams max maximum maxima maximo maximos maximas maximal min minimum minima minimo minimos "
+    "mittelwert event"
 )
 _QUALIFIERS = word_set(
     "annual anual anuales daily diario diaria diarios mean medio media instantaneous instantaneo "
     "low sea water va de del en in cfs cms cumecs mm m m3 m3s s ft3 inches 24 24h h amount depth "
-    "total "
+    "total tot avg cumulative accumulated acumulada horario "
     "hourly monthly mensual mensal horaria gage gauge annuel annuelle journalier journaliere "
     "moyen d eau "
     "agua air"
@@ -164,6 +167,10 @@ def quantity(name: str, units: str | None) -> str | None:
     if re.fullmatch(r"mms?|in|inch(es)?|millim\w+", units) or words & {"mm", "tip", "tips"}:
         return "rain"
     return "flow" if re.search(r"3|cfs|cms|cumecs|l/s", units) else None
+
+
+def is_day_of_year(name: str) -> bool:
+    return re.fullmatch(_DAY_OF_YEAR, fold(name)) is not None
 
 
 def is_flag(name: str, of: str) -> bool:

@@ -22,6 +22,7 @@ _TRACES = word_set("t tr trace traza inap inap. ip")
 _SENTINELS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0)
 _SHORT_SENTINELS = (-99.0, -99.9, -99.99)
 _NETCDF_FILL = 9.96921e36
+_SMALL_SUSPECTS = (99.9, 99.99, 888, 999, 8888)  # these count only far above the rest
 _SUSPECTS = (999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999.0, 999999.0)
 
 _SPELLING = {
@@ -166,12 +167,13 @@ def without_marks(values: Floats, missing: Sequence[str] = ()) -> Floats:
 def suspects(values: Floats) -> list[Message]:
     """Notes on values that look like a missing mark but could be real, and so were kept."""
     low, high = np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)
-    if not (low < 0 or high in _SUSPECTS or high > 1e19):
+    if not (low < 0 or high in _SUSPECTS or high in _SMALL_SUSPECTS or high > 1e19):
         return []
     if not len(rest := values[(values > low) & (values < high)]):
         return []
     odd = [low] if low < 0 <= rest.min() else []
     odd += [high] if high in _SUSPECTS or high > 1e19 > rest.max() else []
+    odd += [high] if high in _SMALL_SUSPECTS and high > 2 * rest.max() else []
     return [
         say(
             "suspect_value",
