@@ -238,7 +238,7 @@ def _plain_header(rows: Rows, missing: Sequence[str]) -> tuple[int | None, int]:
 
 def _is_units_row(cells: list[str], missing: Sequence[str]) -> bool:
     if all(is_missing(cell, missing) for cell in cells):
-        return False
+        return len(cells) > 2 and set(cells) <= {"-", ""}
     return all(
         names.as_units(cell) or (not re.search(r"\d\d|(?<![\w^-])\d", cell) and not is_number(cell))
         for cell in cells

@@ -1,5 +1,6 @@
 """Which of a table's columns tell the time, and the time of each row."""
 
+import re
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
@@ -84,6 +85,7 @@ def find_times(
         cells = samples[roles["time"]]
         is_dated = _are_dates(cells) or mostly(is_compact_date, cells)
         is_number = mostly(lambda cell: is_year(cell) or (len(cell) > 8 and cell.isdigit()), cells)
+        is_number = is_number or mostly(re.compile(r"[1-5]\d{4}(\.\d+)?").fullmatch, cells)
         if is_dated or (is_number and "year" not in roles):
             roles["date"] = roles.pop("time")
     if "date" in roles and "year" not in roles and all(map(is_year, samples[roles["date"]])):

@@ -134,3 +134,16 @@ def test_packed_files(table, suffix):
     packed.write_bytes(packed.read_bytes()[:-200])
     with pytest.raises(bf.InputError):
         bf.read(packed)
+
+
+def test_serial_dates_under_the_name_time(table):
+    serials = (DAYS - pd.Timestamp("1899-12-30")).days
+    assert by_year(bf.read(table({"time": serials, "flow": FLOW.to_numpy()}))) == MAXIMA
+
+
+def test_months_that_lack_a_day_are_not_stations(table):
+    days = FLOW.groupby([DAYS.year.rename("year"), DAYS.month.rename("month"), DAYS.day]).max()
+    rows = days.unstack().add_prefix("d").reset_index()
+    assert by_year(bf.read(table(rows))) == MAXIMA
+    with pytest.raises(bf.InputError, match="not all 31"):
+        bf.read_all(table(rows.drop(columns="d31")))
