@@ -269,10 +269,12 @@ def _day_columns(table: Table) -> dict[str, list[int]]:
         if found := _NUMBERED.fullmatch(name):
             groups.setdefault(f"{found[1]} {found[3]}".strip(), {})[int(found[2])] = at
     days = list(range(1, 32))
-    is_monthly = {"year", "month"} <= (roles := set(map(names.role, table.names))) and "day" not in roles
+    is_monthly = {"year", "month"} <= (
+        roles := set(map(names.role, table.names))
+    ) and "day" not in roles
     for name in groups if is_monthly else ():
         if re.search(r"(?i)(?:\b|_)(?:d|day|dia)$", name) and 27 < len(groups[name]) < 31:
-            raise InputError(f'the columns "{name}" look like days, but are not all 31. Add the rest.')
+            raise InputError(f'the columns "{name}" look like days, but lack some of the 31.')
     return {name: [own[day] for day in days] for name, own in groups.items() if sorted(own) == days}
 
 
