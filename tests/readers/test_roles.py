@@ -145,5 +145,5 @@ def test_months_that_lack_a_day_are_not_stations(table):
     days = FLOW.groupby([DAYS.year.rename("year"), DAYS.month.rename("month"), DAYS.day]).max()
     rows = days.unstack().add_prefix("d").reset_index()
     assert by_year(bf.read(table(rows))) == MAXIMA
-    with pytest.raises(bf.InputError, match="not all 31"):
+    with pytest.raises(bf.InputError, match="lack some of the 31"):
         bf.read_all(table(rows.drop(columns="d31")))
