@@ -116,7 +116,7 @@ def test_a_posterior_and_its_report_with_nowhere_to_write_but_the_temporary_fold
     (spare,) = Path("tmp").glob("bayesfreq-*")
     assert stat.S_IMODE(spare.stat().st_mode) == 0o700
     # The cache there serves the next run, which gives the very same draws.
-    assert ended(python(*words, env=env)) == (0, out, [])
+    assert ended(python(*words, env=env)) == (0, out, lines[1:2])
 
 
 @pytest.mark.parametrize("trap", ["open to all", "a link"])
