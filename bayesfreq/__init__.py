@@ -29,10 +29,14 @@ _HOMES = {
     "records.record": "Record",
     "records.series": "TimeSeries",
     "region.analysis": "fit_region hosking_wallis",
-    "region.result": "HoskingWallis Region StationAnalysis",
+    "region.building": "build_model",
+    "region.result": "Region",
+    "region.station_result": "StationAnalysis",
+    "region.statistics": "HoskingWallis",
+    "region.validation_result": "Validation",
     "results.base": "Result",
     "results.fit": "Failure Fit",
-    "station.analysis": "fit compare build_model",
+    "station.analysis": "fit compare",
     "station.comparison": "Comparison",
     "station.describe": "describe plotting_positions thresholds",
     "station.rank": "rank",
@@ -71,13 +75,14 @@ if TYPE_CHECKING:
     from bayesfreq.records.series import TimeSeries as TimeSeries
     from bayesfreq.region.analysis import fit_region as fit_region
     from bayesfreq.region.analysis import hosking_wallis as hosking_wallis
-    from bayesfreq.region.result import HoskingWallis as HoskingWallis
+    from bayesfreq.region.building import build_model as build_model
     from bayesfreq.region.result import Region as Region
-    from bayesfreq.region.result import StationAnalysis as StationAnalysis
+    from bayesfreq.region.station_result import StationAnalysis as StationAnalysis
+    from bayesfreq.region.statistics import HoskingWallis as HoskingWallis
+    from bayesfreq.region.validation_result import Validation as Validation
     from bayesfreq.results.base import Result as Result
     from bayesfreq.results.fit import Failure as Failure
     from bayesfreq.results.fit import Fit as Fit
-    from bayesfreq.station.analysis import build_model as build_model
     from bayesfreq.station.analysis import compare as compare
     from bayesfreq.station.analysis import fit as fit
     from bayesfreq.station.comparison import Comparison as Comparison

@@ -1,15 +1,17 @@
 """How well each estimate from 15 years predicts a station's other years.
 
-    python benchmarks/holdout.py michigan [--every 2] [--save FILE.csv]
-    python benchmarks/holdout.py canada [--shape-only]
+    python benchmarks/holdout.py [REGION ...] [--groups 3] [--blind] [--save FILE.csv]
+    python benchmarks/holdout.py --ungauged
 
-Each station with 40 years or more is cut, in turn, to each run of 15 of its values, while the rest
-of the region stays whole. An estimate is judged against the default GEV posterior median of the
-station's other years. Windows where at-site ML has no maximum are left out for every method.
+The stations with 40 years or more (30 in Britain) are dealt into groups. Each group in turn is cut
+to random runs of 15 years, while the rest stay whole. An estimate is judged against the default GEV
+posterior median of the station's other years. `triple_or_pool` is what is recommended where there
+is no regional model. Runs where at-site ML has no maximum are left out for every method.
+
+With --ungauged, the rural FEH stations are hidden in ten folds, and their median flood predicted.
 """
 
 import argparse
-import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -20,134 +22,134 @@ import bayesfreq as bf
 from bayesfreq.records.censoring import gauged
 from bayesfreq.records.copies import find_copies
 from bayesfreq.records.network import align
-from bayesfreq.region.lending import lenders
-from bayesfreq.region.lmoments import misfits
-from bayesfreq.region.pooling import evidence
-from bayesfreq.region.station import Plan, StationJob
-from bayesfreq.results.limits import design_values, predictive
-from bayesfreq.station.analysis import ComparisonJob
+from bayesfreq.region.choice import recommend
+from bayesfreq.region.help import fit_alone, help_from
+from bayesfreq.region.options import REGION_METHODS
+from bayesfreq.region.sites.reading import read_sites
+from bayesfreq.region.station import Plan
+from bayesfreq.results.limits import estimates
 from bayesfreq.subject.settings import settings_from
 from bayesfreq.work.runner import Runner, available_cores
 
-FILES = {
-    "michigan": "michigan_usgs_peaks.csv",
-    "canada": "canada_atlantic_ams.csv",
-    "swiss": "swiss_summer_rain_ams.csv",
+FEH = ["dtm_area", "saar", "farl", "bfihost", "urbext1990"]
+# The records, the sites, the descriptors, and which sites.
+REGIONS = {
+    "canada": ("canada_atlantic_ams", "canada_atlantic_sites", ["area", "map", "wb"], None),
+    "michigan": ("michigan_usgs_peaks", "michigan_sites", ["area_mi2"], None),
+    "swiss": ("swiss_summer_rain_ams", "swiss_summer_rain_sites", ["elev_m"], None),
+    "us": ("us_hcdn_ams", "us_hcdn_sites", ["area_km2"], "lon > -85"),
+    "britain": ("uk_feh1000_ams", "uk_feh1000_sites", FEH, "y > 430000"),
 }
-WINDOW, LONG, PERIODS = 15, 40, np.array([2.0, 10.0, 100.0])
-SETTINGS = settings_from({"sampler": "importance", "draws": 500})
-METHODS = ("ml", "bayes")
+WINDOW, FOLDS, PERIODS = 15, 10, np.array([2.0, 10.0, 100.0])
+PLAN = Plan("gev", REGION_METHODS, settings_from({"sampler": "importance", "draws": 500}))
 
 
-def posterior(record):
-    return ComparisonJob(record, ["gev"], ["bayes"], SETTINGS, alone=False).run()["bayes"]
+def read(values, sites, descriptors, wanted):
+    """The gauged records of 8 years or more, less the duplicates, and their table of sites."""
+    table = pd.read_csv(DATA / "regional" / f"{sites}.csv", dtype={0: str})
+    table = table.query(wanted) if wanted else table
+    table = table.rename(columns={"id": "station"}).set_index("station")
+    every = bf.read_all(DATA / "regional" / f"{values}.csv")
+    records = {n: replace(gauged(own), notes=()) for n, own in every.items() if n in table.index}
+    records = {n: own for n, own in records.items() if len(own) >= 8 and own.values.min() > 0}
+    copies = find_copies(align(list(records.values())))
+    records = {name: own for name, own in records.items() if name not in copies}
+    return records, table, read_sites(table, records, descriptors).sites
 
 
-def scores(fit, truth, held_out):
-    found = design_values(fit, PERIODS, 0.9)
-    bayes = fit.method == "bayes"
-    samples = fit.uncertainty.samples if bayes else fit.vector[None]
-    density = np.exp(fit.model.family.logpdf(held_out, *fit.model.theta(samples, None))).mean(
-        axis=0
-    )
-    design = predictive(fit, PERIODS) if bayes else found.estimate
-    return {
-        "error_2": np.log(found.estimate[0] / truth[0]),
-        "error_100": np.log(found.estimate[2] / truth[2]),
-        "years": len(held_out),
-        # Per year, in units of the station's median; a value judged impossible counts as 1e-6.
-        "score": np.log(np.maximum(density * truth[0], 1e-6)).sum(),
-        "over_10": (held_out > found.estimate[1]).sum(),
-        "over_100": (held_out > found.estimate[2]).sum(),
-        "over_predictive_100": (held_out > design[2]).sum(),
-    }
-
-
-def windows(name, region):
-    """The pool holds this station whole, but a station's prior never uses its own evidence."""
-    record, rows = region.records[name], []
-    for start in range(0, len(record) - WINDOW + 1, WINDOW):
+def cut_group(at_site, sites, names, seed):
+    rng, short, rest = np.random.default_rng(seed), {}, {}
+    for name in names:
+        record = at_site[name].record
         inside = np.zeros(len(record), dtype=bool)
-        inside[start : start + WINDOW] = True
-        short, rest = record.select(inside), record.select(~inside)
-        at_site = ComparisonJob(short, ["gev"], METHODS, SETTINGS, alone=False).run()
-        if len(at_site.successes) < 2:
-            continue
-        network = align(list({**region.records, name: short}.values()))
-        # How like the region the station is must be judged from its window too.
-        weight = region.norm.weight(evidence(at_site["bayes"]).dispersion) if region.norm else 0
-        loan = replace(region, network=network, likeness={name: weight}).loan(name)
-        own = StationJob(at_site, loan, None, False, Plan("gev", METHODS, SETTINGS)).run()
-        truth = design_values(posterior(rest), PERIODS, 0.9).estimate
-        for method, fit in {**own.estimates, "recommended": own.fit}.items():
-            if fit.status == "ok":
-                facts = {
-                    "station": name,
-                    "start": start,
-                    "method": method,
-                    "correlation": loan.correlation,
-                }
-                rows.append({**facts, **scores(fit, truth, rest.values)})
+        inside[(start := rng.integers(len(record) - WINDOW + 1)) : start + WINDOW] = True
+        short[name], rest[name] = record.select(inside), record.select(~inside)
+    short, rest = (fit_alone(own, {}, PLAN, Runner())[0] for own in (short, rest))
+    found, rows = help_from({**at_site, **short}, sites, PLAN, Runner()), []
+    for name in (name for name, own in short.items() if len(own.successes) == 2):
+        job = found.job(name)
+        fits = {key: fit for key, fit in job.run().estimates.items() if fit.status == "ok"}
+        fits["triple_or_pool"] = fits[recommend(fits, None, job.loan, False, job.is_misfit)[0]]
+        truth, withheld = estimates(rest[name]["bayes"], PERIODS), rest[name].record.values
+        for method, fit in fits.items():
+            values = estimates(fit, PERIODS)
+            errors, over = np.log(values / truth), 100 * (withheld[:, None] > values).mean(axis=0)
+            rows.append([name, method, errors[0], errors[2], *over[1:]])
     return rows
 
 
-def summary(rows):
-    def one(group):
-        total = group["years"].sum()
-        return pd.Series(
-            {
-                "windows": len(group),
-                "rmse_2": np.sqrt((group["error_2"] ** 2).mean()),
-                "rmse_100": np.sqrt((group["error_100"] ** 2).mean()),
-                "score": group["score"].sum() / total,
-                **{
-                    name: 100 * group[name].sum() / total
-                    for name in group
-                    if name.startswith("over")
-                },
-            }
+def withheld_years(region, options, runner):
+    records, _, sites = read(*REGIONS[region])
+    at_site, _ = fit_alone(records, {}, PLAN, runner)
+    long = [n for n in at_site if len(records[n]) >= (30 if region == "britain" else 40)]
+    jobs = {
+        f"{run} {k}": (
+            at_site,
+            None if options.blind else sites,
+            long[k :: options.groups],
+            [run, k],
         )
+        for run in range(-(-options.cases // len(long)))
+        for k in range(options.groups)
+    }
+    found = [row for rows in runner.map(region, jobs_of(cut_group, jobs)).values() for row in rows]
+    rows = pd.DataFrame(found, columns=["station", "method", "Q2", "Q100", "over_10", "over_100"])
+    table = rows.assign(Q2=rows["Q2"] ** 2, Q100=rows["Q100"] ** 2).groupby("method", sort=False)
+    table = table.mean(numeric_only=True).assign(cases=table.size())
+    table[["Q2", "Q100"]] **= 0.5
+    print(f"{region}: {len(records)} stations, {len(long)} cut. RMSE of ln Q, and % of years over")
+    print(table.round(3).to_string(), flush=True)
+    return rows.assign(region=region)
 
-    table = rows.groupby("method", sort=False).apply(one, include_groups=False)
-    table["gain_100"] = 100 * (1 - table["rmse_100"] / table.loc["at_site_ml", "rmse_100"])
-    return table
+
+def hidden_fold(at_site, sites, names):
+    others = {name: own for name, own in at_site.items() if name not in names}
+    model = help_from(others, sites, replace(PLAN, methods=["bayes"]), Runner()).learnt.model
+    found = (fit.quantiles(2).isel(return_period=0) for fit in model.ungauged(sites.of(names)))
+    return [[float(own[end]) for end in ("estimate", "lower", "upper")] for own in found]
+
+
+def ungauged(runner):
+    records, table, _ = read(*REGIONS["britain"][:3], "urbext1990 < 0.025 and farl > 0")
+    records = {name: own for name, own in records.items() if len(own) >= 10}
+    at_site, _ = fit_alone(records, {}, replace(PLAN, methods=["bayes"]), runner)
+    folds = np.array_split(np.random.default_rng(1).permutation(list(at_site)), FOLDS)
+    names = np.concatenate(folds)
+    medians, own = np.array([np.median(records[name].values) for name in names]), table.loc[names]
+    feh = 8.3062 * own.dtm_area**0.851 * 0.1536 ** (1000 / own.saar)
+    feh *= own.farl**3.4451 * 0.046 ** (own.bfihost**2)
+    print(f"{len(names)} rural stations. FEH 2008: {factorial_error(feh / medians):.3f}")
+    for label, descriptors in (("the equation's descriptors", FEH[:4]), ("every descriptor", ())):
+        sites = read_sites(table, records, descriptors).sites
+        jobs = {str(k): (at_site, sites, fold.tolist()) for k, fold in enumerate(folds)}
+        estimate, lower, upper = np.vstack(
+            list(runner.map("folds", jobs_of(hidden_fold, jobs)).values())
+        ).T
+        held = np.mean((lower < medians) & (medians < upper))
+        error = factorial_error(estimate / medians)
+        print(f"The model, with {label}: {error:.3f}; 90% limits hold {held:.1%}", flush=True)
+
+
+def factorial_error(ratios):
+    return np.exp(np.sqrt(np.mean(np.log(ratios) ** 2)))
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("region", choices=FILES)
-    parser.add_argument("--every", type=int, default=1, help="use every n-th long station")
+    parser.add_argument("regions", nargs="*", default=list(REGIONS))
+    parser.add_argument("--groups", type=int, default=3)
+    parser.add_argument("--cases", type=int, default=120, help="the least cuts in a region")
+    parser.add_argument("--blind", action="store_true", help="with no table of sites")
+    parser.add_argument("--ungauged", action="store_true")
     parser.add_argument("--workers", type=int, default=available_cores())
-    parser.add_argument("--shape-only", action="store_true", help="as in a small region")
     parser.add_argument("--save")
     options = parser.parse_args()
-    warnings.simplefilter("ignore", bf.AnalysisWarning)
-    records = {
-        n: replace(gauged(r), notes=())
-        for n, r in bf.read_all(DATA / "regional" / FILES[options.region]).items()
-    }
-    records = {
-        name: record
-        for name, record in records.items()
-        if len(record) >= 8 and record.values.min() > 0
-    }
     with Runner(options.workers) as runner:
-        posteriors = runner.map(
-            "at-site", jobs_of(posterior, {name: (record,) for name, record in records.items()})
-        )
-        copies = find_copies(align(list(records.values())))
-        region = lenders(records, copies, (), misfits(records), posteriors, SETTINGS, runner)
-        if options.shape_only:
-            region = replace(region, norm=None)
-        long = [name for name, record in records.items() if len(record) >= LONG][:: options.every]
-        found = runner.map("windows", jobs_of(windows, {name: (name, region) for name in long}))
-    for error in (rows for rows in found.values() if isinstance(rows, Exception)):
-        raise error
-    rows = pd.DataFrame([row for station in found.values() for row in station])
+        if options.ungauged:
+            return ungauged(runner)
+        rows = pd.concat([withheld_years(region, options, runner) for region in options.regions])
     if options.save:
         rows.to_csv(options.save, index=False)
-    print(f"{options.region}: {len(records)} stations, {len(long)} cut; pooling {region.summary()}")
-    print(summary(rows).round(3).to_string())
 
 
 if __name__ == "__main__":

@@ -60,7 +60,7 @@ def parameter(option: AnyOption) -> inspect.Parameter:
 def _last(option: AnyOption, values: Sequence[str]) -> str:
     """The last of a flag's values stands, as is usual, unless the others are evidence."""
     if len(set(values)) > 1:
-        if option in (opt.HISTORY, opt.PRIOR):
+        if option.is_file:
             raise InputError(f"{option.flag} is given twice. Put all its entries in one file.")
         print(
             f"warning: {option.flag} takes one value, so only the last was used.", file=sys.stderr

@@ -21,6 +21,7 @@ class Table:
     rows: Sequence[Sequence[str]]
     note: str = ""
     labels: int = 1
+    is_sortable: bool = False  # and searchable, on a page, if it is long
 
 
 Block: TypeAlias = Table | str

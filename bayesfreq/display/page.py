@@ -47,6 +47,10 @@ def render(title: str, sections: Sequence[Section], linked: Collection[str], wor
         title=title,
         byline=f"bayesfreq {library_versions().get('bayesfreq', '')} · {datetime.date.today()}",
         contents=words("Contents"),
+        search=words("Search"),
+        has_sortable=any(
+            isinstance(own, Table) and own.is_sortable for part in sections for own in part.parts
+        ),
         sections=sections,
         anchors={part.title: f"s{i}" for i, part in enumerate(sections, 1) if part.title in linked},
     )

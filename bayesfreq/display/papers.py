@@ -51,7 +51,9 @@ def paper_for(record: Record, model: Model, name: str | None, formula: str | Non
         name = "gumbel" if model.tail == "upper" else "gumbel_min"
         name = "lognormal" if model.family.logarithmic and not model.occurrence else name
     variate, logarithmic, usual = PAPERS[name]
-    if logarithmic and len(positive) < 3:
+    if not len(record) and variate in ("pearson3", "gev"):
+        raise InputError(f"{name} paper takes its shape from the record, and this site has none.")
+    if logarithmic and len(positive) < 3 and len(record):
         raise InputError(f"{name} paper has a logarithmic axis, and needs positive values.")
     values, shapes = (
         np.log(positive) if logarithmic else np.sort(record.values),

@@ -7,7 +7,10 @@ from dataclasses import dataclass, replace
 from typing import Concatenate, ParamSpec
 
 import matplotlib as mpl
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from bayesfreq.display.style import SETTINGS, Style
 from bayesfreq.errors import unknown, warn
@@ -32,10 +35,18 @@ class Plot:
         return figure
 
     def png(self, style: Style, dpi: int) -> bytes:
-        image = io.BytesIO()
+        """With a palette, which is a third of the size and quicker to write."""
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
-            self.draw(replace(style, managed=False)).savefig(image, format="png", dpi=dpi)
+            figure = self.draw(replace(style, managed=False))
+            figure.set_dpi(dpi)
+            canvas = FigureCanvasAgg(figure)
+            canvas.draw()
+        pixels, image = (
+            Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"),
+            io.BytesIO(),
+        )
+        pixels.quantize(256, Image.Quantize.MAXCOVERAGE).save(image, "png", dpi=(dpi, dpi))
         return image.getvalue()
 
 

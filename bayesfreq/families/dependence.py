@@ -49,6 +49,14 @@ class Dependence(ABC):
         """The association for any real number, reaching independence smoothly at zero, for ML."""
 
 
+def shared_gumbel(rng: np.random.Generator, size: tuple[int, ...], index: Array) -> Floats:
+    """What logistic stations share: index·ln of a positive stable variate, by Kanter's formula."""
+    angle, wait = rng.uniform(1e-12, np.pi, size), rng.standard_exponential(size)
+    rest = np.maximum(1 - index, 1e-300)
+    common = index * np.log(np.sin(index * angle)) - np.log(np.sin(angle))
+    return common + rest * (np.log(np.sin(rest * angle)) - np.log(wait))
+
+
 def _log_sum(xp: Ops, y: Stations, measured: Stations, m: Array) -> Array:
     """ln S = ln Σ t^m."""
     absent = np.float64(-1e300)  # PyTensor would try a plain float in single precision, and warn
@@ -99,12 +107,8 @@ class _Logistic(Dependence):
         return np.where(y > -np.inf, kernels[0] - kernels[1], -np.inf)
 
     def random(self, rng: np.random.Generator, size: tuple[int, ...], association: Array) -> Floats:
-        # A positive stable variate of index 1/m, by Kanter's formula, is shared by the stations.
-        index, shared = 1 / association, (*size[:-1], 1)
-        angle, wait = rng.uniform(1e-12, np.pi, shared), rng.standard_exponential(shared)
-        rest = np.maximum(1 - index, 1e-300)
-        common = index * np.log(np.sin(index * angle)) - np.log(np.sin(angle))
-        common = common + rest * (np.log(np.sin(rest * angle)) - np.log(wait))
+        index = 1 / association
+        common = shared_gumbel(rng, (*size[:-1], 1), index)
         return common - index * np.log(rng.standard_exponential(size))
 
     def from_share(self, share: Array) -> Array:

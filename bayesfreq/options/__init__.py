@@ -98,10 +98,11 @@ LIFE = Option[int | None](
 _group = "What else is known"
 PRIOR = Option[object](
     "prior", "default", "default, flat, martins-stedinger, or a TOML file.", metavar="NAME|FILE",
-    group=_group, python="str, path, dict or Prior", details="A dict is such a file's content.")
+    group=_group, is_file=True, python="str, path, dict or Prior",
+    details="A dict is such a file's content.")
 HISTORY = Option[object](
     "history", None, "Historical floods and perception thresholds, in TOML.", metavar="FILE",
-    group=_group, python="path or dict", details="A dict is such a file's content.")
+    group=_group, is_file=True, python="path or dict", details="A dict is such a file's content.")
 LOW_OUTLIERS = Option[object](
     "low_outliers", None, "Censor low outliers: by the Grubbs-Beck test, under a value, or not.",
     metavar="mgbt|X|none", group=_group, check=_low_outliers, parse=_rule,

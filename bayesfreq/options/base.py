@@ -36,7 +36,7 @@ class Option(Generic[T]):
     `parse` reads a flag's text where the type alone does not say how. `usual` words a default that
     depends on other things. `keyword`, `python` and `details` are its name, its type and more
     help, where Python has others. Errors say what it is `called`, and a command that takes one
-    value of a `Sequence` marks it `is_single`.
+    value of a `Sequence` marks it `is_single`. One that `is_file` may name a file to be read.
     """
 
     name: str
@@ -55,6 +55,7 @@ class Option(Generic[T]):
     details: str = ""
     called: str = ""
     is_single: bool = False
+    is_file: bool = False
 
     @property
     def flag(self) -> str:

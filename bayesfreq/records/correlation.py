@@ -9,6 +9,7 @@ from bayesfreq.arrays import Bools, Floats
 from bayesfreq.records.network import Network
 
 MIN_COMMON_YEARS = 10
+_SHUFFLES = 19
 _CANDIDATES = 150  # only the best-correlated stations are tried in pairs
 
 
@@ -72,10 +73,15 @@ def rank_correlations(network: Network) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class Neighbours:
-    """Columns of the network, the better correlated first, and the multiple correlation."""
+    """Columns of the network, the better correlated first, and the multiple correlation.
+
+    `by_chance` is the highest that the same search finds in 19 shuffles of the station's years, so
+    an unrelated station passes it one time in 20.
+    """
 
     columns: tuple[int, ...]
     correlation: float
+    by_chance: float = np.nan
 
 
 @np.errstate(all="ignore")
@@ -87,11 +93,21 @@ def choose_neighbours(network: Network, station: int, willing: Bools | None = No
     """
     own = network.measured[:, station]
     values, on = _standardised(network)[own], network.measured[own] * 1.0
-    target, always = values[:, [station]], np.ones((own.sum(), 1))
-    (r,), (count,) = _correlations(target, values, always, on)
-    adds = network.measured[~own].sum(axis=0) > 0
-    related = (count >= MIN_COMMON_YEARS) & (r > 0) & (r < 1 - 1e-7)
-    usable = np.flatnonzero(related if willing is None else related & willing)
+    target, adds = values[:, [station]], network.measured[~own].sum(axis=0) > 0
+    free = (on.sum(axis=0) >= MIN_COMMON_YEARS) & (np.arange(len(adds)) != station)
+    columns = np.flatnonzero(free if willing is None else free & willing)
+    others = values[:, columns], on[:, columns], adds[columns]
+    best, rng = _best(target, *others), np.random.default_rng(0)
+    if not best.columns:
+        return best
+    shuffled = [_best(rng.permutation(target), *others).correlation for _ in range(_SHUFFLES)]
+    chosen = tuple(int(columns[j]) for j in best.columns)
+    return Neighbours(chosen, best.correlation, float(np.nan_to_num(shuffled).max()))
+
+
+def _best(target: Floats, values: Floats, on: Floats, adds: Bools) -> Neighbours:
+    (r,), _ = _correlations(target, values, np.ones_like(target), on)
+    usable = np.flatnonzero((r > 0) & (r < 1 - 1e-7))
     usable = usable[np.argsort(-r[usable], kind="stable")][:_CANDIDATES]
     if not adds[usable].any():
         return Neighbours((), np.nan)

@@ -1,13 +1,15 @@
 """`fit_region`: every station helped by its neighbours and by the region as a whole."""
 
-from collections.abc import Mapping, Sequence
+import re
+import unicodedata
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
 
 from bayesfreq import options as opt
-from bayesfreq.errors import FitError, InputError, apart, warn
+from bayesfreq.errors import InputError, apart, warn
 from bayesfreq.families import get_family
 from bayesfreq.joint.group import refuse_unused
 from bayesfreq.joint.stations import (
@@ -27,44 +29,53 @@ from bayesfreq.records.copies import find_copies
 from bayesfreq.records.labels.frames import as_frame
 from bayesfreq.records.network import align
 from bayesfreq.records.record import Record
-from bayesfreq.region.lending import Lenders, lenders
+from bayesfreq.region.help import fit_alone, help_from
 from bayesfreq.region.lmoment_table import is_lmoment_table, lmoment_rows
 from bayesfreq.region.lmoments import (
     copy_warnings,
-    index_floods,
-    misfits,
     record_statistics,
     table_statistics,
 )
-from bayesfreq.region.options import REFUSED, REGION_METHOD, REGION_VARIANTS
-from bayesfreq.region.result import HoskingWallis, Region, StationAnalysis
-from bayesfreq.region.station import Plan, StationJob
-from bayesfreq.results.fit import Failure, Fit
-from bayesfreq.station.analysis import ComparisonJob, families_for
-from bayesfreq.station.comparison import Comparison
+from bayesfreq.region.options import (
+    DESCRIPTORS,
+    REFUSED,
+    REGION_METHOD,
+    REGION_METHODS,
+    REGION_VARIANTS,
+    SITES,
+)
+from bayesfreq.region.result import Region
+from bayesfreq.region.sites.reading import SitesRead, read_sites
+from bayesfreq.region.station import Plan
+from bayesfreq.region.station_result import StationAnalysis, flagged
+from bayesfreq.region.statistics import HoskingWallis
+from bayesfreq.region.ungauged import with_sites
+from bayesfreq.station.analysis import families_for
 from bayesfreq.subject.history import check_history, with_history
-from bayesfreq.subject.settings import Names, Options, Settings, method_names, settings_from
+from bayesfreq.subject.settings import Names, Options, Settings, method_names, names, settings_from
 from bayesfreq.subject.unused import unused
 from bayesfreq.work.runner import Runner
 
-REGION_METHODS = ("ml", "lmoments", "bayes")
 MAX_REGION = 3000
 
 
-@documented(REGION_METHOD, *REGION_VARIANTS, refused=REFUSED)
+@documented(REGION_METHOD, SITES, DESCRIPTORS, *REGION_VARIANTS, refused=REFUSED)
 def fit_region(
     records: object,
     distribution: str | None = None,
     methods: Names | None = None,
     *,
+    sites: object = None,
+    descriptors: Names | None = None,
     workers: int = 1,
     scheduler: str | None = None,
     **options: Unpack[Options],
 ) -> Region:
-    """Analyse every station at site, with its two best neighbours, and with the region pooled.
+    """Analyse every station at site, with its two best neighbours, and with the whole region.
 
-    A station that cannot be fitted is left out with a warning. A prior, covariates, a lower bound
-    and other limits than asymptotic ones are refused.
+    With `sites`, the regional model also uses distance and descriptors, and serves sites that have
+    no record. A station that cannot be fitted is left out with a warning. A prior, covariates, a
+    lower bound and other limits than asymptotic ones are refused.
 
     Parameters
     ----------
@@ -86,13 +97,10 @@ def fit_region(
     'index_flood'
     """
     settings = settings_from(options)
-    stations = gathered(records, settings)
-    check_history(stations, settings)
-    stations |= {name: with_history(own, settings) for name, own in readable(stations).items()}
+    stations, wanted = given_stations(records, settings), method_names(methods, REGION_METHODS)
+    table = sites_from(sites, descriptors, stations)
     with Runner(workers, scheduler) as runner:
-        result = region_analysis(
-            stations, distribution, method_names(methods, REGION_METHODS), settings, runner
-        )
+        result = region_analysis(stations, distribution, wanted, settings, runner, table)
     warn(result.warnings)
     return result
 
@@ -157,103 +165,80 @@ def region_analysis(
     methods: Sequence[str],
     settings: Settings,
     runner: Runner,
+    table: SitesRead | None = None,
 ) -> Region:
     good, unreadable = apart(records)
-    family, tail = _checked(good, distribution, settings)
-    plan = Plan(family, methods or REGION_METHODS, settings)
-    at_site, failed = _at_site(good, unreadable, plan, runner)
-    plain = {name: gauged(good[name], tail) for name in at_site}
-    copies = find_copies(align(list(plain.values())))
-    statistics, indexed, notes = _by_lmoments(plain, copies, plan.methods, tail, settings)
-    region = _lenders(at_site, plain, copies, bool(indexed), settings, runner)
-    jobs = {
-        name: StationJob(own, region.loan(name), indexed.get(name), name in region.misfits, plan)
-        for name, own in at_site.items()
-    }
-    stations, lost = apart(runner.map("regional", jobs))
+    plan = Plan(checked_family(good, distribution, settings), methods or REGION_METHODS, settings)
+    sites = None if table is None else table.sites
+    if sites is not None:
+        refuse_mixed_units(good)
+    at_site, failed = fit_alone(good, unreadable, plan, runner)
+    found = help_from(at_site, sites, plan, runner)
+    stations, lost = apart(runner.map("regional", {name: found.job(name) for name in at_site}))
     failed |= lost
     if not stations:
         raise InputError(next(iter(failed.values())))
-    warnings = [left_out(name, reason) for name, reason in failed.items()]
-    warnings += [*duration_warnings(plain.values()), *copy_warnings(copies), *notes]
+    warnings = [*(left_out(name, reason) for name, reason in failed.items()), *found.notes]
+    model = None if found.learnt is None else found.learnt.model
+    if table is not None:
+        stations, unserved, told = with_sites(stations, records, table.sites, found.learnt)
+        failed |= unserved
+        warnings += [*table.warnings, *told]
     warnings += _of_stations(stations, settings)
-    return Region(stations, failed, statistics, region.summary(), warnings=tuple(warnings))
-
-
-def _lenders(
-    at_site: Mapping[str, Comparison],
-    plain: Mapping[str, Record],
-    copies: Mapping[str, str],
-    is_indexed: bool,
-    settings: Settings,
-    runner: Runner,
-) -> Lenders:
-    last = {name: own.successes[-1] for name, own in at_site.items()}
-    censored = [name for name, fit in last.items() if fit.record.low_outliers.any()]
-    unlike = [] if settings.allow_negative and not is_indexed else misfits(plain)
-    posteriors = {name: fit for name, fit in last.items() if fit.method == "bayes"}
-    return lenders(plain, copies, censored, unlike, posteriors, settings, runner)
+    pooling = found.lenders.summary()
+    return Region(
+        stations, failed, found.statistics, pooling, sites, model, warnings=tuple(warnings)
+    )
 
 
 def _of_stations(stations: Mapping[str, StationAnalysis], settings: Settings) -> list[Message]:
     warnings = unused(
         settings, [fit for own in stations.values() for fit in own.estimates.values()]
     )
-    if flagged := [name for name, own in stations.items() if own.warnings]:
+    if by_chance := [name for name, own in stations.items() if own.correlation <= own.by_chance]:
         warnings.append(
             say(
-                "stations_with_warnings",
-                "Stations with warnings of their own, to read before using their values: {names}.",
-                names=some(flagged, 10),
+                "triples_by_chance",
+                "These stations go with their chosen neighbours no more than chance would give, so "
+                "do not rely on their bivariate and trivariate estimates: {names}.",
+                names=some(by_chance, 10),
             )
         )
-    return warnings
+    return warnings + flagged(stations)
 
 
-def _at_site(
-    records: Mapping[str, Record], unreadable: Mapping[str, Message], plan: Plan, runner: Runner
-) -> tuple[dict[str, Comparison], dict[str, Message]]:
-    """The stations that can be fitted alone, and why each of the others cannot."""
-    methods = [method for method in ("ml", "bayes") if method in plan.methods] or ["lmoments"]
-    jobs = {
-        name: ComparisonJob(record, (plan.distribution,), methods, plan.settings, alone=False)
-        for name, record in records.items()
+def refuse_mixed_units(records: Mapping[str, Record]) -> None:
+    """With sites, one station's size says something of another's."""
+    spelt = {
+        re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", own.units).lower()): (name, own.units)
+        for name, own in records.items()
+        if own.units
     }
-    at_site, failed = {}, dict(unreadable)
-    for name, found in runner.map("at-site", jobs).items():
-        if isinstance(found, InputError):
-            failed[name] = found.message
-        elif not found.successes and isinstance(last := found.fits[-1], Failure):
-            failed[name] = last.reason
-        else:
-            at_site[name] = found
-    if len(at_site) < 2:
-        reasons = [left_out(name, reason) for name, reason in list(failed.items())[:3]]
-        raise InputError(" ".join(["A region needs two stations that can be fitted.", *reasons]))
-    return at_site, failed
+    if len(spelt) > 1:
+        listed = some(f"{name} in {units}" for name, units in spelt.values())
+        raise InputError(
+            f"With sites, all the stations must be in one unit, but there are: {listed}. Convert "
+            "them, or write the unit in one way."
+        )
 
 
-def _by_lmoments(
-    records: Mapping[str, Record],
-    copies: Mapping[str, str],
-    methods: Sequence[str],
-    tail: Tail,
-    settings: Settings,
-) -> tuple[HoskingWallis | None, dict[str, Fit], Sequence[Message]]:
-    """The statistics, each station's index flood, and the warnings."""
-    if "lmoments" not in methods:
-        return None, {}, ()
-    options = tail, settings.sampling.seed, settings.allow_negative
-    try:
-        statistics = record_statistics(records, copies, *options)
-    except FitError as error:
-        return None, {}, [error.message]
-    return statistics, index_floods(statistics, records, *options), statistics.warnings
+def sites_from(
+    given: object, descriptors: Names | None, stations: Collection[str]
+) -> SitesRead | None:
+    if given is None and names(descriptors):
+        raise InputError("Descriptors are columns of a table of sites. Give sites too.")
+    return None if given is None else read_sites(given, stations, names(descriptors))
 
 
-def _checked(
+def given_stations(records: object, settings: Settings) -> dict[str, Record | InputError]:
+    stations = gathered(records, settings)
+    check_history(stations, settings)
+    return stations | {n: with_history(own, settings) for n, own in readable(stations).items()}
+
+
+def checked_family(
     records: Mapping[str, Record], distribution: str | None, settings: Settings
-) -> tuple[str, Tail]:
+) -> str:
     refuse_unused(replace(settings, history=None, low_outliers=None), "regional analysis")
     if settings.prior.is_informative or settings.prior.base != "default":
         raise InputError("The regional analysis learns its own prior. Leave out the prior.")
@@ -261,7 +246,7 @@ def _checked(
         raise InputError(
             f"A region needs 2 to {MAX_REGION:,} readable stations, not {len(records):,}."
         )
-    tail = common_tail(records.values(), settings)
+    common_tail(records.values(), settings)
     refuse_mixed_durations(records.values())
     if undated := [name for name, record in records.items() if record.years is None]:
         raise InputError(
@@ -274,4 +259,4 @@ def _checked(
             f"A region pools one shape parameter, and {family.name} has {len(family.shapes)}. Use "
             "gev."
         )
-    return family.name, tail
+    return family.name

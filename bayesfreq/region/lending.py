@@ -52,6 +52,7 @@ class Loan:
     triple: Pooled
     neighbours: tuple[Record, ...]
     correlation: float
+    by_chance: float = np.nan
 
 
 def on_floor(values: Floats) -> Bools:
@@ -100,6 +101,8 @@ class _Members:
 class Lenders:
     """`records` are gauged, and the `willing` among them may be neighbours.
 
+    `posteriors` are the at-site ones, as they would be from any datum.
+
     Dispersions are lent only where there is a `norm` to judge them by. `likeness` is the weight
     that it gives each station, and `misfits` have none.
     """
@@ -108,6 +111,7 @@ class Lenders:
     network: Network
     copies: Mapping[str, str]
     willing: Bools
+    posteriors: Mapping[str, Fit]
     misfits: frozenset[str] = frozenset()
     shapes: _Members | None = None
     dispersions: _Members | None = None
@@ -124,6 +128,7 @@ class Lenders:
             self._pooled(name, {original, *neighbours}),
             tuple(self.records[other] for other in neighbours),
             chosen.correlation,
+            chosen.by_chance,
         )
 
     def _pooled(self, name: str, without: Collection[str]) -> Pooled:
@@ -171,8 +176,8 @@ def lenders(
         for name, record in records.items()
     ]
     network = align(list(records.values()))
-    found = Lenders(records, network, copies, np.array(willing), frozenset(misfits))
     lent = _lent_posteriors(posteriors, settings, runner)
+    found = Lenders(records, network, copies, np.array(willing), lent, frozenset(misfits))
     members = [name for name, fit in lent.items() if len(records[name]) >= MIN_POOLED_YEARS]
     members = [name for name in members if name not in copies]
     if len(members) < 2:

@@ -14,7 +14,8 @@ from bayesfreq.records.network import align
 from bayesfreq.records.record import Record, rows_of
 from bayesfreq.records.sample import lmoment_ratios
 from bayesfreq.region import hosking_wallis as lmoments
-from bayesfreq.region.result import HoskingWallis
+from bayesfreq.region import index_flood
+from bayesfreq.region.statistics import HoskingWallis
 from bayesfreq.results.fit import Fit
 
 _UNLIKE = 4.0  # times the median station's L-CV, or that fraction of it
@@ -120,7 +121,7 @@ def index_floods(
     members = align([records[name] for name in statistics.stations])
     correlation = rank_correlations(members)[0][~np.eye(len(members.stations), dtype=bool)].mean()
     usable = {name: records[name] for name in _described(records, allow_negative)}
-    return lmoments.index_floods(statistics, usable, correlation, tail, seed, allow_negative)
+    return index_flood.index_floods(statistics, usable, correlation, tail, seed, allow_negative)
 
 
 def misfits(records: Mapping[str, Record]) -> list[str]:

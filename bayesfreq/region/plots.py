@@ -1,6 +1,6 @@
 """The plots of a region, and of one of its stations."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +9,11 @@ from matplotlib.figure import Figure
 from bayesfreq.arrays import Floats
 from bayesfreq.display.lmoments import lmoment_diagram
 from bayesfreq.display.plot import plot
-from bayesfreq.display.style import BLUE, GREEN, ORANGE, RED, Style, plain_log, short
+from bayesfreq.display.style import BLUE, GREEN, ORANGE, RED, SKY, Style, plain_log, short
 from bayesfreq.errors import InputError
+from bayesfreq.messages import Json
 from bayesfreq.records.record import Record
-from bayesfreq.region.wording import estimate_name
+from bayesfreq.region.wording import check_name, estimate_name
 from bayesfreq.results.base import DESIGN_PERIOD
 from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.results.limits import design_values
@@ -46,8 +47,10 @@ def frequency(
 
 
 @plot("level")
-def overview(style: Style, shown: Iterable[Compared]) -> Figure:
+def overview(style: Style, shown: Sequence[Compared]) -> Figure:
     """The 100-year value over each station's mean, recommended and at site, by record length."""
+    if not shown:
+        raise InputError("The overview is of gauged stations. For ungauged sites, plot the map.")
     figure, (axes,) = style.figure(height=4.2)
     stations, period = (
         sorted(shown, key=lambda own: len(own.record)),
@@ -105,8 +108,39 @@ def overview(style: Style, shown: Iterable[Compared]) -> Figure:
 
 
 @plot()
+def gains(style: Style, years: Sequence[tuple[int, float]]) -> Figure:
+    """Each station's years gained, against those that it has."""
+    if not len(known := np.array([own for own in years if np.isfinite(own[1])])):
+        raise InputError(
+            "The years gained need the regional model: the method bayes, and three stations."
+        )
+    figure, (axes,) = style.figure(height=3.4)
+    axes.plot(*known.T, "o", color=BLUE, ms=4.5 if len(known) < 60 else 2.5)
+    axes.set(xlabel=style.words("Years of record"), ylabel=style.words("Years gained"))
+    axes.set_ylim(bottom=0)
+    return figure
+
+
+@plot()
 def lmoments(style: Style, ratios: tuple[Floats, Floats] | None) -> Figure:
     """Of the stations' ratios and their regional mean."""
     if ratios is None:
         raise InputError("The L-moment diagram needs L-moments: five values or more.")
     return lmoment_diagram(style, ratios[0][:, 1:3], ratios[1][1:3])
+
+
+@plot()
+def errors(style: Style, rows: Sequence[Json]) -> Figure:
+    """Each method's root mean square error in a validation, at each return period."""
+    periods, words = sorted({row["return_period"] for row in rows}), style.words
+    figure, panels = style.figure(len(periods), height=3.6, across=2)
+    for axes, period in zip(panels, periods, strict=True):
+        own = [row for row in rows if row["return_period"] == period]
+        colours = [BLUE if row["method"] == "regional_bayes" else SKY for row in own]
+        axes.barh(-np.arange(len(own)), [row["rmse"] for row in own], color=colours)
+        labels = [
+            f"{check_name(r['test'], words)}: {estimate_name(r['method'], words)}" for r in own
+        ]
+        axes.set_yticks(-np.arange(len(own)), labels)
+        axes.set(title=words("{period:g}-year value", period=period), xlabel="RMSE")
+    return figure

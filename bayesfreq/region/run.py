@@ -1,14 +1,28 @@
 """Carrying out `region`, from stations' records or from a table of their L-moments."""
 
+from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from bayesfreq import options as opt
-from bayesfreq.errors import InputError
-from bayesfreq.messages import say
-from bayesfreq.region.analysis import REGION_METHODS, hosking_wallis, region_analysis
+from bayesfreq.errors import InputError, apart
+from bayesfreq.messages import not_used, say
+from bayesfreq.region.analysis import hosking_wallis, region_analysis, sites_from
 from bayesfreq.region.lmoment_table import read_lmoment_table
-from bayesfreq.region.options import OPTIONS, REGION_METHOD
+from bayesfreq.region.options import (
+    DESCRIPTORS,
+    OPTIONS,
+    REGION_METHOD,
+    REGION_METHODS,
+    SITES,
+    VALIDATE,
+)
 from bayesfreq.region.output import RegionOutput, StatisticsOutput
+from bayesfreq.region.result import Region
+from bayesfreq.region.sites.reading import SitesRead, read_sites
+from bayesfreq.region.validation import validation
 from bayesfreq.subject.inputs import read_inputs
 from bayesfreq.subject.settings import (
     Settings,
@@ -18,6 +32,8 @@ from bayesfreq.subject.settings import (
     settings_from,
 )
 from bayesfreq.subject.study import Outcome, Study
+from bayesfreq.subject.view import view_of
+from bayesfreq.work.checkpoints import fingerprint
 from bayesfreq.work.runner import Runner
 
 
@@ -29,10 +45,34 @@ def run_region(study: Study, runner: Runner) -> RegionOutput | StatisticsOutput:
     if len(families) > 1:
         raise InputError("A region takes one distribution at a time.")
     inputs = read_inputs(study, settings)
-    region = region_analysis(inputs.records, next(iter(families), None), methods, settings, runner)
-    return RegionOutput(
-        study,
-        Outcome({"region": region}, region.failed, inputs.warnings, whole=True, read=inputs.read),
+    sites, family = _sites(study, inputs.records), next(iter(families), None)
+    readable = apart(inputs.records)
+    mark = fingerprint(readable, family, methods, settings, sites)
+    region = (
+        None if runner.checkpoints is None else runner.checkpoints.find("region", "region", mark)
+    )
+    if not isinstance(region, Region):
+        region = region_analysis(inputs.records, family, methods, settings, runner, sites)
+    read = [*inputs.read, *([sites.line] if sites else [])]
+    outcome = Outcome({"region": region}, region.failed, inputs.warnings, True, read, mark)
+    if not study[VALIDATE]:
+        return RegionOutput(study, outcome)
+    view = view_of(study)
+    periods = np.array([2.0, view.periods[view.design]])
+    try:
+        return RegionOutput(
+            study, outcome, validation(region.stations, region.sites, periods, view.level, runner)
+        )
+    except InputError as error:  # the analysis itself is not to be lost
+        warnings = [*inputs.warnings, not_used(VALIDATE.name, error.message)]
+        return RegionOutput(study, replace(outcome, warnings=warnings))
+
+
+def _sites(study: Study, stations: Collection[str]) -> SitesRead | None:
+    if (path := study[SITES]) is None:
+        return sites_from(None, study[DESCRIPTORS], stations)
+    return read_sites(
+        path, stations, study[DESCRIPTORS], decimal=study[opt.DECIMAL], missing=study[opt.MISSING]
     )
 
 

@@ -1,4 +1,4 @@
-"""One station's share of a regional analysis, and the choice of its recommended estimate."""
+"""One station's share of a regional analysis."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayesfreq.bayes.diagnostics import health_warnings
 from bayesfreq.classical.goodness import standard_error_of_fit
 from bayesfreq.display.blocks import number
 from bayesfreq.errors import FitError
 from bayesfreq.families import get_family
+from bayesfreq.families.ops import columns
 from bayesfreq.joint.fit import JointFit
 from bayesfreq.joint.group import Group
 from bayesfreq.joint.likelihood import MARGINS
@@ -19,20 +19,24 @@ from bayesfreq.messages import Message, about, say
 from bayesfreq.records.censoring import gauged
 from bayesfreq.records.network import align
 from bayesfreq.records.record import Record
+from bayesfreq.region.choice import recommend
+from bayesfreq.region.gain import years_gained
 from bayesfreq.region.lending import Loan
+from bayesfreq.region.model.posterior import Borrowed, regional_posterior
 from bayesfreq.region.pooling import shape_only
-from bayesfreq.region.result import ESTIMATES, StationAnalysis
+from bayesfreq.region.station_result import ESTIMATES, StationAnalysis
 from bayesfreq.results.base import DESIGN_PERIOD
 from bayesfreq.results.doubts import doubts
 from bayesfreq.results.fit import Failure, Fit
+from bayesfreq.results.lattice import rounded
 from bayesfreq.results.limits import design_values
 from bayesfreq.results.uncertainty import Posterior
 from bayesfreq.station.analysis import attempt
+from bayesfreq.station.cautions import cut_warnings, model_warnings
 from bayesfreq.station.comparison import Comparison
 from bayesfreq.subject.settings import Settings
 
-# With fewer stations behind its prior, a triple's shapes follow the dependence model too far.
-MIN_BEHIND_TRIPLE = 3
+_WIDEST = 40  # interquartile ranges that a parameter's draws may span, and still be rounded
 _GAUGED_ONLY = ("bivariate_ml", "trivariate_ml", "trivariate_bayes", "index_flood")
 
 
@@ -52,6 +56,7 @@ class StationJob:
     index_flood: Fit | None
     is_misfit: bool
     plan: Plan
+    borrowed: Borrowed | None = None
 
     def run(self) -> StationAnalysis:
         at_site, settings, loan = self.at_site, self.plan.settings, self.loan
@@ -66,8 +71,9 @@ class StationJob:
         estimates = {name: _lean(estimates[name]) for name in ESTIMATES if name in estimates}
         fits = {name: fit for name, fit in estimates.items() if isinstance(fit, Fit)}
         holds_more = plain is not record or any(fit.record.is_censored for fit in at_site.successes)
-        recommended, reason = _recommend(fits, loan, holds_more, self.is_misfit)
+        recommended, reason = recommend(fits, self.borrowed, loan, holds_more, self.is_misfit)
         warnings = [*at_site.warnings, *_warnings(fits, recommended, holds_more, self.is_misfit)]
+        warnings += _of_chance(loan) if joint.estimates else []
         judged = at_site.successes[-1].record
         return StationAnalysis(
             record,
@@ -79,6 +85,8 @@ class StationJob:
             blocks=joint.blocks,
             association=joint.association,
             sef={name: standard_error_of_fit(fit, record=judged) for name, fit in fits.items()},
+            by_chance=loan.by_chance if joint.estimates else np.nan,
+            years_gained=years_gained(fits),
             warnings=tuple(dict.fromkeys(warnings)),
         )
 
@@ -89,7 +97,35 @@ class StationJob:
         if isinstance(estimates.get("at_site_bayes"), Fit) and (prior := self.loan.alone.prior):
             record, family = self.at_site.record, get_family(self.plan.distribution)
             estimates["pooled_bayes"] = attempt(record, family, "bayes", self.plan.settings, prior)
+        if isinstance(alone := estimates.get("at_site_bayes"), Fit) and self.borrowed is not None:
+            estimates["regional_bayes"] = _regional(alone, self.borrowed, self.plan.settings)
         return estimates
+
+
+def _regional(alone: Fit, borrowed: Borrowed, settings: Settings) -> Fit | Failure:
+    try:
+        fit = regional_posterior(alone.record, alone.model, borrowed, settings.sampling)
+    except FitError as error:
+        return Failure(alone.station, alone.n, alone.distribution, "bayes", error.message)
+    told = *model_warnings(alone.record, alone.model, "bayes", settings), *fit.warnings
+    return replace(
+        fit,
+        settings={**alone.settings, **fit.settings},
+        warnings=(*told, *cut_warnings(fit), *doubts(fit)),
+    )
+
+
+def _of_chance(loan: Loan) -> list[Message]:
+    told = say(
+        "triple_by_chance",
+        "Its correlation with {neighbours}, {correlation:.2f}, is no more than the search for "
+        "neighbours finds by chance ({by_chance:.2f}). Do not rely on its bivariate and trivariate "
+        "estimates.",
+        neighbours=" + ".join(str(other.station) for other in loan.neighbours),
+        correlation=loan.correlation,
+        by_chance=loan.by_chance,
+    )
+    return [told] * (loan.correlation <= loan.by_chance)
 
 
 class _Joint(NamedTuple):
@@ -180,78 +216,22 @@ def _conflict(recommended: Fit, alone: Fit) -> list[Message]:
     ]
 
 
+@np.errstate(all="ignore")
 def _lean(fit: Fit | Failure) -> Fit | Failure:
-    """Without the sampler's step-by-step statistics, which would be most of a region's size."""
-    if isinstance(fit, Fit) and isinstance(fit.uncertainty, Posterior):
-        return replace(fit, uncertainty=replace(fit.uncertainty, sample_stats={}))
-    return fit
+    """Without what would be most of a region's size: the sampler's statistics, and idle digits.
 
-
-def _recommend(
-    fits: Mapping[str, Fit], loan: Loan, holds_more: bool, is_misfit: bool
-) -> tuple[str, Message]:
-    """The order of preference is that of the hold-out benchmark."""
-    sound = {
-        name
-        for name, fit in fits.items()
-        if not (fit.diagnostics and health_warnings("", fit.diagnostics))
-    }
-    if "trivariate_bayes" in sound and not holds_more and loan.triple.stations >= MIN_BEHIND_TRIPLE:
-        return "trivariate_bayes", say(
-            "triple_recommended",
-            "A prior pooled from {count} other stations steadies its tail, and {neighbours} "
-            "(multiple correlation {correlation:.2f}) supply years that it lacks.",
-            count=loan.triple.stations,
-            neighbours=" + ".join(str(other.station) for other in loan.neighbours),
-            correlation=loan.correlation,
-        )
-    if "pooled_bayes" in sound:
-        reason = _why_not_the_triple(fits, loan, holds_more)
-        if loan.alone.stations == 1:
-            return "pooled_bayes", say(
-                "pooled_from_one",
-                "Its prior is learnt from one other station, which adds little. {reason}",
-                reason=reason,
-            )
-        return "pooled_bayes", say(
-            "pooled_recommended",
-            "Its prior is learnt from {count} other stations. {reason}",
-            count=loan.alone.stations,
-            reason=reason,
-        )
-    order = ["at_site_bayes", "index_flood", "at_site_ml", "at_site_lmoments"]
-    if is_misfit or (holds_more and "at_site_ml" in fits):
-        order.remove("index_flood")
-    return next(name for name in order if name in fits), say(
-        "no_pooled_posterior",
-        "No sound pooled posterior was made for it; this is the best of the other estimates.",
+    Draws stay whole if rounding would be coarse, or would put the record outside one's support.
+    """
+    if not (isinstance(fit, Fit) and isinstance(own := fit.uncertainty, Posterior)):
+        return fit
+    draws, spread = rounded(own.draws), np.subtract(*np.percentile(own.samples, [75, 25], axis=0))
+    values = fit.record.values
+    extremes = np.array([values.min(), values[values != 0].min(), values.max()])
+    before, after = (
+        np.isfinite(fit.model.family.logpdf(extremes, *columns(each[..., :3])))
+        for each in (own.draws, draws)
     )
-
-
-def _why_not_the_triple(fits: Mapping[str, Fit], loan: Loan, holds_more: bool) -> Message:
-    model = fits["pooled_bayes"].model
-    if holds_more or model.occurrence:
-        return say(
-            "joint_without_history",
-            "The joint model has no place for its history, censoring or zeros.",
-        )
-    if model.distribution != MARGINS[model.tail][1]:
-        return say(
-            "joint_without_family",
-            "The joint model has no {family} margins.",
-            family=model.distribution,
-        )
-    if len(loan.neighbours) < 2:
-        return say("no_neighbours", "It has no pair of neighbours with years that it lacks.")
-    if loan.triple.stations == 0:
-        return say(
-            "none_outside_triple",
-            "No station is left outside its triple, so the trivariate posterior has only the "
-            "default prior, and is not recommended.",
-        )
-    if loan.triple.stations < MIN_BEHIND_TRIPLE:
-        return say(
-            "few_outside_triple",
-            "Too few stations are left outside its triple to steady the trivariate fit.",
-        )
-    return say("triple_failed", "Its trivariate posterior failed, or could not be sampled soundly.")
+    if (np.ptp(own.samples, axis=0) > _WIDEST * spread).any() or (before != after).any():
+        draws = own.draws
+    log_prior = np.round(own.log_prior * 256) / 256
+    return replace(fit, uncertainty=replace(own, draws=draws, log_prior=log_prior, sample_stats={}))

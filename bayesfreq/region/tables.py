@@ -1,39 +1,102 @@
 """The tables of `region`."""
 
+import math
+
 from bayesfreq import options as opt
 from bayesfreq.display.blocks import Block, Precision, Table, figure, fixed
 from bayesfreq.families import get_family
 from bayesfreq.messages import Json
 from bayesfreq.region.document import statistics_rows
-from bayesfreq.region.wording import estimate_name
+from bayesfreq.region.wording import check_name, estimate_name, quantity_name, term_name
 from bayesfreq.subject.tables import parameter_text, side_by_side, title_of
 from bayesfreq.subject.view import View
 
 
 def recommended_table(whole: Json, view: View) -> Table:
-    words, rows = view.words, []
-    for own, main in zip(whole["region"]["stations"], whole["fits"], strict=False):
+    words, rows, stations = view.words, [], whole["region"]["stations"]
+    has_gains = any(own["years_gained"] is not None for own in stations)
+    for own, main in zip(stations, whole["fits"], strict=False):
         value, plain = main["quantiles"][view.design], own["estimates"][0]["quantiles"]
         precision = Precision.of([value])
         rows.append(
             [
                 own["station"],
-                estimate_name(own["recommended"], words),
+                estimate_name(own["recommended"], words) if main["n"] else words("Ungauged"),
                 str(main["n"]),
                 precision.interval(value),
-                precision.interval(plain[view.design]) if plain else "–",
+                precision.interval(plain[view.design]) if plain and main["n"] else "–",
+                *[fixed(own["years_gained"] and round(own["years_gained"]), 0)] * has_gains,
+                str(len(own["warnings"]) or ""),
             ]
         )
-    rows += [[name, words("failed"), "", "", ""] for name in whole["failed"]]
-    first = estimate_name(whole["region"]["stations"][0]["estimates"][0]["model"], words)
+    rows += [[name, words("failed"), *[""] * (4 + has_gains)] for name in whole["failed"]]
+    first = estimate_name(stations[0]["estimates"][0]["model"], words)
     title = words(
         "Recommended values at T = {period:g}, with {level} limits",
         period=view.periods[view.design],
         level=view.percent,
     )
-    return Table(
-        title, [words("Station"), words("Method"), "n", words("Recommended"), first], rows, labels=2
+    headers = [words("Station"), words("Method"), "n", words("Recommended"), first]
+    headers += [*[words("Years gained")] * has_gains, words("Warnings")]
+    note = words(
+        "Years gained: the added years of its own that would narrow a station's 100-year limits as "
+        "much as the regional model does."
     )
+    return Table(title, headers, rows, note * has_gains, labels=2, is_sortable=True)
+
+
+def effects_table(whole: Json, view: View) -> list[Block]:
+    words, model = view.words, whole["region"].get("model")
+    if not (model and model["effects"]):
+        return []
+    rows: dict[str, list[str]] = {}
+    for own in model["effects"]:
+        decimals = max(1 - math.floor(math.log10(own["slope_sd"] or 1)), 0)
+        cell = " ± ".join(fixed(own[key], decimals) for key in ("slope", "slope_sd"))
+        rows.setdefault(term_name(own), [term_name(own)]).append(cell)
+    headers = [quantity_name(name, model["levels"], words) for name in model["pooled"]]
+    note = words(
+        "Each slope, with its sd, holds the other descriptors fixed. The model adds a smooth bend "
+        "and a spatial field, so these are no formula to predict from."
+    )
+    title = words("The descriptors' effects")
+    return [Table(title, [words("Descriptor"), *headers], list(rows.values()), note)]
+
+
+def validation_table(whole: Json, view: View) -> list[Block]:
+    if (found := whole["region"].get("validation")) is None:
+        return []
+    words = view.words
+    rows = [
+        [
+            check_name(own["test"], words),
+            estimate_name(own["method"], words),
+            f"{own['return_period']:g}",
+            str(own["stations"]),
+            *(fixed(own[key], 3) for key in ("rmse", "model_rmse", "bias")),
+            *("–" if own[key] is None else f"{own[key]:.0%}" for key in ("coverage", "unsafe")),
+        ]
+        for own in found["methods"]
+    ]
+    headers = [words("Test"), words("Method"), "T", words("Stations"), "RMSE", words("Model's")]
+    headers += [words("Bias"), words("Coverage"), words("Unsafe")]
+    note = words(
+        "A cut station keeps {years} years, and a hidden one none. Each is judged by its other "
+        "years, whose own error is in every RMSE and is allowed for in the coverage of the {level} "
+        "limits. The model's RMSE is on the same stations as the method's.",
+        years=found["years"],
+        level=view.percent,
+    )
+    unit = (
+        words("Errors are of logarithms.")
+        if found["in_logarithms"]
+        else words("Errors are in sds of the record.")
+    )
+    return [
+        Table(
+            words("Each method on this region's own stations"), headers, rows, f"{note} {unit}", 2
+        )
+    ]
 
 
 def triples_table(whole: Json, view: View) -> list[Block]:
@@ -43,13 +106,15 @@ def triples_table(whole: Json, view: View) -> list[Block]:
             own["station"],
             " + ".join(own["neighbours"]),
             fixed(own["correlation"], 3),
+            fixed(own["by_chance"], 3),
             *map(str, own["blocks"].values()),
             fixed([None, *own["association"].values()][-1], 2),
         ]
         for own in whole["region"]["stations"]
         if own["blocks"]
     ]
-    headers = [words("Station"), words("Neighbours"), "R", "n1", "n2", "n3", "n4", "n5", "m"]
+    headers = [words("Station"), words("Neighbours"), "R", words("By chance")]
+    headers += ["n1", "n2", "n3", "n4", "n5", "m"]
     return [Table(words("Neighbours and blocks of years"), headers, rows, labels=2)] if rows else []
 
 

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 SCRATCH = re.compile(r"\.[0-9a-f]{32}\.part(\.(nc|csv|json|html|png|xlsx))?")  # ours, if left
 _GROUP = "bayesfreq"
+_PACKED_FROM = 200_000  # numbers
 _DAMAGE = (OSError, AttributeError, LookupError, TypeError, ValueError, RuntimeError, OverflowError)
 
 
@@ -72,11 +73,12 @@ def as_netcdf(
     groups[_GROUP] = xr.Dataset(
         {"manifest": ("byte", np.frombuffer(manifest, np.uint8)), "numbers": ("number", numbers)}
     )
-    checksums = {
-        f"/{_GROUP}": {name: {"fletcher32": True} for name, v in groups[_GROUP].items() if v.size}
-    }
+    packing = {"zlib": True, "complevel": 4, "shuffle": True} if numbers.size > _PACKED_FROM else {}
+    own = {name: {"fletcher32": True, **packing} for name, v in groups[_GROUP].items() if v.size}
     content = io.BytesIO()
-    xr.DataTree.from_dict(groups).to_netcdf(content, engine="h5netcdf", encoding=checksums)
+    xr.DataTree.from_dict(groups).to_netcdf(
+        content, engine="h5netcdf", encoding={f"/{_GROUP}": own}
+    )
     return content.getvalue()
 
 

@@ -19,6 +19,7 @@ from bayesfreq.likelihood.model import Model
 from bayesfreq.messages import Json, Message, as_message, details, restored
 from bayesfreq.records.entries import Interval, Peaks, Period
 from bayesfreq.records.record import Record
+from bayesfreq.results import lattice
 
 K = TypeVar("K", bound=type)
 
@@ -95,7 +96,7 @@ class _Encoder:
 
     def plain(self, item: object) -> object:
         if isinstance(item, np.ndarray):
-            return self._array(item)
+            return self._draws(item) if item.ndim == 3 and item.size > 1000 else self._array(item)
         if isinstance(item, _Whole):
             return {"type": "message", **details(item.message, whole=True)}
         if is_dataclass(item):
@@ -107,6 +108,13 @@ class _Encoder:
         if hasattr(item, "model_dump"):
             return item.model_dump()
         return item.item() if isinstance(item, np.generic) else item
+
+    def _draws(self, item: Floats) -> Json:
+        """Those on a lattice, as whole numbers with one exponent, which compress the best."""
+        if item.dtype.kind != "f" or not np.array_equal(item, lattice.rounded(item)):
+            return self._array(item)
+        levels, ends = lattice.levels_of(item) + lattice.LEVELS, lattice.ends_of(item)
+        return {"type": "lattice", "levels": self._array(levels), "ends": self._array(ends)}
 
     def _array(self, item: Floats) -> Json:
         """Fits share their record, and margins their sampler's statistics: each is stored once."""
@@ -149,6 +157,9 @@ def decode(item: object, numbers: Floats) -> object:
         flat = numbers[item["at"] : item["at"] + int(np.prod(item["shape"]))]
         kind = {"f": float, "b": bool}.get(item["kind"], np.int64)
         return read_only(flat.reshape(item["shape"]), kind)
+    if item["type"] == "lattice":
+        levels, ends = (np.asarray(decode(item[key], numbers)) for key in ("levels", "ends"))
+        return read_only(lattice.at_levels(levels - lattice.LEVELS, ends))
     if item["type"] == "message":
         return restored(item)
     given = {**item["fields"], **item.get("messages", {})}

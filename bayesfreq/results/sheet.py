@@ -38,6 +38,7 @@ class Sheet:
         if self.main.model.occurrence_covariates:
             placed = replace(placed, probability=self._at_own_occurrence(placed))
         rare = 1 - placed.probability if self.paper.tail == "upper" else placed.probability
+        rare = rare if len(rare) else np.array([0.9])  # an ungauged site
         ends = -np.log(
             -np.log1p(
                 -np.array([min(max(rare.max(), 0.6), 0.995), min(1 / style.longest, rare.min())])
@@ -45,7 +46,8 @@ class Sheet:
         )
         self.periods: Floats = -1 / np.expm1(-np.exp(-np.linspace(ends[0], ends[1], 30)))
         self.x = self.paper.of_period(self.periods)
-        self._observations(self.paper.of_probability(placed.probability), placed)
+        if len(placed.probability):
+            self._observations(self.paper.of_probability(placed.probability), placed)
 
     def _at_own_occurrence(self, placed: Positions) -> Floats:
         """The record's positions, had dry years or peaks been as frequent as at the covariates."""
@@ -154,7 +156,7 @@ class Sheet:
             axes.set_ylim(reach[reach > 0].min() / 1.2, reach.max() * 1.2)
             plain_log(axes.yaxis)
         else:
-            values = self.main.record.values
+            values = self.main.record.values if self.main.n else reach
             low, high = (
                 max(reach.min(), values.min() - 2 * np.ptp(values)),
                 min(reach.max(), values.max() + 6 * np.ptp(values)),

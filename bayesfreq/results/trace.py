@@ -34,7 +34,7 @@ def trace_groups(
     groups = {"observed_data": xr.Dataset({"value": ("value_index", record.values)}, years)}
     if posterior is not None:
         groups |= posterior_groups(posterior, fit.model.names)
-    if posterior is not None and pointwise:
+    if posterior is not None and pointwise and len(record):
         terms, counts = standardise(record, fit.model, ties="extreme").pointwise(posterior.draws)
         every = np.repeat(terms, counts.astype(int), axis=-1)
         groups["log_likelihood"] = xr.Dataset(

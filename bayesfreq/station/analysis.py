@@ -1,4 +1,4 @@
-"""One record: `fit`, `compare` and `build_model`."""
+"""One record: `fit`, `compare`, and its model in PyMC."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -132,31 +132,7 @@ def compare(
     return result
 
 
-@documented()
-def build_model(
-    record: object, distribution: str | None = None, **options: Unpack[Options]
-) -> "pm.Model":
-    """The posterior that `fit` samples, as a PyMC model to extend.
-
-    Parameters
-    ----------
-    distribution : str
-        The family. Default: gev; gev_min in the lower tail, gpd for peaks, logpearson3 for ema.
-
-    Returns
-    -------
-    pymc.Model
-        Each parameter is a Deterministic in the user's units, and `observed` holds the exact
-        values.
-
-    Examples
-    --------
-    >>> import bayesfreq as bf
-    >>> flows = [28.8, 8.5, 44.8, 51.0, 4.8, 19.1, 47.8, 25.4, 14.3, 31.0, 66.2, 37.0]
-    >>> {"loc", "scale"} <= set(bf.build_model(flows, "gumbel").named_vars)
-    True
-    """
-    settings = settings_from(options)
+def station_model(record: object, distribution: str | None, settings: Settings) -> "pm.Model":
     record = single(record, settings)
     (family,) = families_for(record, distribution, ["bayes"], settings)
     record, model = specified(record, family, "bayes", settings)

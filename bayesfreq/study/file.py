@@ -1,6 +1,7 @@
 """A study from a TOML file or from a command's flags, with each of its keys checked."""
 
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from types import GenericAlias
@@ -41,7 +42,9 @@ def _key_type(option: AnyOption) -> object:
 
 
 _keys: Json = {name: (_key_type(option), None) for name, option in OPTIONS.items()}
-_Content = create_model("Study", __base__=_Heading, **_keys)
+with warnings.catch_warnings():  # pydantic has a retired method of this name
+    warnings.filterwarnings("ignore", 'Field name "validate"')
+    _Content = create_model("Study", __base__=_Heading, **_keys)
 
 
 def make_study(content: Mapping[str, object], source: object) -> Study:
@@ -96,7 +99,7 @@ def read_study(path: Path, overrides: Mapping[str, object]) -> Study:
         return os.path.normpath(path.parent / Path(name).expanduser())
 
     content["files"] = [placed(name) for name in heading.files]
-    for key in ("out", "history", "prior"):
+    for key in ("out", *(name for name, option in OPTIONS.items() if option.is_file)):
         if isinstance(name := content.get(key), str) and (key != "prior" or Path(name).suffix):
             content[key] = placed(name)
     # A command that runs in one process already keeps to any number of workers.

@@ -204,6 +204,11 @@ class Folder:
         if not os.path.lexists(self.path / name):
             self._place(name)
 
+    def discard(self, inner: str) -> None:
+        """What this run put in the `inner` folder is removed when it finishes."""
+        self._files = {k: v for k, v in self._files.items() if not k.startswith(f"{inner}/")}
+        self._waiting &= self._files.keys()
+
     def _place(self, name: str) -> None:
         try:
             (self.path / name).parent.mkdir(exist_ok=True)
@@ -236,6 +241,9 @@ class Folder:
         for path in self._entries():
             if SCRATCH.fullmatch(path.name) or _PENDING.fullmatch(path.name):
                 self._remove(path)
+        with suppress(OSError):
+            if any(name.startswith(f"{STATIONS}/") for name in self._marker.digests):
+                (self.path / STATIONS).rmdir()
         return notes
 
     def _set_aside(self) -> list[str]:

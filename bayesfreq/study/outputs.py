@@ -72,13 +72,17 @@ class Outputs:
         folder.write(self.command.table, table if table.isascii() else "\ufeff" + table)
         folder.write("results.json", json.dumps(output.document, allow_nan=False))
         for name, result in output.outcome.results.items() if output.outcome.whole else ():
-            folder.write(f"{name}.nc", netcdf_of(result, self.asked))
+            folder.write(
+                f"{name}.nc", netcdf_of(result, self.asked, self._stamp(output.outcome.mark))
+            )
         for name, content in output.files().items():
             folder.write(name, content)
         html = output.page()
         for label, image in output.pictures.items():
             folder.write(f"{folder.stem(label)}.png", image)
         folder.write("report.html", html)
+        if output.outcome.whole:  # it holds all that its stages did
+            folder.discard(STATIONS)
         return folder.finish()
 
 
@@ -113,7 +117,7 @@ def open_outputs(study: Study, study_file: Path | None) -> Iterator[Outputs | No
     if (place := study[opt.OUT]) is None:
         yield None
         return
-    out, known = _expanded(place), study.given(opt.HISTORY, opt.PRIOR)
+    out, known = _expanded(place), study.given(*(own for own in command.options if own.is_file))
     named = *study.files, *known.values(), study_file
     inputs = [_expanded(name) for name in named if isinstance(name, str | Path)]
     with Folder(out, _owner(study, study_file, out), inputs, study[opt.OVERWRITE]) as folder:

@@ -20,7 +20,7 @@ def reproduction(study: Study, words: Words) -> Section:
         *study.files,
         *(
             name
-            for key in ("prior", "history")
+            for key in ("prior", "history", "sites")
             if isinstance(name := given.get(key), str) and Path(name).expanduser().exists()
         ),
     ]

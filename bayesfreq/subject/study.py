@@ -52,6 +52,7 @@ class Outcome(Generic[R]):
     warnings: Sequence[Message] = ()  # of the study itself
     whole: bool = False
     read: Sequence[Message] = ()  # how each file was read
+    mark: str = ""  # the fingerprint of a whole's inputs, by which a later run can reuse it
 
     @property
     def succeeded(self) -> bool:

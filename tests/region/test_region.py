@@ -135,8 +135,8 @@ def test_a_region_helps_a_short_record_and_survives_a_bad_station():
     values[:, 9] = 5.0
     result = bf.fit_region(values, sampler="importance", draws=500)
     assert "constant at 5" in result.failed["10"]
-    assert result["1"].recommended == "trivariate_bayes"
-    assert result["2"].recommended == "pooled_bayes"
+    assert {own.recommended for own in result.stations.values()} == {"regional_bayes"}
+    assert "trivariate_bayes" in result["1"].estimates
     table = result.quantiles([2, 100], level=0.9)
     assert table.estimate.dims == ("station", "method", "return_period")
     short = table.sel(station="1", return_period=100)
@@ -149,15 +149,23 @@ def test_a_region_helps_a_short_record_and_survives_a_bad_station():
 
 
 @pytest.mark.bayes
-def test_a_station_pulled_outside_its_own_limits_is_warned_of():
+def test_one_heavy_tail_is_not_pulled_down_to_the_regions():
     values = region(5, 20, 60, correlation=0.0, shapes=[0.6] + [-0.15] * 19)
-    result = bf.fit_region(values, methods="bayes", sampler="importance", draws=500)
-    pulled = [
-        name
-        for name, own in result.stations.items()
-        if any("outside the 95% limits" in warning for warning in own.warnings)
-    ]
-    assert pulled == ["1"]
+    own = bf.fit_region(values, methods="bayes", sampler="importance", draws=500)["1"]
+    assert own.estimates["pooled_bayes"].parameters["xi"] < 0.25
+    assert own.fit.parameters["xi"] > 0.4
+
+
+def test_a_station_pulled_outside_its_own_limits_is_warned_of(data):
+    given = bf.read_all(data / "regional" / "canada_atlantic_ams.csv")
+    given = {name: own for name, own in given.items() if name < "01B"}
+    result, outside = bf.fit_region(given, methods="bayes", sampler="importance", draws=500), {}
+    for name, own in result.stations.items():
+        table = own.to_frame(100, 0.95).set_index("method")
+        _, lower, upper = table.loc["at_site_bayes", ["estimate", "lower", "upper"]]
+        outside[name] = not lower <= table.loc["recommended", "estimate"] <= upper
+        assert any(told.code == "region_conflict" for told in own.warnings) == outside[name]
+    assert any(outside.values())
 
 
 def test_a_region_uses_history_where_it_can_and_says_where_it_cannot():

@@ -18,6 +18,7 @@ from bayesfreq.results.base import Asked, netcdf_of
 QUICK = {"sampler": "importance", "draws": 200}
 BAYES = {"methods": "bayes", **QUICK}
 SHORT, NEAR = "s0", "s1"
+BORROWING = ["recommended", "pooled_bayes", "trivariate_bayes"]
 
 
 def stations(count=7, years=40, seed=0, short=15):
@@ -49,7 +50,8 @@ def rounded(values, figures):
 
 
 def design(region, names=None):
-    found = region.quantiles([100]).sel({"method": "recommended"})
+    """By the recommended method and by the other posteriors that borrow."""
+    found = region.quantiles([100]).reindex({"method": BORROWING})
     return found.sel(station=names or list(region.stations))[
         ["estimate", "lower", "upper"]
     ].to_array()
@@ -67,7 +69,7 @@ def records():
 @pytest.fixture(scope="module")
 def region(records):
     result = bf.fit_region(records, **BAYES)
-    assert result[SHORT].recommended == "trivariate_bayes"
+    assert result[SHORT].recommended == "regional_bayes"
     assert NEAR in result[SHORT].neighbours
     return result
 
@@ -253,7 +255,7 @@ def test_values_that_may_be_negative_are_not_cut_and_have_no_dry_years(records):
     lows = every(records, lambda x: x.max() - x)
     options = {**BAYES, "tail": "lower", "allow_negative": True}
     here, there = (bf.fit_region(own, **options) for own in (lows, every(lows, lambda x: x - 999)))
-    assert here[SHORT].recommended == "trivariate_bayes"
+    assert here[SHORT].recommended == "regional_bayes"
     assert design(here).min() < 0
     np.testing.assert_allclose(design(here) - 999, design(there), rtol=1e-5)
     pair = {name: lows[name] for name in ("s1", "s2")}
@@ -269,8 +271,8 @@ def test_values_that_may_be_negative_are_not_cut_and_have_no_dry_years(records):
 @pytest.mark.bayes
 def test_a_triples_low_flows_are_cut_at_zero_like_the_stations_own(records):
     own = bf.fit_region(every(records, lambda x: x.max() + 1 - x), tail="lower", **BAYES)[SHORT]
-    assert own.recommended == "trivariate_bayes"
-    assert float(own.fit.quantiles(1000).lower[0]) == 0
+    for method in ("trivariate_bayes", "regional_bayes"):
+        assert float(own.estimates[method].quantiles(1000).lower[0]) == 0
 
 
 def test_an_index_low_flow_keeps_the_stations_dry_years():
@@ -351,7 +353,10 @@ def test_the_recommended_estimate_keeps_history_and_low_outliers(records, region
     values = records[SHORT].values
     past = changed(records, SHORT, periods=[bf.Period(1750, 1949, values.max())])
     own = bf.fit_region(past, **BAYES)
-    assert design(own, [SHORT])[2] < 1.1 * values.max() < design(region, [SHORT])[2]
+    after, before = (design(each, [SHORT])[2, 0, :, 0] for each in (own, region))
+    assert own[SHORT].fit.record.periods
+    assert after[1] < 1.1 * values.max() < before[1]
+    assert after[0] - values.max() < (before[0] - values.max()) / 2
     assert bf.fit_region(past, methods=["ml", "lmoments"])[SHORT].fit.record.periods
     floor = np.sort(records[NEAR].values)[2]
     first, second = (

@@ -1,0 +1,1 @@
+"""The regional model: fields over descriptors and distance, and a link to the neighbours."""

@@ -1,0 +1,72 @@
+"""From a table of sites to the model's `Places`, by what the gauges are like."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import pdist
+
+from bayesfreq.arrays import Floats, Immutable
+from bayesfreq.region.model.places import Places
+from bayesfreq.region.sites.sites import Sites
+from bayesfreq.results.format import saved
+
+_LEAST_KNOWN = 3
+
+
+@saved("Scaling", "gauges transforms centres spreads covariance distance")
+@dataclass(frozen=True, eq=False)
+class Scaling(Immutable):
+    """Each of the `gauges`' descriptors is transformed, centred, and divided by its spread.
+
+    `distance` is the median between the gauges; NaN if they have no coordinates.
+    """
+
+    gauges: Sites
+    transforms: tuple[str, ...]
+    centres: Floats
+    spreads: Floats
+    covariance: Floats
+    distance: float
+
+    def places(self, sites: Sites) -> Places:
+        values = sites.described_by(self.gauges.descriptors).values
+        standard = (_transformed(values, self.transforms) - self.centres) / self.spreads
+        points = (
+            sites.points
+            if sites.axes
+            else np.full((len(values), self.gauges.points.shape[1]), np.nan)
+        )
+        return Places.filled(points / self.distance, standard, self.covariance)
+
+
+@np.errstate(all="ignore")
+def _transformed(values: Floats, transforms: tuple[str, ...]) -> Floats:
+    """A value that has no logarithm or root counts as missing."""
+    kinds = np.array(transforms, dtype=str)
+    found = np.where(
+        kinds == "log", np.log(values), np.where(kinds == "root", np.sqrt(values), values)
+    )
+    return np.where(np.isfinite(found), found, np.nan)
+
+
+def scaling(gauges: Sites) -> Scaling:
+    """Logarithms of positive descriptors, and roots of those with zeros.
+
+    One that is constant over the gauges, or known at fewer than three, is left out.
+    """
+    columns = [own[np.isfinite(own)] for own in gauges.values.T]
+    usable = {
+        name: "log" if own.min() > 0 else "root" if own.min() == 0 else "none"
+        for name, own in zip(gauges.descriptors, columns, strict=True)
+        if len(own) >= _LEAST_KNOWN and np.ptp(own) > 1e-9 * np.abs(own).max()
+    }
+    gauges, transforms = gauges.described_by(list(usable)), tuple(usable.values())
+    values = _transformed(gauges.values, transforms)
+    centres, spreads = np.nanmean(values, axis=0), np.nanstd(values, axis=0)
+    standard = np.nan_to_num((values - centres) / spreads)
+    # Shrunk as by a few more gauges, so that it can be inverted however many descriptors there are.
+    products = standard.T @ standard + (len(usable) + 2) * np.eye(len(usable))
+    covariance = products / np.sqrt(np.outer(np.diag(products), np.diag(products)))
+    apart = pdist(gauges.points)
+    distance = float(np.median(apart[apart > 0])) if (apart > 0).sum() >= _LEAST_KNOWN else np.nan
+    return Scaling(gauges, transforms, centres, spreads, covariance, distance)

@@ -1,0 +1,1 @@
+"""Where the stations and the ungauged sites are, and what describes them."""
