@@ -62,6 +62,8 @@ VALUES = {
     "separation": 5, "time_column": "nosuch", "station_column": "nosuch", "skip_rows": 2,
     "timezone": "Asia/Tokyo", "absent": "dry", "duration": "2d", "window": "fixed", "correct": True,
     "season": (3, 6), "observed": 20,
+    # regions
+    "sites": {"station": NAMES, "area": [8000, 1400, 6000, 6100]}, "descriptors": ["area"],
     # simulation
     "parameters": {"loc": 5.0, "scale": 2.0}, "n": 15, "return_period": 10, "samples": 3,
     "blocks": (0, 0, 10, 5, 5),
@@ -245,12 +247,17 @@ def result_of(name):
     if name in ("Fit", "Comparison", "Ranking"):
         make = {"Fit": bf.fit, "Comparison": bf.compare, "Ranking": bf.rank}[name]
         return make(berlin(), "gev", *["bayes"] * (name == "Fit"), location="year", **QUICK)
+    if name == "Region":
+        sites = VALUES["sites"] | {"x": [1, 5, 3, 9], "y": [4, 2, 8, 5]}
+        return bf.fit_region(stations(4), methods=["lmoments", "bayes"], sites=sites, **QUICK)
+    if name == "Validation":
+        return result_of("Region").validate()
     if name in ("JointFit", "StationAnalysis"):
         return (
             result_of("JointAnalysis").main if name == "JointFit" else result_of("Region")[NAMES[0]]
         )
     call = {
-        "JointAnalysis": "fit_joint", "Region": "fit_region", "HoskingWallis": "hosking_wallis",
+        "JointAnalysis": "fit_joint", "HoskingWallis": "hosking_wallis",
         "Calibration": "calibrate", "Thresholds": "thresholds",
     }[name]  # fmt: skip
     function, given = CALLS[call]
@@ -261,7 +268,8 @@ CHECKS = "qq record lmoments"
 KINDS = {
     "Fit": f"frequency {CHECKS} prior", "Comparison": f"frequency {CHECKS} prior",
     "Ranking": f"frequency {CHECKS}", "JointFit": "frequency timeline pickands",
-    "JointAnalysis": "frequency timeline pickands", "Region": "overview lmoments",
+    "JointAnalysis": "frequency timeline pickands", "Validation": "errors",
+    "Region": "overview gains lmoments map effects correlation",
     "StationAnalysis": "frequency", "HoskingWallis": "lmoments", "Calibration": "coverage",
     "Thresholds": "thresholds",
 }  # fmt: skip
@@ -286,7 +294,7 @@ def test_each_option_of_a_results_methods(name):
         row, column = np.argwhere(~network.measured)[0]
         needed |= {"station": network.stations[column], "year": network.years[row]}
     for title, _ in inspect.getmembers(type(result), inspect.isfunction):
-        if title.startswith("_") or title in ("plot", "save"):
+        if title.startswith("_") or title in ("plot", "save", "predict", "validate"):
             continue
         method, tried = getattr(result, title), tried + 1
         parameters = inspect.signature(method).parameters.values()
@@ -328,6 +336,7 @@ WORDS = {
     "scale_covariates": "year", "occurrence_covariates": "year", "at": "year=2030", "values": "7",
     "life": "10", "years": "1930-1975", "format": "json", "out": "folder", "overwrite": "",
     "season": "3-6", "missing_years": "", "parameters": "xi=0.1", "blocks": "0,0,10,5,5",
+    "sites": "sites.csv", "validate": "",
 }  # fmt: skip
 SHOWN = {}
 
@@ -341,6 +350,7 @@ def shown(tmp_path, monkeypatch):
 
     monkeypatch.chdir(tmp_path)
     Path("h.toml").write_text("[[period]]\nstart = 1800\nend = 1900\nthreshold = 7\n")
+    pd.DataFrame(VALUES["sites"]).to_csv("sites.csv", index=False)
     result_of("HoskingWallis").to_frame().drop(columns="discordancy").to_csv(
         "ratios.csv", index=False
     )

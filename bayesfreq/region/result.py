@@ -176,8 +176,8 @@ class Region(Result):
         >>> sites = {"station": [1, 2, 3, 4, 5], "area": area}
         >>> region = bf.fit_region(floods, methods="bayes", sites=sites, sampler="importance")
         >>> new = region.predict({"station": "bridge", "area": 200})
-        >>> new["bridge"].fit.quantiles(2)["estimate"].round(-1).item()
-        80.0
+        >>> new["bridge"].fit.quantiles(2)["estimate"].round().item()
+        75.0
         """
         stations, table, warnings = predicted(self.model, sites)
         warn(warnings)

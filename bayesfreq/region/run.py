@@ -8,7 +8,7 @@ import numpy as np
 
 from bayesfreq import options as opt
 from bayesfreq.errors import InputError, apart
-from bayesfreq.messages import not_used, say
+from bayesfreq.messages import Json, not_used, say
 from bayesfreq.region.analysis import hosking_wallis, region_analysis, sites_from
 from bayesfreq.region.lmoment_table import read_lmoment_table
 from bayesfreq.region.options import (
@@ -23,7 +23,7 @@ from bayesfreq.region.output import RegionOutput, StatisticsOutput
 from bayesfreq.region.result import Region
 from bayesfreq.region.sites.reading import SitesRead, read_sites
 from bayesfreq.region.validation import validation
-from bayesfreq.subject.inputs import read_inputs
+from bayesfreq.subject.inputs import every_station, read_inputs
 from bayesfreq.subject.settings import (
     Settings,
     family_names,
@@ -45,7 +45,7 @@ def run_region(study: Study, runner: Runner) -> RegionOutput | StatisticsOutput:
     if len(families) > 1:
         raise InputError("A region takes one distribution at a time.")
     inputs = read_inputs(study, settings)
-    sites, family = _sites(study, inputs.records), next(iter(families), None)
+    sites, family = _sites(study, settings, inputs.records), next(iter(families), None)
     readable = apart(inputs.records)
     mark = fingerprint(readable, family, methods, settings, sites)
     region = (
@@ -68,12 +68,14 @@ def run_region(study: Study, runner: Runner) -> RegionOutput | StatisticsOutput:
         return RegionOutput(study, replace(outcome, warnings=warnings))
 
 
-def _sites(study: Study, stations: Collection[str]) -> SitesRead | None:
+def _sites(study: Study, settings: Settings, stations: Collection[str]) -> SitesRead | None:
+    """A station that was not asked for is no ungauged site."""
     if (path := study[SITES]) is None:
         return sites_from(None, study[DESCRIPTORS], stations)
-    return read_sites(
-        path, stations, study[DESCRIPTORS], decimal=study[opt.DECIMAL], missing=study[opt.MISSING]
-    )
+    others = set(every_station(study, settings) if study[opt.STATIONS] else ()) - set(stations)
+    marks: Json = {"decimal": study[opt.DECIMAL], "missing": study[opt.MISSING]}
+    found = read_sites(path, [*stations, *sorted(others)], study[DESCRIPTORS], **marks)
+    return replace(found, sites=found.sites.of([n for n in found.sites.names if n not in others]))
 
 
 def _of_lmoments(study: Study, table: object, settings: Settings) -> StatisticsOutput:

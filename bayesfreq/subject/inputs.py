@@ -86,12 +86,14 @@ def _checked_history(
         )
     stations = {getattr(source, "station", name) for name, source in sources.items()}
     has_others = study[opt.STATIONS] and history.strangers(stations)
-    others = (
-        _sources(replace(study, values={**study.values, "stations": ()}), options)[0]
-        if has_others
-        else {}
-    )
+    others = every_station(study, settings) if has_others else []
     return check_history(sorted(stations), settings, others=others)
+
+
+def every_station(study: Study, settings: Settings) -> list[str]:
+    """Those in the files, whether or not they were asked for."""
+    whole = replace(study, values={**study.values, "stations": ()})
+    return list(_sources(whole, _read_options(study, settings))[0])
 
 
 def _read_options(study: Study, settings: Settings) -> ReadOptions:

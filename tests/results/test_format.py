@@ -9,6 +9,7 @@ import pytest
 
 import bayesfreq as bf
 from bayesfreq.results import format as layouts
+from bayesfreq.results import lattice
 from bayesfreq.results.format import decode, encode, saved
 
 SAVED = Path(__file__).parent / "saved"
@@ -60,3 +61,13 @@ def test_load_checks_the_kind_that_is_asked_for():
         bf.load(SAVED / "format1-region.nc", bf.Fit)
     with pytest.raises(bf.InputError, match="must be a class of result"):
         bf.load(SAVED / "format1-region.nc", "Region")
+
+
+def test_rounded_draws_are_stored_exactly_in_twelve_bits():
+    draws = np.random.default_rng(0).normal([1e6, 3, -0.1], [50, 1e-3, 0.1], (4, 500, 3))
+    coarse = lattice.rounded(draws)
+    assert np.all(np.abs(coarse - draws) <= np.ptp(draws, axis=(0, 1)) / 4095 * 0.5001)
+    for own, is_packed in ((draws, False), (coarse, True)):
+        manifest, numbers = encode(own)
+        np.testing.assert_array_equal(decode(json.loads(manifest), numbers), own)
+        assert (len(np.unique(numbers)) <= 4096 + 6 and b"lattice" in manifest) == is_packed

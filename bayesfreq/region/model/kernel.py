@@ -50,8 +50,8 @@ def variances(xp: Ops, normals: list[Array], prior: FieldPrior, places: Places) 
     described = float(places.descriptors.shape[1] > 0)
     shares = [
         1.0,
-        xp.exp(1.5 * spatial) * places.is_located,
-        xp.exp(1.5 * linear - 1) * described * (not prior.slopes),
+        xp.exp(1.5 * spatial) * float(places.is_located),
+        xp.exp(1.5 * linear - 1) * described * float(not prior.slopes),
         xp.exp(1.5 * bend - 1.5) * described,
     ]
     unit = (prior.spread * xp.log_ndtr(-total)) ** 2 / sum(shares)

@@ -38,6 +38,8 @@ def site_cells(given: object) -> Table:
 def _frame(given: object) -> "pd.DataFrame":
     import pandas as pd
 
+    if hasattr(given, "data_vars") and hasattr(given, "to_dataframe"):
+        return given.to_dataframe()
     if isinstance(given, pd.DataFrame):
         return given
     if isinstance(given, pd.Series):
@@ -47,6 +49,10 @@ def _frame(given: object) -> "pd.DataFrame":
             return pd.DataFrame.from_dict(dict(given), orient="index").rename_axis("station")
         if all(map(pd.api.types.is_scalar, given.values())):
             return pd.DataFrame([given])
+        try:
+            return pd.DataFrame(dict(given))
+        except (ValueError, TypeError):
+            raise InputError("give each column one value for each site.") from None
     if isinstance(given, Sequence) and given and all(isinstance(own, Mapping) for own in given):
         return pd.DataFrame(given)
     if (frame := as_frame(given)) is None:

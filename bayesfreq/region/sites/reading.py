@@ -104,6 +104,10 @@ def _axes(table: Table) -> dict[str, str]:
                 f"coordinates need one column for {pair[0]} and one for {pair[1]}, but there is: "
                 f"{some(found[0] + found[1])}. Add the other, or rename it."
             )
+    if "geometry" in table.names:
+        raise InputError(
+            "a geometry is not read. Add its x and y as the columns lon and lat, or x and y."
+        )
     return {}
 
 

@@ -1,0 +1,121 @@
+"""Tables of sites as people keep them, and what is said of sites that look wrong."""
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+
+import bayesfreq as bf
+from bayesfreq.region.sites.checks import site_warnings
+from bayesfreq.region.sites.reading import read_sites
+
+NAMES = ("01A", "02B", "Río 3")
+TABLE = pd.DataFrame(
+    {"station": NAMES, "lat": [45.5, 46.25, 47], "lon": [-66.5, -65, -64.75], "area": [1.5, 20, 3]}
+)
+PLAIN = TABLE.to_csv(index=False)
+
+
+def assert_plain(found):
+    sites = found.sites
+    assert (sites.names, sites.axes, sites.descriptors) == (NAMES, ("lon", "lat"), ("area",))
+    np.testing.assert_array_equal(sites.coordinates, TABLE[["lon", "lat"]])
+    np.testing.assert_array_equal(sites.values, TABLE[["area"]])
+
+
+FILES = {
+    "plain": PLAIN.encode(),
+    "excel in Spain": PLAIN.replace(",", ";").replace(".", ",").encode("cp1252"),
+    "utf-16 tabs": PLAIN.replace(",", "\t").encode("utf-16"),
+    "titled": f"Gauges of the basin\n\n{PLAIN}".encode(),
+    "row numbers": TABLE.to_csv().encode(),
+    "long names": PLAIN.replace("station,lat,lon", "site_no,dec_lat_va,Longitude").encode(),
+    "with text": TABLE.assign(river=["a", "b", "c"], huc=["01", "02", "01"]).to_csv().encode(),
+    "other order": TABLE[["area", "lon", "station", "lat"]].to_csv(index=False).encode(),
+}
+
+
+@pytest.mark.parametrize("kind", FILES)
+def test_a_file_as_it_was_saved(kind, tmp_path):
+    (path := tmp_path / "sites.csv").write_bytes(FILES[kind])
+    assert_plain(read_sites(path, NAMES))
+
+
+def test_a_workbook_and_every_table_in_memory(tmp_path):
+    TABLE.to_excel(path := tmp_path / "sites.xlsx", index=False)
+    indexed = TABLE.set_index("station")
+    for given in (
+        *(path, TABLE, indexed, indexed.to_xarray(), pl.from_pandas(TABLE)),
+        *(TABLE.to_dict("list"), TABLE.to_dict("records"), indexed.to_dict("index")),
+    ):
+        assert_plain(read_sites(given, NAMES))
+
+
+def test_a_measure_under_a_labels_name_is_a_descriptor_and_a_code_is_not():
+    found = read_sites(TABLE.assign(stream=[0.7, 0.9, 1.2], code=[7, 8, 9]), NAMES)
+    assert found.sites.descriptors == ("area", "stream")
+    assert found.line.endswith("columns not used: code.")
+
+
+def test_names_that_lost_their_zeros_are_joined_and_said_to_be():
+    found = read_sites({"station": [4031000, 7], "area": [1, 2]}, ["04031000", "9"])
+    assert found.sites.names == ("04031000", "7")
+    assert [told.code for told in found.warnings] == ["sites_matched_loosely"]
+
+
+@pytest.mark.parametrize(
+    ("table", "descriptors", "cause"),
+    [
+        (pd.concat([TABLE, TABLE[:1]]), (), "several rows for 01A"),
+        (TABLE.drop(columns="lon"), (), "one column for lon and one for lat"),
+        (TABLE.assign(station=["x", "y", "z"]), (), "no site is named as a station is"),
+        (TABLE.assign(area=["1", "2 km", "3"]), ["area"], 'column "area", line 2'),
+        (TABLE, ["aera"], 'Unknown descriptor "aera"'),
+        (TABLE[:0], (), "give 1 to 10,000 sites"),
+        ({"station": NAMES, "area": [1, 2]}, (), "one value for each site"),
+        (TABLE[["station"]].assign(geometry="POINT (1 2)"), (), "geometry is not read"),
+        (7, (), "give a file or a dataframe"),
+    ],
+)
+def test_a_bad_table_is_refused_with_its_cause(table, descriptors, cause):
+    with pytest.raises(bf.InputError, match=cause):
+        read_sites(table, NAMES, descriptors)
+
+
+def test_distances_are_on_the_sphere():
+    """A degree of the equator is 111.19 km, across the date line too."""
+    table = {"station": ["a", "b"], "lat": [0, 0], "lon": [179.5, -179.5]}
+    first, second = read_sites(table, ["a"]).sites.points
+    assert np.linalg.norm(first - second) == pytest.approx(111.19, abs=0.01)
+
+
+def test_latitudes_that_cannot_be():
+    swapped = read_sites(TABLE.assign(lat=[-107, -106, -108], lon=[25, 24, 26]), NAMES)
+    assert swapped.sites.coordinates[0].tolist() == [-107, 25]
+    grid = read_sites(TABLE.assign(lat=[5e6, 5.1e6, 5.2e6], lon=[3e5, 4e5, 5e5]), NAMES)
+    assert grid.sites.axes == ("x", "y")
+    one = read_sites(TABLE.assign(lat=[45, 5.1e6, 46]), NAMES)
+    assert np.isnan(one.sites.coordinates[1]).all()
+    assert [own.warnings[0].code for own in (swapped, grid, one)] == [
+        f"coordinates_{fault}" for fault in ("swapped", "not_degrees", "impossible")
+    ]
+
+
+@pytest.mark.parametrize(
+    ("change", "codes"),
+    [
+        ({}, []),
+        ({"area": 9000}, ["descriptor_out_of_range"]),
+        ({"area": np.nan}, ["descriptor_missing"]),
+        ({"lat": 47.5}, ["site_far_from_gauges"]),
+        ({"lat": -35.2, "lon": 45.5}, ["site_looks_swapped"]),
+        ({"lon": 35.2}, ["site_looks_swapped"]),
+        ({"lat": 5, "lon": 3}, ["site_on_another_grid"]),
+        ({"lat": np.nan}, ["site_without_place"]),
+    ],
+)
+def test_a_site_is_judged_by_the_gauges(simulated, change, codes):
+    table = simulated().sites.assign(lon=lambda own: own["lon"] + 30)
+    gauges, site = (read_sites(own, ()).sites for own in (table[:-1], table[-1:].assign(**change)))
+    found = site_warnings(site.described_by(["area"]), gauges, ["bridge"])
+    assert [told.code for told in found["bridge"]] == codes

@@ -1,0 +1,123 @@
+"""Sites with no record, and a region's test of itself."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import bayesfreq as bf
+
+pytestmark = pytest.mark.bayes
+
+
+def ends(site, period=100):
+    return site.to_frame(period, 0.9).loc[0, ["estimate", "lower", "upper"]].to_numpy(float)
+
+
+def codes(result):
+    return [told.code for told in result.warnings]
+
+
+def test_an_ungauged_site_holds_its_truth_less_surely_than_a_gauge(basin):
+    (_, lower, upper), gauge = (ends(basin.region[name]) for name in ("bridge", "s1"))
+    assert lower < basin.truth.ppf(0.99)[-1] < upper
+    assert gauge[2] / gauge[1] < upper / lower < 3
+    assert (basin.region["bridge"].fit.n, codes(basin.region["bridge"])) == (0, [])
+    assert "sites_without_record" in codes(basin.region)
+
+
+def test_a_saved_region_predicts_the_same_whatever_else_is_asked(basin, tmp_path):
+    basin.region.save(tmp_path / "region.nc")
+    loaded = bf.load(tmp_path / "region.nc")
+    pd.testing.assert_frame_equal(loaded.to_frame(), basin.region.to_frame(), check_exact=True)
+    others = basin.sites.assign(station=lambda own: "new " + own["station"])
+    new = loaded.predict(others[["area", "lon", "lat", "station"]][::-1])
+    np.testing.assert_allclose(ends(new["new bridge"]), ends(basin.region["bridge"]), rtol=1e-6)
+    new.save(tmp_path / "new.nc")
+    pd.testing.assert_frame_equal(bf.load(tmp_path / "new.nc").to_frame(), new.to_frame())
+    assert new.plot().axes
+    assert new["new bridge"].plot().axes
+
+
+def test_an_ungauged_site_changes_no_station(basin, fitted):
+    without = fitted(basin.records, sites=basin.sites[:-1]).to_frame()
+    pd.testing.assert_frame_equal(without, basin.region.to_frame()[: len(without)])
+
+
+def test_a_site_that_lacks_its_area_is_served_with_wide_limits(basin):
+    site = basin.region.predict(basin.sites[-1:].assign(area=np.nan))["bridge"]
+    _, lower, upper = ends(site, 2)
+    assert codes(site)[0] == "descriptor_missing"
+    assert lower < 60**0.8
+    assert upper > 1500**0.8
+
+
+def test_a_station_that_the_table_lacks_keeps_its_own_size(basin, fitted):
+    smallest = basin.sites.loc[basin.sites["area"].idxmin(), "station"]
+    region = fitted(basin.records, sites=basin.sites.query("station != @smallest"))
+    assert "stations_without_site" in codes(region)
+    np.testing.assert_allclose(
+        ends(region[smallest], 2), ends(basin.region[smallest], 2), rtol=0.05
+    )
+
+
+def test_a_record_that_failed_is_not_taken_for_an_ungauged_site(basin, fitted):
+    flat = replace(basin.records["s1"], values=np.full(40, 5.0))
+    region = fitted({**basin.records, "s1": flat}, sites=basin.sites)
+    assert ("s1" in region.failed, "s1" in region.stations) == (True, False)
+
+
+def test_what_cannot_be_served_is_refused_or_named(basin):
+    plain = bf.fit_region(basin.records, methods="lmoments", sites=basin.sites)
+    assert {"sites_not_served", "option_not_used"} <= set(codes(plain))
+    assert "bridge" in plain.failed
+    mixed = {
+        n: replace(own, units="cfs" if n == "s1" else "m3/s") for n, own in basin.records.items()
+    }
+    for call, cause in [
+        (lambda: plain.predict(basin.sites), "no model of its sites"),
+        (lambda: basin.region.predict({"x": 1, "y": 2, "area": 3}), "coordinates are lon, lat"),
+        (lambda: basin.region.predict({"station": "a", "size": 3}), "none of the region's columns"),
+        (lambda: basin.region.predict(basin.sites[-1:]).validate(), "ungauged sites"),
+        (lambda: bf.fit_region(basin.records, descriptors="area"), "Give sites too"),
+        (lambda: bf.fit_region(mixed, sites=basin.sites), "one unit"),
+    ]:
+        with pytest.raises(bf.InputError, match=cause):
+            call()
+
+
+@pytest.fixture(scope="module")
+def tested(simulated, fitted):
+    basin = simulated(gauges=6)
+    # Unequal spans, so that every station has a triple.
+    basin.records = {
+        name: replace(own, years=own.years + j % 2)
+        for j, (name, own) in enumerate(basin.records.items())
+    }
+    basin.validation = fitted(basin.records, sites=basin.sites).validate([2, 50], 0.8)
+    return basin
+
+
+def test_validation_sums_up_its_cases(tested, tmp_path):
+    cases, table = tested.validation.cases, tested.validation.to_frame()
+    assert {"at_site_ml", "index_flood", "trivariate_bayes", "regional_bayes"} <= set(
+        table["method"]
+    )
+    assert (set(table["return_period"]), tested.validation.level) == ({2, 50}, 0.8)
+    assert "s0" not in set(cases.query("test == 'cut'")["station"])
+    for row in table.itertuples():
+        own = cases.query("test == @row.test and method == @row.method")
+        own = own[own["return_period"] == row.return_period]
+        errors = np.log(own["estimate"] / own["reference"])
+        assert (row.rmse, row.bias) == pytest.approx((np.sqrt(np.mean(errors**2)), errors.mean()))
+    assert "few_validated" in codes(tested.validation)
+    tested.validation.save(tmp_path / "v.nc")
+    pd.testing.assert_frame_equal(bf.load(tmp_path / "v.nc").cases, cases)
+
+
+def test_a_hidden_station_is_predicted_without_its_record(tested, fitted):
+    others = {name: own for name, own in tested.records.items() if name != "s2"}
+    expected = ends(fitted(others, sites=tested.sites, draws=500)["s2"], 2)[0]
+    found = tested.validation.cases.query("test == 'hidden' and station == 's2'").iloc[0]
+    assert found["estimate"] == pytest.approx(expected, rel=1e-6)
