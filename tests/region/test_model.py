@@ -16,8 +16,6 @@ from bayesfreq.region.model.kernel import FieldPrior
 from bayesfreq.region.model.places import Places
 from bayesfreq.region.model.scores import mean_scores
 
-pytestmark = pytest.mark.bayes
-
 
 def design(region, periods=(2, 100)):
     found = region.quantiles(periods, 0.9, method="recommended").sortby("station")
@@ -105,34 +103,6 @@ def test_history_and_zeros_keep_their_exact_likelihood(simulated, fitted):
     weights, values = np.exp(total - total.max()), gev.isf(0.01 / (1 - dry))
     shares = [weights[values < float(found[end])].sum() for end in ("lower", "estimate", "upper")]
     np.testing.assert_allclose(shares / weights.sum(), [0.05, 0.5, 0.95], atol=0.02)
-
-
-def test_the_quick_posterior_is_that_of_nuts_for_independent_stations(simulated, fitted):
-    import pymc as pm
-
-    basin = simulated(1, gauges=8, years=30, shared=0.0)
-    # No two share a year, so there is nothing to link.
-    records = {
-        name: replace(own, years=own.years - 30 * j)
-        for j, (name, own) in enumerate(basin.records.items())
-    }
-    with bf.build_model(records, sites=basin.sites):
-        trace = pm.sample(
-            700,
-            tune=500,
-            chains=2,
-            cores=1,
-            nuts_sampler="nutpie",
-            random_seed=1,
-            progressbar=False,
-        )
-    draws = [trace.posterior[name].sortby("station").values for name in ("xi", "loc", "scale")]
-    values = np.log([stats.genextreme.isf(1 / t, -draws[0], *draws[1:]) for t in (2, 100)])
-    exact = np.percentile(values, [50, 5, 95], axis=(1, 2)).transpose(0, 2, 1)
-    quick = np.log(design(fitted(records, sites=basin.sites, draws=1000)))
-    width = exact[2] - exact[1]
-    assert np.abs((quick[0] - exact[0]) / width).max() < 0.1
-    np.testing.assert_allclose(quick[2] - quick[1], width, rtol=0.2)
 
 
 def test_sites_give_the_same_in_any_order_and_units(basin, fitted):

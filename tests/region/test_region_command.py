@@ -9,7 +9,6 @@ import pytest
 
 import bayesfreq as bf
 
-pytestmark = pytest.mark.bayes
 RUN = "region flows.csv --sites sites.csv -m bayes --sampler importance --draws 250"
 NAME = "=<b>$x^$"
 
@@ -21,6 +20,7 @@ def run(cli, basin):
     return lambda *words: cli(*RUN.split(), *words)
 
 
+@pytest.mark.bayes
 def test_every_output_gives_the_numbers_of_python(run, basin):
     shown = run("--out", "out", "--lang", "es", "-T", "100", "--level", "0.9")
     assert shown.stdout.lstrip().startswith("Valores recomendados")

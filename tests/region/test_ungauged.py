@@ -8,8 +8,6 @@ import pytest
 
 import bayesfreq as bf
 
-pytestmark = pytest.mark.bayes
-
 
 def ends(site, period=100):
     return site.to_frame(period, 0.9).loc[0, ["estimate", "lower", "upper"]].to_numpy(float)
