@@ -5,18 +5,13 @@
 Memory is the peak resident size of the command and its workers together.
 """
 
-import json
-import subprocess
-import sys
-import tempfile
 import time
 import warnings
-from pathlib import Path
 
 import numpy as np
 import plain_pymc
-import psutil
 from common import DATA
+from measured import measured
 
 import bayesfreq as bf
 
@@ -25,32 +20,7 @@ FILE = DATA / "regional" / "uk_feh1000_ams.csv"
 
 def run(stations):
     picks = [word for name in stations for word in ("--station", name)]
-    start, peak = time.perf_counter(), 0
-    with tempfile.TemporaryDirectory() as folder, Path(folder, "out.json").open("w+") as out:
-        words = [
-            sys.executable,
-            "-m",
-            "bayesfreq",
-            "fit",
-            FILE,
-            "-m",
-            "bayes",
-            "--format",
-            "json",
-            *picks,
-        ]
-        process = psutil.Popen(words, stdout=out, stderr=subprocess.DEVNULL)
-        while process.poll() is None:
-            family = [process, *process.children(recursive=True)]
-            sizes = [
-                member.as_dict(["memory_info"])["memory_info"]
-                for member in family
-                if member.is_running()
-            ]
-            peak = max(peak, sum(size.rss for size in sizes if size))
-            time.sleep(0.25)
-        out.seek(0)
-        return time.perf_counter() - start, peak / 1e9, json.load(out)
+    return measured("fit", FILE, "-m", "bayes", *picks)
 
 
 def main():

@@ -39,6 +39,15 @@ def sinaloa(rng):
     return table
 
 
+def sinaloa_sites(rng):
+    """Invented places, and areas in km² that roughly explain the floods. The last has no gauge."""
+    names = [f"{name}_simulated" for name in (*SINALOA, "bridge")]
+    sizes = np.array([*(own[0] for own in SINALOA.values()), 600])
+    areas = (sizes / 2) ** 1.5 * rng.lognormal(0, 0.3, len(names))
+    lat, lon = rng.uniform([25, -108.5], [27, -106.5], (len(names), 2)).round(2).T
+    return pd.DataFrame({"station": names, "lat": lat, "lon": lon, "area": areas.round(-1)})
+
+
 def rain(rng):
     """Yearly maxima in mm of a Poisson number of storms, each the square of a gamma variate."""
     depths = [(rng.gamma(2, size=rng.poisson(150)) ** 2).max() / 0.9 for _ in range(45)]
@@ -55,5 +64,10 @@ def creek(rng):
 
 
 FOLDER.mkdir(exist_ok=True)
-for name, make, seed in (("sinaloa", sinaloa, 18), ("rain", rain, 1), ("creek_daily", creek, 2)):
+for name, make, seed in (
+    ("sinaloa", sinaloa, 18),
+    ("sinaloa_sites", sinaloa_sites, 3),
+    ("rain", rain, 1),
+    ("creek_daily", creek, 2),
+):
     make(np.random.default_rng(seed)).to_csv(FOLDER / f"{name}_simulated.csv", index=False)

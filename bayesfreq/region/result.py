@@ -8,7 +8,7 @@ import numpy as np
 
 from bayesfreq.display.blocks import number
 from bayesfreq.errors import warn
-from bayesfreq.messages import Message
+from bayesfreq.messages import Message, some
 from bayesfreq.options.docs import documented
 from bayesfreq.region.model.fitted import RegionalModel
 from bayesfreq.region.sites.sites import Sites
@@ -258,6 +258,9 @@ class Region(Result):
         pooling = ", ".join(f"{name} = {number(value, 3)}" for name, value in self.pooling.items())
         gauged = sum(len(own.record) > 0 for own in self.stations.values())
         sites = f" and {len(self.stations) - gauged} ungauged sites" * (gauged < len(self.stations))
+        if self.model is not None and self.model.scaling is not None:
+            own = self.model.scaling.gauges
+            pooling += f"\nOf the sites it uses: {some([*own.axes, *own.descriptors], None) or '–'}"
         return (
             f"Region of {gauged} stations{sites} ({len(self.failed)} left out). {pooling}\n"
             f"The recommended 100-year values and their {LEVEL:.0%} limits"
