@@ -1,6 +1,6 @@
 """The coverage of a region's 90% limits, on simulated regions.
 
-    python benchmarks/region_coverage.py [--regions 200] [--seed 1] [--index-flood] [CASE ...]
+    python benchmarks/region_coverage.py [--regions 100] [--seed 1] [--index-flood] [CASE ...]
 
 A case is DEPENDENCE-STATIONS-CURVES, such as student-16-field, and may end in -blind for a region
 with no table of sites. The stations lie in a square of 100 km, and have 15 to 60 years. Their ln
@@ -30,7 +30,7 @@ from bayesfreq.results.limits import design_values
 from bayesfreq.subject.settings import settings_from
 from bayesfreq.work.runner import Runner, available_cores
 
-YEARS, UNGAUGED, MOST_JUDGED, PERIODS = 60, 4, 16, np.array([2.0, 100.0])
+YEARS, UNGAUGED, MOST_JUDGED, PERIODS = 60, 4, 8, np.array([2.0, 100.0])
 DEPENDENCES = ("none", "gaussian", "student", "logistic")
 CASES = [
     *(f"{kind}-{count}-field" for count in (5, 16, 60) for kind in DEPENDENCES),
@@ -121,7 +121,7 @@ def cells(found):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", default=CASES)
-    parser.add_argument("--regions", type=int, default=200)
+    parser.add_argument("--regions", type=int, default=100, help="of 16; more if smaller")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--index-flood", action="store_true", help="judge its bounds instead")
     parser.add_argument("--workers", type=int, default=available_cores())
@@ -132,7 +132,7 @@ def main():
         for case in options.cases:
             jobs = {
                 str(j): (case, (options.seed, j), options.index_flood)
-                for j in range(options.regions)
+                for j in range(round(options.regions * (16 / int(case.split("-")[1])) ** 0.5))
             }
             found = np.array(list(runner.map(case, jobs_of(one_region, jobs)).values()))
             print(f"| {case} | {' | '.join(cells(found))} |", flush=True)

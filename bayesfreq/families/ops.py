@@ -86,7 +86,13 @@ def _over(function: Function) -> Function:
 
 
 def _log1mexp(x: Array) -> Array:
-    return np.where(x < -0.693, np.log1p(-np.exp(x)), np.log(-np.expm1(x)))
+    x = np.asarray(x, dtype=float)
+    far = x < -0.693
+    if not far.any():
+        return np.log(-np.expm1(x))
+    found, near = np.asarray(np.log1p(-np.exp(x))), ~far
+    found[near] = np.log(-np.expm1(x[near]))
+    return found
 
 
 def _either(first: Array, if_first: Function, otherwise: Function, a: Array, x: Array) -> Array:

@@ -1,12 +1,10 @@
 """The steps from stations fitted alone to all that the region gives each one."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bayesfreq.errors import FitError, InputError
-from bayesfreq.joint.stations import (
-    duration_warnings,
-)
+from bayesfreq.joint.stations import duration_warnings
 from bayesfreq.messages import Message, left_out
 from bayesfreq.options import Tail
 from bayesfreq.records.censoring import gauged
@@ -25,6 +23,7 @@ from bayesfreq.region.sites.sites import Sites
 from bayesfreq.region.station import Plan, StationJob
 from bayesfreq.region.statistics import HoskingWallis
 from bayesfreq.results.fit import Failure, Fit
+from bayesfreq.results.uncertainty import Posterior
 from bayesfreq.station.analysis import ComparisonJob
 from bayesfreq.station.comparison import Comparison
 from bayesfreq.subject.settings import Settings
@@ -91,6 +90,23 @@ def _posteriors(at_site: Mapping[str, Comparison]) -> dict[str, Fit]:
     return {name: fit for name, fit in last.items() if fit.method == "bayes"}
 
 
+@dataclass(frozen=True)
+class AloneJob:
+    """The sampler's statistics are dropped at once: they would be most of a region's memory."""
+
+    job: ComparisonJob
+
+    def run(self) -> Comparison:
+        found = self.job.run()
+        fits = (
+            replace(fit, uncertainty=replace(fit.uncertainty, sample_stats={}))
+            if isinstance(fit, Fit) and isinstance(fit.uncertainty, Posterior)
+            else fit
+            for fit in found.fits
+        )
+        return replace(found, fits=tuple(fits))
+
+
 def fit_alone(
     records: Mapping[str, Record],
     unreadable: Mapping[str, Message],
@@ -101,7 +117,7 @@ def fit_alone(
     """The stations that can be fitted alone, and why each of the others cannot."""
     methods = [method for method in ("ml", "bayes") if method in plan.methods] or ["lmoments"]
     jobs = {
-        name: ComparisonJob(record, (plan.distribution,), methods, plan.settings, alone=False)
+        name: AloneJob(ComparisonJob(record, (plan.distribution,), methods, plan.settings, False))
         for name, record in records.items()
     }
     at_site, failed = {}, dict(unreadable)

@@ -207,8 +207,10 @@ class Result(Immutable, ABC):
         return f'<div class="tex2jax_ignore"><p>{heading}</p>{table}<ul>{notes}</ul></div>'
 
 
-def netcdf_of(result: Result, asked: Asked | None = None, fingerprint: str = "") -> bytes:
-    return as_netcdf(result, result._groups(asked), result.versions, fingerprint)
+def netcdf_of(
+    result: Result, asked: Asked | None = None, fingerprint: str = "", *, tables: bool = True
+) -> bytes:
+    return as_netcdf(result, result._groups(asked) if tables else {}, result.versions, fingerprint)
 
 
 def plot_of(result: Result, kind: str | None = None) -> "Plot":

@@ -64,7 +64,7 @@ def as_netcdf(
     import xarray as xr
 
     manifest, numbers = encode(result)
-    groups["/"] = groups["/"].assign_attrs(
+    groups["/"] = groups.get("/", xr.Dataset()).assign_attrs(
         format_version=FORMAT_VERSION,
         result=LAYOUTS[type(result)].name,
         libraries=json.dumps(dict(versions)),

@@ -113,7 +113,8 @@ class _Encoder:
         """Those on a lattice, as whole numbers with one exponent, which compress the best."""
         if item.dtype.kind != "f" or not np.array_equal(item, lattice.rounded(item)):
             return self._array(item)
-        levels, ends = lattice.levels_of(item) + lattice.LEVELS, lattice.ends_of(item)
+        levels = (lattice.levels_of(item) + lattice.LEVELS).astype(np.int16)
+        ends = lattice.ends_of(item)
         return {"type": "lattice", "levels": self._array(levels), "ends": self._array(ends)}
 
     def _array(self, item: Floats) -> Json:

@@ -62,7 +62,9 @@ class Outputs:
         return outdated
 
     def keep(self, stage: str, name: str, mark: str, result: Result) -> None:
-        data = netcdf_of(result, self.asked, self._stamp(mark))
+        # An earlier stage's file serves only to resume, and needs no table.
+        is_final = stage == self.command.name
+        data = netcdf_of(result, self.asked, self._stamp(mark), tables=is_final)
         self.folder.write_lasting(self._name(stage, name), data)
 
     def write(self, output: AnyOutput) -> list[str]:
