@@ -119,15 +119,12 @@ def ungauged(runner):
     feh = 8.3062 * own.dtm_area**0.851 * 0.1536 ** (1000 / own.saar)
     feh *= own.farl**3.4451 * 0.046 ** (own.bfihost**2)
     print(f"{len(names)} rural stations. FEH 2008: {factorial_error(feh / medians):.3f}")
-    for label, descriptors in (("the equation's descriptors", FEH[:4]), ("every descriptor", ())):
-        sites = read_sites(table, records, descriptors).sites
-        jobs = {str(k): (at_site, sites, fold.tolist()) for k, fold in enumerate(folds)}
-        estimate, lower, upper = np.vstack(
-            list(runner.map("folds", jobs_of(hidden_fold, jobs)).values())
-        ).T
-        held = np.mean((lower < medians) & (medians < upper))
-        error = factorial_error(estimate / medians)
-        print(f"The model, with {label}: {error:.3f}; 90% limits hold {held:.1%}", flush=True)
+    sites = read_sites(table, records, FEH[:4]).sites  # the equation's own descriptors
+    jobs = {str(k): (at_site, sites, fold.tolist()) for k, fold in enumerate(folds)}
+    found = runner.map("folds", jobs_of(hidden_fold, jobs))
+    estimate, lower, upper = np.vstack(list(found.values())).T
+    held = np.mean((lower < medians) & (medians < upper))
+    print(f"The model: {factorial_error(estimate / medians):.3f}; its 90% limits hold {held:.1%}")
 
 
 def factorial_error(ratios):

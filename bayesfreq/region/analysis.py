@@ -45,7 +45,7 @@ from bayesfreq.region.options import (
     SITES,
 )
 from bayesfreq.region.result import Region
-from bayesfreq.region.sites.reading import SitesRead, read_sites
+from bayesfreq.region.sites.reading import NO_DESCRIPTORS, SitesRead, read_sites
 from bayesfreq.region.station import Plan
 from bayesfreq.region.station_result import StationAnalysis, flagged
 from bayesfreq.region.statistics import HoskingWallis
@@ -227,7 +227,8 @@ def sites_from(
 ) -> SitesRead | None:
     if given is None and names(descriptors):
         raise InputError("Descriptors are columns of a table of sites. Give sites too.")
-    return None if given is None else read_sites(given, stations, names(descriptors))
+    chosen = () if descriptors is None else names(descriptors) or [NO_DESCRIPTORS]
+    return None if given is None else read_sites(given, stations, chosen)
 
 
 def given_stations(records: object, settings: Settings) -> dict[str, Record | InputError]:

@@ -36,6 +36,12 @@ def recommend(
             "theirs, since it has dry years, low outliers or too few years.",
             count=borrowed.stations,
         )
+    if not borrowed.neighbours:
+        return "regional_bayes", say(
+            "model_without_neighbours",
+            "Its prior is predicted from {count} other stations. Their years tell little more.",
+            count=borrowed.stations,
+        )
     return "regional_bayes", say(
         "model_recommended",
         "Its prior is predicted from {count} other stations, and its neighbours, above all "

@@ -24,7 +24,8 @@ from bayesfreq.records.record import Record
 from bayesfreq.region.analysis import checked_family, given_stations, refuse_mixed_units, sites_from
 from bayesfreq.region.model.evidence import QUANTITIES, SHAPE, natural, quantities
 from bayesfreq.region.model.kernel import SPREADS, Between, covariance, field_prior, variances
-from bayesfreq.region.model.learning import MIN_MEMBERS, are_levels, without_origin
+from bayesfreq.region.model.learning import MIN_MEMBERS
+from bayesfreq.region.model.origin import are_levels, without_origin
 from bayesfreq.region.model.places import Places
 from bayesfreq.region.model.scaling import scaling
 from bayesfreq.region.sites.checks import name_warnings, site_warnings

@@ -12,7 +12,8 @@ SITES = Option[str | None](
     "sites", None, "A row for each site: station, lat and lon or x and y, and descriptors. A site "
     "with no record is ungauged.", metavar="FILE", python="dataframe, dict or path", is_file=True)
 DESCRIPTORS = Option[Sequence[str]](
-    "descriptors", (), "A column of the sites that explains their values, such as the area.",
+    "descriptors", (), "A column of the sites that explains their values, such as the area; or "
+    "none.",
     flags=("--descriptor",), usual="all that are numbers")
 VALIDATE = Option[bool](
     "validate", False, "Test each method by cutting and hiding this region's own stations.")

@@ -110,6 +110,7 @@ class RegionOutput(_RegionalOutput[Region]):
         whole, view = self.document, self.view
         return [
             tables.recommended_table(whole, view),
+            *tables.model_lines(whole, view),
             *tables.validation_table(whole, view),
             *tables.effects_table(whole, view),
             *tables.triples_table(whole, view),
@@ -142,6 +143,7 @@ class RegionOutput(_RegionalOutput[Region]):
 
     def _gains(self) -> list[Part]:
         words, parts = self.words, list[Part](tables.effects_table(self.document, self.view))
+        parts += tables.model_lines(self.document, self.view)
         for kind, caption in (
             ("effects", words("The descriptors' effects, within two sds.")),
             ("correlation", words("The fall of correlation with distance.")),

@@ -131,7 +131,7 @@ def lmoments(style: Style, ratios: tuple[Floats, Floats] | None) -> Figure:
 
 @plot()
 def errors(style: Style, rows: Sequence[Json]) -> Figure:
-    """Each method's root mean square error in a validation, at each return period."""
+    """Each method's root mean square error in a validation, on so many stations, by period."""
     periods, words = sorted({row["return_period"] for row in rows}), style.words
     figure, panels = style.figure(len(periods), height=3.6, across=2)
     for axes, period in zip(panels, periods, strict=True):
@@ -139,7 +139,8 @@ def errors(style: Style, rows: Sequence[Json]) -> Figure:
         colours = [BLUE if row["method"] == "regional_bayes" else SKY for row in own]
         axes.barh(-np.arange(len(own)), [row["rmse"] for row in own], color=colours)
         labels = [
-            f"{check_name(r['test'], words)}: {estimate_name(r['method'], words)}" for r in own
+            f"{check_name(r['test'], words)}: {estimate_name(r['method'], words)} ({r['stations']})"
+            for r in own
         ]
         axes.set_yticks(-np.arange(len(own)), labels)
         axes.set(title=words("{period:g}-year value", period=period), xlabel="RMSE")

@@ -262,7 +262,8 @@ class Region(Result):
             own = self.model.scaling.gauges
             pooling += f"\nOf the sites it uses: {some([*own.axes, *own.descriptors], None) or '–'}"
         return (
-            f"Region of {gauged} stations{sites} ({len(self.failed)} left out). {pooling}\n"
+            f"Region of {gauged} stations{sites} ({len(self.failed)} left out). Pooled prior: "
+            f"{pooling}\n"
             f"The recommended 100-year values and their {LEVEL:.0%} limits"
         )
 

@@ -21,7 +21,7 @@ from bayesfreq.region.options import (
 )
 from bayesfreq.region.output import RegionOutput, StatisticsOutput
 from bayesfreq.region.result import Region
-from bayesfreq.region.sites.reading import SitesRead, read_sites
+from bayesfreq.region.sites.reading import NO_DESCRIPTORS, SitesRead, read_sites
 from bayesfreq.region.validation import validation
 from bayesfreq.subject.inputs import every_station, read_inputs
 from bayesfreq.subject.settings import (
@@ -74,7 +74,8 @@ def _sites(study: Study, settings: Settings, stations: Collection[str]) -> Sites
         return sites_from(None, study[DESCRIPTORS], stations)
     others = set(every_station(study, settings) if study[opt.STATIONS] else ()) - set(stations)
     marks: Json = {"decimal": study[opt.DECIMAL], "missing": study[opt.MISSING]}
-    found = read_sites(path, [*stations, *sorted(others)], study[DESCRIPTORS], **marks)
+    chosen = study[DESCRIPTORS] or [NO_DESCRIPTORS] * (DESCRIPTORS in study)
+    found = read_sites(path, [*stations, *sorted(others)], chosen, **marks)
     return replace(found, sites=found.sites.of([n for n in found.sites.names if n not in others]))
 
 

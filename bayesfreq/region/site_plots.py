@@ -31,6 +31,7 @@ def map_of(
     words, (figure, (axes,)) = style.words, style.figure(height=5.6)
     x, y = placed.coordinates.T
     if placed.axes == GEOGRAPHIC:
+        x = (x + 180) % 360 - 180
         x = x % 360 if np.ptp(x[known] % 360) < np.ptp(x[known]) - 1 else x  # across the date line
         axes.set(xlabel=words("Longitude"), ylabel=words("Latitude"))
         axes.set_aspect(1 / max(np.cos(np.radians(y[known].mean())), 0.1), adjustable="datalim")

@@ -111,7 +111,7 @@ def _regional(alone: Fit, borrowed: Borrowed, settings: Settings) -> Fit | Failu
     return replace(
         fit,
         settings={**alone.settings, **fit.settings},
-        warnings=(*told, *cut_warnings(fit), *doubts(fit)),
+        warnings=(*told, *borrowed.warnings, *cut_warnings(fit), *doubts(fit)),
     )
 
 

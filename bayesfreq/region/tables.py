@@ -118,13 +118,28 @@ def triples_table(whole: Json, view: View) -> list[Block]:
     return [Table(words("Neighbours and blocks of years"), headers, rows, labels=2)] if rows else []
 
 
+def model_lines(whole: Json, view: View) -> list[Block]:
+    words, model = view.words, whole["region"].get("model")
+    if model is None or len(model["pooled"]) == 1:
+        return []
+    if model["levels"]:
+        return [words("The regional model takes the values as levels, each from its own datum.")]
+    return [
+        words(
+            "The regional model measures the values from a true zero, as for flows and rain. For "
+            "levels above an arbitrary datum, set allow_negative."
+        )
+    ]
+
+
 def pooling_lines(whole: Json, view: View) -> list[Block]:
     if not (pooling := whole["region"]["pooling"]):
         return []
     if pooling.get("dispersion_stations") == 0:
         return [
             view.words(
-                "Only the shape is pooled. It is {shape:.3f} ± {shape_se:.3f}, and varies between "
+                "The pooled and trivariate posteriors pool only the shape. It is {shape:.3f} ± "
+                "{shape_se:.3f}, and varies between "
                 "stations with an sd of {shape_between:.3f}. The {stations:.0f} stations are worth "
                 "{effective_stations:.0f} independent ones for that spread.",
                 **pooling,

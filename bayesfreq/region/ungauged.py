@@ -4,14 +4,14 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from bayesfreq.errors import InputError
-from bayesfreq.messages import Message, not_used, say, some
+from bayesfreq.messages import Message, not_used, of_station, say, some
 from bayesfreq.region.model.evidence import QUANTITIES
 from bayesfreq.region.model.fitted import RegionalModel
 from bayesfreq.region.model.learning import Learnt
 from bayesfreq.region.sites.checks import name_warnings, site_warnings
 from bayesfreq.region.sites.reading import read_sites
 from bayesfreq.region.sites.sites import Sites
-from bayesfreq.region.station_result import StationAnalysis, flagged
+from bayesfreq.region.station_result import StationAnalysis
 from bayesfreq.results.doubts import doubts
 from bayesfreq.station.cautions import cut_warnings
 
@@ -189,5 +189,6 @@ def predicted(
                 names=some(known, 10),
             )
         )
-    stations = _ungauged(model, sites if gauges.axes else replace(sites, axes=()))
-    return stations, sites, [*warnings, *_of_all_ungauged(model), *flagged(stations)]
+    stations = _ungauged(model, replace(sites, axes=gauges.axes))
+    own = [told for name, site in stations.items() for told in of_station(name, site.warnings)]
+    return stations, sites, [*warnings, *_of_all_ungauged(model), *own]

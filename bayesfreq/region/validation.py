@@ -15,7 +15,7 @@ from bayesfreq.records.network import align, canonical_order
 from bayesfreq.records.record import Record, rows_of
 from bayesfreq.region.help import fit_alone, help_from
 from bayesfreq.region.lmoments import misfits
-from bayesfreq.region.model.learning import are_levels
+from bayesfreq.region.model.origin import are_levels
 from bayesfreq.region.options import REGION_METHODS
 from bayesfreq.region.sites.sites import Sites
 from bayesfreq.region.station import Plan

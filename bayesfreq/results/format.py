@@ -117,7 +117,7 @@ class _Encoder:
         ends = lattice.ends_of(item)
         return {"type": "lattice", "levels": self._array(levels), "ends": self._array(ends)}
 
-    def _array(self, item: Floats) -> Json:
+    def _array(self, item: np.ndarray) -> Json:
         """Fits share their record, and margins their sampler's statistics: each is stored once."""
         kind = item.dtype.kind
         key = item.shape, kind, hashlib.sha256(item.astype(float).tobytes()).digest()

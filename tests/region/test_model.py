@@ -164,3 +164,32 @@ def test_neighbours_found_by_chance_are_said_to_be(simulated):
     for shared, codes in ((0.0, ["triple_by_chance"]), (0.99, [])):
         own = bf.fit_region(simulated(shared=shared).records, methods="ml")["s0"]
         assert [told.code for told in own.warnings if "chance" in told.code] == codes
+
+
+def test_a_station_far_steadier_than_its_region_is_warned_of_and_keeps_its_spread(basin, fitted):
+    own = basin.records["s0"]
+    steady = replace(own, values=own.values.mean() + (own.values - own.values.mean()) / 3)
+    found = fitted({**basin.records, "s0": steady}, sites=basin.sites)["s0"]
+    assert "spread_unlike_region" in [told.code for told in found.warnings]
+    assert found.fit.parameters["scale"] < 0.6 * basin.region["s0"].fit.parameters["scale"]
+
+
+@pytest.mark.parametrize(("units", "options"), [("m", {}), (None, {"allow_negative": True})])
+def test_stages_near_their_zero_do_not_depend_on_it(basin, fitted, units, options):
+    stages = {
+        n: replace(own, values=own.values / own.values.mean() + 1, units=units)
+        for n, own in basin.records.items()
+    }
+    moved = {**stages, "s0": replace(stages["s0"], values=stages["s0"].values - 0.8)}
+    here, there = (design(fitted(own, sites=basin.sites, **options)) for own in (stages, moved))
+    np.testing.assert_allclose(there[:, 1] + 0.8, here[:, 1], atol=1e-5)
+    np.testing.assert_allclose(there[:, 2:], here[:, 2:], atol=1e-5)
+
+
+def test_neighbours_are_credited_only_where_they_help(basin, fitted):
+    apart = {
+        n: replace(own, years=own.years - 40 * j)
+        for j, (n, own) in enumerate(basin.records.items())
+    }
+    assert basin.region["s0"].reason.code == "model_recommended"
+    assert fitted(apart)["s0"].reason.code == "model_without_neighbours"

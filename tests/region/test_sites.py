@@ -31,6 +31,12 @@ FILES = {
     "row numbers": TABLE.to_csv().encode(),
     "long names": PLAIN.replace("station,lat,lon", "site_no,dec_lat_va,Longitude").encode(),
     "with text": TABLE.assign(river=["a", "b", "c"], huc=["01", "02", "01"]).to_csv().encode(),
+    "outlets": PLAIN.replace("lat,lon", "lat_outlet,lon_outlet").encode(),
+    "degrees west": PLAIN.replace("lon", "Longitude (W)").replace("-", "").encode(),
+    "codes": TABLE.assign(huc8=[4020101, 4020102, 4030101], first_year=1950).to_csv().encode(),
+    "units and total": (
+        PLAIN.replace("area\n", "area\n,deg,deg,km2\n") + "Total,,,24.5\n"
+    ).encode(),
     "other order": TABLE[["area", "lon", "station", "lat"]].to_csv(index=False).encode(),
 }
 
@@ -119,3 +125,28 @@ def test_a_site_is_judged_by_the_gauges(simulated, change, codes):
     gauges, site = (read_sites(own, ()).sites for own in (table[:-1], table[-1:].assign(**change)))
     found = site_warnings(site.described_by(["area"]), gauges, ["bridge"])
     assert [told.code for told in found["bridge"]] == codes
+
+
+@pytest.mark.parametrize("axes", [("POINT_X", "POINT_Y"), ("utm_e", "utm_n"), ("X_L93", "Y_L93")])
+def test_a_grids_other_names(axes):
+    sites = read_sites(
+        TABLE.rename(columns=dict(zip(("lon", "lat"), axes, strict=True))), NAMES
+    ).sites
+    assert (sites.axes, sites.descriptors) == (("x", "y"), ("area",))
+    np.testing.assert_array_equal(sites.coordinates, TABLE[["lon", "lat"]])
+
+
+@pytest.mark.parametrize("cells", [["1 km2", "20 km2", "3 km2"], ["1.5", "unknown", "large"]])
+def test_a_descriptor_among_words_is_named(cells):
+    (told,) = read_sites(TABLE.assign(area=cells), NAMES).warnings
+    assert (told.code, list(told.facts["names"])) == ("site_columns_passed_over", ["area"])
+
+
+def test_two_misplaced_gauges_do_not_vouch_for_each_other(simulated):
+    table = simulated().sites[:-1].copy()
+    table.loc[[2, 5], "lon"] *= -1
+    gauges = read_sites(table, ()).sites
+    assert [name for name, told in site_warnings(gauges, gauges, ()).items() if told] == [
+        "s2",
+        "s5",
+    ]

@@ -119,3 +119,41 @@ def test_a_hidden_station_is_predicted_without_its_record(tested, fitted):
     expected = ends(fitted(others, sites=tested.sites, draws=500)["s2"], 2)[0]
     found = tested.validation.cases.query("test == 'hidden' and station == 's2'").iloc[0]
     assert found["estimate"] == pytest.approx(expected, rel=1e-6)
+
+
+def test_new_sites_without_coordinates_or_in_other_letters(basin):
+    new = basin.region.predict({"AREA": [300, 0, 30, -5], "lakes": 3})
+    assert ends(new["1"])[0] == pytest.approx(basin.truth.ppf(0.99)[-1], rel=0.25)
+    np.testing.assert_allclose(ends(new["2"]), ends(new["3"]))
+    told = {name: [own.code for own in new.warnings if own.station == name] for name in "124"}
+    assert {name: own[:2] for name, own in told.items()} == {
+        "1": ["site_without_place"],
+        "2": ["site_without_place", "descriptor_zero"],
+        "4": ["site_without_place", "descriptor_negative"],
+    }
+    misnamed = basin.region.predict(basin.sites[-1:].rename(columns={"area": "area_km2"}))
+    assert "site_columns_passed_over" in codes(misnamed)
+
+
+@pytest.mark.parametrize(
+    ("factor", "area", "code"),
+    [
+        (35.3, None, "size_unlike_descriptors"),
+        (1, 3e5, "size_unlike_descriptors"),
+        (1, -9.999, "descriptor_negative"),
+    ],
+)
+def test_one_wrong_gauge_is_named_and_moves_no_other_site(basin, fitted, factor, area, code):
+    wrong = replace(basin.records["s3"], values=factor * basin.records["s3"].values)
+    sites = basin.sites.copy()
+    sites.loc[3, "area"] = area or sites.loc[3, "area"]
+    region = fitted({**basin.records, "s3": wrong}, sites=sites)
+    assert [name for name, own in region.stations.items() if code in codes(own)] == ["s3"]
+    np.testing.assert_allclose(ends(region["bridge"]), ends(basin.region["bridge"]), rtol=0.1)
+    np.testing.assert_allclose(
+        ends(region["s3"], 2) / factor, ends(basin.region["s3"], 2), rtol=0.05
+    )
+
+
+def test_no_descriptors_can_be_asked_for(basin, fitted):
+    assert fitted(basin.records, sites=basin.sites, descriptors=[]).model.effects() == []

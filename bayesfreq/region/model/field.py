@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from bayesfreq.arrays import Floats, Immutable
+from bayesfreq.arrays import Bools, Floats, Immutable
 from bayesfreq.families.ops import NUMPY
 from bayesfreq.region.model.dependence import inverse
 from bayesfreq.region.model.kernel import (
@@ -31,6 +31,8 @@ _BLOCK = 125  # stations whose joint density is worked out at once, to learn the
 _WORK = 3e9  # stations³ times the spreads kept; one inverse is needed for each
 _OUTLYING = 3.0  # sds from the others' prediction, past which a station counts for less
 _MOST_SHARED = 0.8
+_MASKED = 60  # stations, among fewer of which one gross error can widen the spread and hide
+_LEFT_OUT = 1e4  # times a station's squared miss: the added variance that takes away its say
 _FREEDOM = 12.0  # of the Student t that stands for a normal departure; real ones have outliers
 
 
@@ -101,6 +103,15 @@ class Field(Immutable):
         weights = self.weights[:, None] * np.sqrt(seen)
         weights = weights * np.exp(np.minimum((self.values - mean) ** 2 / seen, 50) / 2)
         return _collapsed(mean, variance, weights / weights.sum(axis=0))
+
+    def misses(self, priors: Belief) -> Floats:
+        """How far each station is from its prior, in their joint scale."""
+        return (self.values - priors.mean) / np.sqrt(priors.scale**2 + np.diag(self.errors))
+
+    def are_gross(self, priors: Belief) -> Bools:
+        """Marks the stations that miss by more than any should, in 99 regions of 100."""
+        chances = 2 * special.stdtr(priors.freedom, -np.abs(self.misses(priors)))
+        return chances < max(0.01 / len(chances), 1e-4)
 
     def at(self, places: Places) -> Belief:
         """The prediction where there is no gauge."""
@@ -187,6 +198,22 @@ def _learnt(field: Field, centre: Floats, root: Floats) -> tuple[Field, Floats, 
     return replace(field, spreads=points[rows], weights=counts / kept), centre, root
 
 
+def _without_gross(field: Field, centre: Floats, root: Floats) -> tuple[Field, Floats, Floats]:
+    """Each worst station in turn is judged by spreads that were learnt without it."""
+    for _ in range(len(field.values) // 5 if len(field.values) < _MASKED else 0):
+        priors = field.priors()
+        misses = np.abs(field.misses(priors)) * (field.extra == 0)
+        if misses[worst := int(misses.argmax())] < 2:
+            break
+        extra = field.extra.copy()
+        extra[worst] = _LEFT_OUT * (field.values - priors.mean)[worst] ** 2
+        trial = _learnt(replace(field, extra=extra), np.zeros(SPREADS), np.eye(SPREADS))
+        if not trial[0].are_gross(trial[0].priors())[worst]:
+            break
+        field, centre, root = trial
+    return field, centre, root
+
+
 def fit_field(prior: FieldPrior, places: Places, values: Floats, errors: Floats) -> Field:
     """A first pass finds the outliers and the descriptors that matter, for the second."""
     count = places.descriptors.shape[1]
@@ -196,6 +223,8 @@ def fit_field(prior: FieldPrior, places: Places, values: Floats, errors: Floats)
         prior, places, values, errors, relevance, slopes, slopes, 0 * values, *np.empty((2, 0))
     )
     field, centre, root = _learnt(field, np.zeros(SPREADS), np.eye(SPREADS))
+    if prior.slopes:  # a size, which wrong units or a wrong descriptor can put far out
+        field, centre, root = _without_gross(field, centre, root)
     central = replace(field, spreads=centre[None], weights=np.ones(1))
     for _ in range(3 if count else 0):
         slopes, sds = central.effects()
@@ -206,7 +235,7 @@ def fit_field(prior: FieldPrior, places: Places, values: Floats, errors: Floats)
     (mean,), (variance,), (shared,) = central._left_out()
     expected = variance + np.diag(errors) - 2 * shared
     extra = np.maximum((values - mean) ** 2 / _OUTLYING**2 - expected, 0)
-    extra = np.maximum(extra, places.unknown_variance(slopes))
+    extra = np.max([extra, field.extra, places.unknown_variance(slopes)], axis=0)
     if extra.any() or (prior.slopes and count > 1):
         field = _learnt(replace(central, extra=extra), centre, root)[0]
     slopes, sds = field.effects() if count else (slopes, slopes)

@@ -13,7 +13,7 @@ from bayesfreq.bayes.sampling import Sampling
 from bayesfreq.families.ops import NUMPY, Array, Ops
 from bayesfreq.likelihood.model import Model
 from bayesfreq.likelihood.structure import Data, Vector
-from bayesfreq.messages import Json
+from bayesfreq.messages import Json, Message
 from bayesfreq.records.censoring import gauged
 from bayesfreq.records.record import Record
 from bayesfreq.region.model.dependence import Link
@@ -39,6 +39,7 @@ class Borrowed:
     stations: int
     link: Link | None = None
     neighbours: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """From a table of sites to the model's `Places`, by what the gauges are like."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial.distance import pdist
@@ -30,6 +30,8 @@ class Scaling(Immutable):
 
     def places(self, sites: Sites) -> Places:
         values = sites.described_by(self.gauges.descriptors).values
+        is_zero = (values == 0) & (np.array(self.transforms, dtype=str) == "log")
+        values = np.where(is_zero, np.nanmin(self.gauges.values, axis=0), values)
         standard = (_transformed(values, self.transforms) - self.centres) / self.spreads
         points = (
             sites.points
@@ -49,12 +51,27 @@ def _transformed(values: Floats, transforms: tuple[str, ...]) -> Floats:
     return np.where(np.isfinite(found), found, np.nan)
 
 
+def _mended(values: Floats) -> Floats:
+    """So that one gauge's entry does not change how all the others' are read.
+
+    Among positive values, one negative number is a mark for a gap, and a rare zero is the least.
+    """
+    if (positive := values[values > 0]).size < _LEAST_KNOWN:
+        return values
+    if len(np.unique(values[values < 0])) == 1:
+        values = np.where(values < 0, np.nan, values)
+    if not (values < 0).any() and (values == 0).sum() <= max(len(positive) // 10, 1):
+        return np.where(values == 0, positive.min(), values)
+    return values
+
+
 def scaling(gauges: Sites) -> Scaling:
     """Logarithms of positive descriptors, and roots of those with zeros.
 
     One that is constant over the gauges, or known at fewer than three, is left out.
     """
-    columns = [own[np.isfinite(own)] for own in gauges.values.T]
+    mended = np.reshape([_mended(own) for own in gauges.values.T], gauges.values.T.shape)
+    gauges, columns = replace(gauges, values=mended.T), [own[np.isfinite(own)] for own in mended]
     usable = {
         name: "log" if own.min() > 0 else "root" if own.min() == 0 else "none"
         for name, own in zip(gauges.descriptors, columns, strict=True)

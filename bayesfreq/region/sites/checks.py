@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 from bayesfreq.arrays import Bools, Floats
 from bayesfreq.display.blocks import number
-from bayesfreq.messages import Message, say, some
+from bayesfreq.messages import Json, Message, say, some
 from bayesfreq.region.sites.sites import GEOGRAPHIC, PLANE, Sites
 
 _POLAR = 60.0  # degrees south, past which there are no gauged rivers
@@ -82,6 +82,13 @@ def _nearest(sites: Sites, gauges: Sites) -> Floats:
     return np.where(np.equal.outer(sites.names, gauges.names), np.inf, apart).min(axis=1)
 
 
+def _main_body(gauges: Sites) -> Sites:
+    """Less any few that lie far off, which could otherwise vouch for one another."""
+    apart = np.linalg.norm(gauges.points - np.nanmedian(gauges.points, axis=0), axis=1)
+    near = apart <= (2 * _ELSEWHERE * np.nanmedian(apart) or np.inf)
+    return gauges.of(np.array(gauges.names)[near].tolist())
+
+
 def _place_warnings(sites: Sites, gauges: Sites) -> dict[str, Message]:
     located = np.isfinite(sites.coordinates[:, 0])
     told = say("site_without_place", "It has no coordinates, so nearness to gauges is not used.")
@@ -89,6 +96,8 @@ def _place_warnings(sites: Sites, gauges: Sites) -> dict[str, Message]:
     points = gauges.points[np.isfinite(gauges.points[:, 0])]
     if len(points) < 3:
         return found if len(points) else {}
+    gauges = _main_body(gauges)
+    points = gauges.points
     spacing, between = _nearest(gauges, gauges), cdist(points, points)
     usual = np.median(between[np.triu_indices(len(points), 1)])
     # The lower quantile, so that a stray gauge does not set the standard that it is judged by.
@@ -141,17 +150,31 @@ def site_warnings(
                     descriptors=some(lacking, 5),
                 )
             )
-        found[name] += [
-            say(
-                "descriptor_out_of_range",
-                "Its {descriptor}, {value:g}, is outside the gauges' range of {low:g} to {high:g}, "
-                "so its estimate is an extrapolation. Check the value and its units.",
-                descriptor=sites.descriptors[at],
-                value=values[at],
-                low=low[at],
-                high=high[at],
-            )
-            for at in np.flatnonzero((values < low) | (values > high))
-            if name in ungauged
-        ]
+        for at in np.flatnonzero((values < low) | (values > high)):
+            if name in ungauged or values[at] <= 0 <= low[at]:
+                found[name].append(_beyond(sites.descriptors[at], values[at], low[at], high[at]))
     return found
+
+
+def _beyond(descriptor: str, value: float, low: float, high: float) -> Message:
+    facts: Json = {"descriptor": descriptor, "value": value, "low": low, "high": high}
+    if value < 0 <= low:
+        return say(
+            "descriptor_negative",
+            "Its {descriptor}, {value:g}, was taken as missing, since the gauges have {low:g} to "
+            "{high:g}. The limits allow for that.",
+            **facts,
+        )
+    if value == 0 < low:
+        return say(
+            "descriptor_zero",
+            "Its {descriptor}, {value:g}, has no logarithm, so the least of the gauges' {low:g} to "
+            "{high:g} stands in. If it is not known, leave it blank.",
+            **facts,
+        )
+    return say(
+        "descriptor_out_of_range",
+        "Its {descriptor}, {value:g}, is outside the gauges' range of {low:g} to {high:g}, so its "
+        "estimate is an extrapolation. Check the value and its units.",
+        **facts,
+    )

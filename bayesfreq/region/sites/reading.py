@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -29,7 +29,19 @@ _AXES = {
     "x": _GRID.format("x|easting|east|este|rechtswert"),
     "y": _GRID.format("y|northing|north|norte|hochwert"),
 }
-_ROW_NUMBERS = re.compile(r"|#|unnamed 0|index|fid|objectid")
+# Tried if no column has a plain name: lat_outlet, centroid_lat, POINT_X, utm_e, X_L93.
+_LOOSE_AXES = {
+    "lon": r"(?:.* )?(?:lon|lng|longitude?)(?: .*)?",
+    "lat": r"(?:.* )?(?:lat|latitude?)(?: .*)?",
+    "x": r"(?:.* )?(?:x|easting|utm e)(?: .*)?",
+    "y": r"(?:.* )?(?:y|northing|utm n)(?: .*)?",
+}
+_NO_MEASURES = re.compile(
+    r"|#|unnamed 0|index|fid|objectid|(?:.* )?(?:huc ?\d*|fips|zone|(?:first|last|start|end) year)"
+)
+_WITH_UNIT = re.compile(r"[-+]?\d[\d.,]* ?(?:[^\W\d]{1,4}[23²³]?|%)?")
+_SUMMARIES = ("total", "totals", "sum", "mean", "average")
+NO_DESCRIPTORS = "none"
 
 
 @dataclass(frozen=True)
@@ -56,7 +68,7 @@ def read_sites(
     """
     source = Path(given).name if isinstance(given, str | PathLike) else "sites"
     try:
-        table = _tidy(site_cells(given))
+        table = _tidy(site_cells(given), stations)
         axes = _axes(table)
         key = _name_column(table, stations, [*axes.values(), *descriptors])
         chosen = _descriptors(table, [key, *axes.values()], descriptors, must_hold, missing)
@@ -66,8 +78,15 @@ def read_sites(
         raise InputError(f"{source}: {error}") from None
     coordinates = numbers[:, :2] if axes else np.full((len(own), 2), np.nan)
     coordinates[np.isnan(coordinates).any(axis=1)] = np.nan
-    sites = Sites(own, tuple(axes), coordinates, tuple(chosen), numbers[:, len(axes) :])
-    sites, told = in_degrees(sites)
+    for at, title in enumerate(axes.values()):
+        if "lon" in axes and names.fold(title).endswith((" w", " s")):  # degrees west or south
+            coordinates[:, at] = -np.abs(coordinates[:, at])
+    spelt = {} if must_hold else {name.casefold(): name for name in descriptors}
+    titles = tuple(spelt.get(name.casefold(), name) for name in chosen)
+    sites, told = in_degrees(Sites(own, tuple(axes), coordinates, titles, numbers[:, len(axes) :]))
+    unused = [n for n in table.names if n not in (key, *axes.values(), *chosen, "")]
+    if not (descriptors if must_hold else len(chosen) == len(descriptors)):
+        told += _passed_over(table, unused, missing)
     line = say(
         "sites_read",
         "{file}: {count} sites, named by {name}; coordinates: {coordinates}; descriptors: "
@@ -77,12 +96,37 @@ def read_sites(
         name=key or "–",
         coordinates=some(axes.values()) or "–",
         descriptors=some(chosen, None) or "–",
-        unused=some(n for n in table.names if n not in (key, *axes.values(), *chosen, "")) or "–",
+        unused=some(unused) or "–",
     )
     return SitesRead(sites, line, [*warnings, *told])
 
 
-def _tidy(table: Table) -> Table:
+def _passed_over(table: Table, unused: Sequence[str], missing: Sequence[str]) -> list[Message]:
+    """Of the columns that look meant as descriptors."""
+    meant = []
+    for name in unused:
+        known = [cell for cell in table.column(name) if not is_missing(cell, missing)]
+        is_numeric = 4 * sum(bool(_WITH_UNIT.fullmatch(cell)) for cell in known) > len(known)
+        if is_numeric and not _is_code(name, known) and not _is_axis(name):
+            meant.append(name)
+    told = say(
+        "site_columns_passed_over",
+        "These columns of the sites hold numbers, but were not used: {names}. A descriptor needs "
+        "plain numbers or blanks, and in a new site the name that the region knows it by.",
+        names=some(meant),
+    )
+    return [told] * bool(meant)
+
+
+def _tidy(table: Table, stations: Collection[str]) -> Table:
+    """Less empty columns, a first row of units, and a last row that sums up the others."""
+    rows = list(zip(table.lines, *table.columns, strict=True))
+    if len(rows) > 1 and not rows[0][1] and not any(map(is_nearly_number, rows[0][1:])):
+        rows = rows[1:]
+    if len(rows) > 2 and rows[-1][1].lower() in _SUMMARIES and rows[-1][1] not in stations:
+        rows = rows[:-1]
+    lines, *columns = map(list, zip(*rows, strict=True))
+    table = replace(table, lines=lines, columns=columns)
     kept = [at for at, name in enumerate(table.names) if name or any(table.columns[at])]
     titles = [" ".join(table.names[at].split()) for at in kept]
     if repeated := [name or "(blank)" for name, count in Counter(titles).items() if count > 1]:
@@ -90,8 +134,14 @@ def _tidy(table: Table) -> Table:
     return replace(table, names=titles, columns=[table.columns[at] for at in kept])
 
 
-def _called(table: Table, axis: str) -> list[str]:
-    return [name for name in table.names if re.fullmatch(_AXES[axis], names.fold(name))]
+def _called(table: Table, axis: str, patterns: Mapping[str, str] = _AXES) -> list[str]:
+    return [name for name in table.names if re.fullmatch(patterns[axis], names.fold(name))]
+
+
+def _is_axis(name: str) -> bool:
+    return any(
+        re.fullmatch(own, names.fold(name)) for own in (*_AXES.values(), *_LOOSE_AXES.values())
+    )
 
 
 def _axes(table: Table) -> dict[str, str]:
@@ -104,6 +154,14 @@ def _axes(table: Table) -> dict[str, str]:
                 f"coordinates need one column for {pair[0]} and one for {pair[1]}, but there is: "
                 f"{some(found[0] + found[1])}. Add the other, or rename it."
             )
+    for pair in (GEOGRAPHIC, PLANE):
+        if all(found := [_called(table, axis, _LOOSE_AXES) for axis in pair]):
+            if any(len(own) > 1 for own in found):
+                raise InputError(
+                    f"several columns look like coordinates: {some(found[0] + found[1])}. Call "
+                    f"the pair that is meant {pair[0]} and {pair[1]}."
+                )
+            return {axis: own[0] for axis, own in zip(pair, found, strict=True)}
     if "geometry" in table.names:
         raise InputError(
             "a geometry is not read. Add its x and y as the columns lon and lat, or x and y."
@@ -153,13 +211,17 @@ def _names(
     return tuple(meant.get(name, name) for name in cells), [note] * bool(loose)
 
 
+def _is_code(name: str, known: Sequence[str]) -> bool:
+    """A label, a row number, or digits with leading zeros."""
+    has_fractions = any(re.fullmatch(r"\d*[.,]\d*[1-9]\d*", cell) for cell in known)
+    if _NO_MEASURES.fullmatch(names.fold(name)) or (_is_label(name) and not has_fractions):
+        return True
+    return any(re.fullmatch(r"0\d+", cell) for cell in known)
+
+
 def _is_measured(name: str, cells: Sequence[str], missing: Sequence[str]) -> bool:
-    """Mostly numbers, and no label, row number or code with leading zeros."""
     known = [cell for cell in cells if not is_missing(cell, missing)]
-    is_code = _is_label(name) and not any(re.fullmatch(r"\d*[.,]\d*[1-9]\d*", c) for c in known)
-    is_code |= any(re.fullmatch(r"0\d+", cell) for cell in known)
-    is_numeric = 2 * sum(map(is_nearly_number, known)) > len(known)
-    return is_numeric and not is_code and not _ROW_NUMBERS.fullmatch(names.fold(name))
+    return 2 * sum(map(is_nearly_number, known)) > len(known) and not _is_code(name, known)
 
 
 def _descriptors(
@@ -169,11 +231,17 @@ def _descriptors(
     must_hold: bool,
     missing: Sequence[str],
 ) -> list[str]:
+    if list(named) == [NO_DESCRIPTORS] and NO_DESCRIPTORS not in table.names:
+        return []
     if named or not must_hold:
         held = {name.casefold() for name in table.names}
         wanted = (name for name in named if must_hold or name.casefold() in held)
         return list(dict.fromkeys(find("descriptor", name, table.names) for name in wanted))
-    taken = [*taken, *_called(table, "x"), *_called(table, "y")]
+    for pair in (GEOGRAPHIC, PLANE):  # a second pair of coordinates
+        if all(
+            found := [_called(table, axis) + _called(table, axis, _LOOSE_AXES) for axis in pair]
+        ):
+            taken = [*taken, *found[0], *found[1]]
     return [n for n in table.names if n not in taken and _is_measured(n, table.column(n), missing)]
 
 
