@@ -156,16 +156,16 @@ def test_one_heavy_tail_is_not_pulled_down_to_the_regions():
     assert own.fit.parameters["xi"] > 0.4
 
 
-def test_a_station_pulled_outside_its_own_limits_is_warned_of(data):
-    given = bf.read_all(data / "regional" / "canada_atlantic_ams.csv")
-    given = {name: own for name, own in given.items() if name < "01B"}
-    result, outside = bf.fit_region(given, methods="bayes", sampler="importance", draws=500), {}
+def test_a_station_pulled_outside_its_own_limits_is_warned_of():
+    values = region(5, 12, 60, correlation=0.0, shapes=[-0.3] + [0.4] * 11)
+    values[25:, 0] = np.nan
+    result, outside = bf.fit_region(values, methods="bayes", sampler="importance", draws=500), {}
     for name, own in result.stations.items():
         table = own.to_frame(100, 0.95).set_index("method")
         _, lower, upper = table.loc["at_site_bayes", ["estimate", "lower", "upper"]]
         outside[name] = not lower <= table.loc["recommended", "estimate"] <= upper
         assert any(told.code == "region_conflict" for told in own.warnings) == outside[name]
-    assert any(outside.values())
+    assert outside["1"]
 
 
 def test_a_region_uses_history_where_it_can_and_says_where_it_cannot():

@@ -150,3 +150,13 @@ def test_two_misplaced_gauges_do_not_vouch_for_each_other(simulated):
         "s2",
         "s5",
     ]
+
+
+def test_a_gauge_whose_area_is_in_other_units(simulated):
+    table = simulated().sites[:-1].copy()
+    table.loc[3, "area"] *= 100
+    gauges = read_sites(table, ()).sites
+    found = site_warnings(gauges, gauges, ()).items()
+    assert [(name, own.code) for name, told in found for own in told] == [
+        ("s3", "descriptor_isolated")
+    ]

@@ -139,7 +139,7 @@ def test_new_sites_without_coordinates_or_in_other_letters(basin):
     ("factor", "area", "code"),
     [
         (35.3, None, "size_unlike_descriptors"),
-        (1, 3e5, "size_unlike_descriptors"),
+        (1, 100, "size_unlike_descriptors"),
         (1, -9.999, "descriptor_negative"),
     ],
 )

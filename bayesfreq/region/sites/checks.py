@@ -1,6 +1,6 @@
 """Warnings about where sites are said to be, and what is said of them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -153,7 +153,30 @@ def site_warnings(
         for at in np.flatnonzero((values < low) | (values > high)):
             if name in ungauged or values[at] <= 0 <= low[at]:
                 found[name].append(_beyond(sites.descriptors[at], values[at], low[at], high[at]))
+    for name, warning in _isolated(gauges):
+        if name in found and name not in ungauged:
+            found[name].append(warning)
     return found
+
+
+def _isolated(gauges: Sites) -> Iterator[tuple[str, Message]]:
+    """A gauge so far beyond the others in a positive descriptor that it alone sets the slope."""
+    for descriptor, values in zip(gauges.descriptors, gauges.values.T, strict=True):
+        order = np.argsort(values)[: np.isfinite(values).sum()]
+        if len(order) < 5 or values[order[0]] <= 0:
+            continue
+        for end, near, far in (order[[0, 1, -1]], order[[-1, -2, 0]]):
+            gap, span = np.abs(np.log(values[[end, far]] / values[near]))
+            if gap > max(span / 2, np.log(10)):
+                told = say(
+                    "descriptor_isolated",
+                    "Its {descriptor}, {value:g}, is far from the next gauge's {other:g}, so it "
+                    "has a large say in every site's estimate. Check the value and its units.",
+                    descriptor=descriptor,
+                    value=values[end],
+                    other=values[near],
+                )
+                yield gauges.names[end], told
 
 
 def _beyond(descriptor: str, value: float, low: float, high: float) -> Message:

@@ -40,6 +40,7 @@ _NO_MEASURES = re.compile(
     r"|#|unnamed 0|index|fid|objectid|(?:.* )?(?:huc ?\d*|fips|zone|(?:first|last|start|end) year)"
 )
 _WITH_UNIT = re.compile(r"[-+]?\d[\d.,]* ?(?:[^\W\d]{1,4}[23²³]?|%)?")
+_WEST_OR_SOUTH = re.compile(r"[ _(°](?:w|s|west|south|oeste|sur)\)?$", re.IGNORECASE)
 _SUMMARIES = ("total", "totals", "sum", "mean", "average")
 NO_DESCRIPTORS = "none"
 
@@ -79,7 +80,7 @@ def read_sites(
     coordinates = numbers[:, :2] if axes else np.full((len(own), 2), np.nan)
     coordinates[np.isnan(coordinates).any(axis=1)] = np.nan
     for at, title in enumerate(axes.values()):
-        if "lon" in axes and names.fold(title).endswith((" w", " s")):  # degrees west or south
+        if "lon" in axes and _WEST_OR_SOUTH.search(title):
             coordinates[:, at] = -np.abs(coordinates[:, at])
     spelt = {} if must_hold else {name.casefold(): name for name in descriptors}
     titles = tuple(spelt.get(name.casefold(), name) for name in chosen)
