@@ -160,3 +160,9 @@ def test_a_gauge_whose_area_is_in_other_units(simulated):
     assert [(name, own.code) for name, told in found for own in told] == [
         ("s3", "descriptor_isolated")
     ]
+
+
+def test_a_file_of_nothing_but_its_header_twice(tmp_path):
+    (path := tmp_path / "sites.csv").write_text("station,area\n" * 2)
+    with pytest.raises(bf.InputError, match="give 1 to 10,000 sites"):
+        read_sites(path, NAMES)

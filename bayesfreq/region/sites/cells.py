@@ -77,6 +77,7 @@ def _of_file(path: Path) -> Table:
         (sheet_rows(raw, None), ",") if raw.startswith(_WORKBOOKS) else split(decode(raw, None)[0])
     )
     (_, header), *body = _from_header(rows)
+    body = [(line, cells) for line, cells in body if cells != header]
     _check_size(len(body), len(header))
     if all(len(cells) == len(header) + 1 and cells[-1] for _, cells in body) and separator in " \t":
         header = ["", *header]  # R leaves its row names unnamed
@@ -86,7 +87,7 @@ def _of_file(path: Path) -> Table:
                 f"line {line}: there are {len(cells)} cells for {len(header)} columns. Quote any "
                 "name that holds the separator, and write NA in a gap."
             )
-    body = [(line, cells + [""] * len(header)) for line, cells in body if cells != header]
+    body = [(line, cells + [""] * len(header)) for line, cells in body]
     columns = [[cells[at] for _, cells in body] for at in range(len(header))]
     return Table(header, columns, [line for line, _ in body], [None] * len(header), separator)
 
