@@ -112,7 +112,9 @@ def test_station_names_stay_text_everywhere(cli, tmp_path, command):
     out = tmp_path / "deep" / "er" / "out"
     page = Page(out / "report.html")
     assert all(name in shown for name in NAMES)
-    assert "script" not in page.tags
+    # The region's table is sorted by the page's own script, which no name may enter.
+    assert page.tags.count("script") == (command[0] == "region")
+    assert not any(name in text for text in page.under("script") for name in ["alert", *NAMES])
     assert set(NAMES) <= {text for _, text in page.texts}
     files = [path for path in tmp_path.rglob("*") if path.is_file() and path.name != "odd.csv"]
     assert all(out in path.parents for path in files)

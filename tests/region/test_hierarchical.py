@@ -76,7 +76,7 @@ def test_the_quick_posterior_is_that_of_nuts_for_independent_stations(simulated,
         [2, 100], 0.9, method="recommended"
     )
     quick, width = (
-        np.log(found[["estimate", "lower", "upper"]].to_array().values),
+        np.log(found[["estimate", "lower", "upper"]].to_dataarray().values),
         exact[2] - exact[1],
     )
     assert np.abs((quick[0] - exact[0]) / width).max() < 0.12

@@ -19,7 +19,7 @@ from bayesfreq.region.model.scores import mean_scores
 
 def design(region, periods=(2, 100)):
     found = region.quantiles(periods, 0.9, method="recommended").sortby("station")
-    return found[["estimate", "lower", "upper"]].to_array().values
+    return found[["estimate", "lower", "upper"]].to_dataarray().values
 
 
 def every(records, function):

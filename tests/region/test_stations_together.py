@@ -54,7 +54,7 @@ def design(region, names=None):
     found = region.quantiles([100]).reindex({"method": BORROWING})
     return found.sel(station=names or list(region.stations))[
         ["estimate", "lower", "upper"]
-    ].to_array()
+    ].to_dataarray()
 
 
 def said(result, text):
@@ -154,7 +154,7 @@ def test_a_region_is_the_same_in_any_order_and_units(records):
     scaled = second.quantiles(100).sel(station=list(records))[["estimate", "lower", "upper"]]
     scaled = scaled / xr.DataArray(list(factors.values()), {"station": list(records)})
     np.testing.assert_allclose(
-        scaled.to_array(), first.quantiles(100)[list(scaled)].to_array(), rtol=1e-5
+        scaled.to_dataarray(), first.quantiles(100)[list(scaled)].to_dataarray(), rtol=1e-5
     )
     np.testing.assert_allclose(second.hosking_wallis.h, first.hosking_wallis.h, rtol=1e-6)
 
