@@ -52,7 +52,7 @@ def test_the_normal_posterior_is_the_exact_one(macon, sampler):
     [
         ("gev", {}),
         ("logpearson3", {"low_outliers": 10.0}),
-        ("wakeby", {}),
+        pytest.param("wakeby", {}, marks=pytest.mark.slow),
         ("gev", {"location": "year", "prior": "martins-stedinger"}),
     ],
     ids=str,
@@ -68,7 +68,11 @@ def test_importance_sampling_is_held_to_nuts(macon, name, options):
 
 @pytest.mark.parametrize(
     ("name", "options"),
-    [("gev", {}), ("logpearson3", {"low_outliers": 10.0}), ("wakeby", {})],
+    [
+        ("gev", {}),
+        ("logpearson3", {"low_outliers": 10.0}),
+        pytest.param("wakeby", {}, marks=pytest.mark.slow),
+    ],
     ids=str,
 )
 def test_the_compiled_gradient_is_the_slope_of_the_plain_formula(macon, monkeypatch, name, options):

@@ -57,6 +57,8 @@ def test_what_the_model_cannot_hold_is_refused(simulated):
             bf.build_model(records, sites=basin.sites)
 
 
+@pytest.mark.bayes
+@pytest.mark.slow
 def test_the_quick_posterior_is_that_of_nuts_for_independent_stations(simulated, fitted):
     """Its Student priors have heavier tails, which widen the limits where the prior rules."""
     import nutpie
