@@ -84,9 +84,12 @@ def test_a_folder_that_the_user_may_not_enter_or_write(python, flows, tmp_path):
         Path(name).mkdir(mode)
     tmp_path.chmod(0o755)
     script = """
-import os, filelock, bayesfreq.cli.execute
+import contextlib, io, os
 from bayesfreq.cli import app
 if os.geteuid() == 0:
+    # A first run does the imports, which the other user may have no right to.
+    with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+        app(["fit", "flows.csv", "-m", "ml", "--out", "open"], standalone_mode=False)
     os.seteuid(65534)
 for out in ("closed", "closed/out", "read-only", "read-only/out"):
     print(app(["fit", "flows.csv", "--out", out], standalone_mode=False))
