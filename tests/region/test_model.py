@@ -26,6 +26,16 @@ def every(records, function):
     return {name: replace(own, values=function(own.values)) for name, own in records.items()}
 
 
+def stated_priors(fit, dispersion):
+    """Of the three quantities, by the manual's formula."""
+    index, spread, shape = (dict(p) for p in fit.uncertainty.prior["regional_model"].values())
+    tilt, reach = fit.uncertainty.prior["regional_tilt"], 3 * spread["scale"]
+    departure = reach * np.tanh((dispersion - spread["mean"]) / reach)
+    shape["mean"] = shape["mean"] + tilt["slope"] * departure
+    shape["scale"] = np.hypot(shape["scale"], tilt["sd"] * departure)
+    return [stats.t(p["freedom"], p["mean"], p["scale"]) for p in (index, spread, shape)]
+
+
 def test_the_scores_are_uncorrelated_with_unit_variance():
     scores = mean_scores(stats.logistic.ppf((np.arange(200_000) + 0.5) / 200_000)[:, None])
     np.testing.assert_allclose(scores.mean(axis=0), 0, atol=1e-5)
@@ -85,12 +95,9 @@ def test_history_and_zeros_keep_their_exact_likelihood(simulated, fitted):
     record = bf.Record([*wet, 0, 0, 0], range(1960, 1983), station="s1")
     record = replace(record, periods=[bf.Period(1880, 1959, limit)])
     fit = fitted({**basin.records, "s1": record}, sites=basin.sites, draws=2000)["s1"].fit
-    priors = [
-        stats.t(p["freedom"], p["mean"], p["scale"])
-        for p in fit.uncertainty.prior["regional_model"].values()
-    ]
     ranges = np.log(np.median(wet)) + np.array([-0.6, 0.4]), (-1.9, -0.4), (-0.5, 0.6), (0.005, 0.5)
     *three, dry = np.meshgrid(*(np.linspace(*own, 36) for own in ranges), sparse=True)
+    priors = stated_priors(fit, three[1])
     gev = stats.genextreme(-three[2], np.exp(three[0]), np.exp(three[0] + three[1]))
     total = sum(map(gev.logpdf, wet)) + sum(p.logpdf(x) for p, x in zip(priors, three, strict=True))
     total = (
@@ -103,6 +110,24 @@ def test_history_and_zeros_keep_their_exact_likelihood(simulated, fitted):
     weights, values = np.exp(total - total.max()), gev.isf(0.01 / (1 - dry))
     shares = [weights[values < float(found[end])].sum() for end in ("lower", "estimate", "upper")]
     np.testing.assert_allclose(shares / weights.sum(), [0.05, 0.5, 0.95], atol=0.02)
+
+
+@pytest.mark.parametrize("slope", [-0.4, 0.0, 0.4])
+def test_the_shape_follows_the_dispersion_as_it_does_in_the_region(fitted, slope):
+    rng = np.random.default_rng(3)
+    departures = np.resize([-0.3, 0.3], 12)
+    truth = stats.genextreme(-0.1 - slope * departures, 100, 100 * np.exp(departures - 1.5))
+    values = truth.rvs((300, 12), random_state=rng)
+    records = {f"s{j}": bf.Record(own, 1700 + np.arange(300)) for j, own in enumerate(values.T)}
+    region = fitted(records, sites=pd.DataFrame({"station": [*records, "bridge"]}), draws=500)
+    fit = region["bridge"].fit
+    assert fit.uncertainty.prior["regional_tilt"]["slope"] == pytest.approx(slope, abs=0.15)
+    location, scale, shape = fit.uncertainty.draws.reshape(-1, 3).T
+    prior = stated_priors(fit, np.log(scale / location))[2]
+    assert stats.kstest(prior.cdf(shape), "uniform").statistic < 0.04
+    assert stats.spearmanr(prior.cdf(shape), scale / location).statistic == pytest.approx(
+        0, abs=0.08
+    )
 
 
 def test_sites_give_the_same_in_any_order_and_units(basin, fitted):

@@ -14,11 +14,12 @@ from bayesfreq.likelihood.model import Model
 from bayesfreq.messages import Json
 from bayesfreq.records.record import Record
 from bayesfreq.region.model.decay import Decay
-from bayesfreq.region.model.evidence import QUANTITIES, natural
+from bayesfreq.region.model.evidence import DISPERSION, QUANTITIES, SHAPE, natural
 from bayesfreq.region.model.field import Field
 from bayesfreq.region.model.places import Places
 from bayesfreq.region.model.posterior import described
 from bayesfreq.region.model.scaling import Scaling
+from bayesfreq.region.model.tilt import Tilt
 from bayesfreq.region.sites.sites import Sites
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.format import saved
@@ -27,7 +28,7 @@ from bayesfreq.results.uncertainty import Posterior
 _ALIKE = 8  # gauges whose dry years stand for an ungauged site's
 
 
-@saved("RegionalModel", "stations model blank is_level fields scaling decay zeros draws seed")
+@saved("RegionalModel", "stations model blank is_level fields scaling decay zeros draws seed tilt")
 @dataclass(frozen=True, eq=False)
 class RegionalModel(Immutable):
     """Learnt from the `stations`, which have these counts of `zeros` and of other years.
@@ -46,6 +47,7 @@ class RegionalModel(Immutable):
     zeros: Floats
     draws: int
     seed: int
+    tilt: Tilt
 
     def ungauged(self, sites: Sites) -> list[Fit]:
         """Every site takes the same random numbers, so none depends on which others are asked."""
@@ -58,14 +60,14 @@ class RegionalModel(Immutable):
         normals, grid = np.hstack([normals, -normals]), np.linspace(-5, 5, 101)
         fits = []
         for name, prior, zeros in zip(sites.names, priors, self._alike(places), strict=True):
-            draws = np.column_stack(
-                [
-                    mean
-                    + scale * np.interp(own, grid, special.stdtrit(freedom, special.ndtr(grid)))
-                    for own, (mean, scale, freedom) in zip(normals, prior, strict=True)
-                ]
-            )
-            theta = natural(NUMPY, self.model.family, self.is_level, *draws.T)
+            standard = [
+                np.interp(own, grid, special.stdtrit(freedom, special.ndtr(grid)))
+                for own, freedom in zip(normals, prior[:, 2], strict=True)
+            ]
+            draws = prior[:, :1] + prior[:, 1:2] * standard
+            mean, scale = self.tilt.moved(draws[DISPERSION], prior[DISPERSION:])
+            draws[SHAPE] = mean + scale * standard[SHAPE]
+            theta = natural(NUMPY, self.model.family, self.is_level, *draws)
             fits.append(self._fit(name, prior, np.column_stack(theta), zeros))
         return fits
 
@@ -86,9 +88,8 @@ class RegionalModel(Immutable):
             draws = np.column_stack([draws, chances])
             model = replace(model, occurrence="p_zero", floored=True)
         shaped, size = draws.reshape(CHAINS, self.draws, -1), float(len(draws))
-        stated = {"base": "default", "parameters": {}, "quantiles": [], "shapes": {}} | described(
-            prior
-        )
+        stated = {"base": "default", "parameters": {}, "quantiles": [], "shapes": {}}
+        stated |= described(prior, self.tilt)
         posterior = Posterior(
             shaped, "direct", self.seed, {"ess": size}, stated, 0 * shaped[..., 0]
         )

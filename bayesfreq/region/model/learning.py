@@ -1,6 +1,6 @@
 """Learning the regional model from the at-site posteriors, and what it lends each station."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,13 +22,14 @@ from bayesfreq.region.model.evidence import (
     Evidence,
     evidence,
 )
-from bayesfreq.region.model.field import Field
+from bayesfreq.region.model.field import Belief, Field
 from bayesfreq.region.model.fitted import RegionalModel
 from bayesfreq.region.model.origin import are_levels, without_origin
 from bayesfreq.region.model.places import Places
 from bayesfreq.region.model.posterior import Borrowed
 from bayesfreq.region.model.scaling import scaling
 from bayesfreq.region.model.seen import Seen, seen
+from bayesfreq.region.model.tilt import Tilt, tilts
 from bayesfreq.region.sites.sites import Sites
 from bayesfreq.results.fit import Fit
 from bayesfreq.subject.settings import Settings
@@ -151,6 +152,8 @@ def learn(
     found, rows = members.seen(dependence(network, distance)), members.rows(sites is not None)
     fields = {q: found.field(q, own, places, members.family, is_level) for q, own in rows.items()}
     fall, strays = decay(network, distance * (np.nan if scaled is None else scaled.distance))
+    beliefs = {quantity: field.priors() for quantity, field in fields.items()}
+    tilted, tilt = _tilts(fields, beliefs, rows, names, found.shared)
     first = posteriors[names[0]].model
     model = RegionalModel(
         tuple(names),
@@ -163,23 +166,44 @@ def learn(
         np.array([_zeros(posteriors[name]) for name in names]),
         settings.sampling.draws,
         settings.sampling.seed,
+        tilt,
     )
     others = [name for name in posteriors if name not in names]
     new = Places.blank(len(others)) if not (sites and scaled) else scaled.places(sites.of(others))
-    priors, told = _priors(fields, rows, members, new)
+    priors, told = _priors(fields, beliefs, rows, members, new)
     by_name = dict(zip([*names, *others], priors, strict=True))
     loans = {
         name: replace(
             members.loan(name, fit, by_name, found.linked),
             warnings=(told[name],) if name in told else (),
+            tilt=tilted.get(region.copies.get(name, name), tilt),
         )
         for name, fit in posteriors.items()
     }
     return Learnt(model, loans, members.unlike, np.array(names)[strays].tolist())
 
 
+def _tilts(
+    fields: Mapping[int, Field],
+    beliefs: Mapping[int, Belief],
+    rows: Mapping[int, list[int]],
+    names: Sequence[str],
+    shared: float,
+) -> tuple[dict[str, Tilt], Tilt]:
+    """Those of the stations that lend a dispersion, and that of any other site."""
+    if DISPERSION not in fields:
+        return {}, Tilt()
+    lenders, both = rows[DISPERSION], (beliefs[DISPERSION], beliefs[SHAPE])
+    own, whole = tilts(fields[DISPERSION], fields[SHAPE], lenders, both, shared)
+    return dict(zip((names[j] for j in lenders), own, strict=True)), whole
+
+
 def _priors(
-    fields: Mapping[int, Field], rows: Mapping[int, list[int]], members: _Members, others: Places
+    fields: Mapping[int, Field],
+    beliefs: Mapping[int, Belief],
+    rows: Mapping[int, list[int]],
+    members: _Members,
+    others: Places,
 ) -> tuple[Floats, dict[str, Message]]:
     """A member's is from the rest, and comes with a warning if its record is at odds with it.
 
@@ -188,12 +212,11 @@ def _priors(
     names, told, gross = members.names, dict[str, Message](), list[int]()
     priors = np.full((len(names) + len(others.points), len(QUANTITIES), 3), np.nan)
     for quantity, field in fields.items():
-        beliefs = field.priors()
-        priors[rows[quantity], quantity] = np.transpose(beliefs)
+        priors[rows[quantity], quantity] = np.transpose(beliefs[quantity])
         if len(others.points):
             priors[len(names) :, quantity] = np.transpose(field.at(others))
         if not members.is_level:
-            for at, warning in conflicts(quantity, field, beliefs).items():
+            for at, warning in conflicts(quantity, field, beliefs[quantity]).items():
                 told.setdefault(names[rows[quantity][at]], warning)
                 gross += [rows[quantity][at]] * (quantity == INDEX)
     priors[gross, :SHAPE] = np.nan

@@ -1,6 +1,6 @@
 """A station's posterior in its region: its exact likelihood, the region's prior, and the link."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, astuple, dataclass, field, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from bayesfreq.records.record import Record
 from bayesfreq.region.model.dependence import Link
 from bayesfreq.region.model.evidence import DISPERSION, INDEX, QUANTITIES, SHAPE, quantities
 from bayesfreq.region.model.scores import mean_scores
+from bayesfreq.region.model.tilt import Tilt
 from bayesfreq.region.pooling import Normal, regional
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.uncertainty import Posterior
@@ -40,6 +41,7 @@ class Borrowed:
     link: Link | None = None
     neighbours: tuple[str, ...] = ()
     warnings: tuple[Message, ...] = ()
+    tilt: Tilt = field(default_factory=Tilt)
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,8 @@ class _Formula:
         if link is not None:
             parts = link.rotation, link.mean, link.variance
             link = Link(link.years, *(own.round(_DECIMALS) for own in parts))
-        borrowed = replace(borrowed, prior=prior.round(_DECIMALS), link=link)
+        tilt = Tilt(*(round(own, _DECIMALS) for own in astuple(borrowed.tilt)))
+        borrowed = replace(borrowed, prior=prior.round(_DECIMALS), link=link, tilt=tilt)
         return cls(problem, borrowed, (values / factor).round(_DECIMALS), origin)
 
     def log_prior(self, working: Vector) -> Array:
@@ -76,8 +79,12 @@ class _Formula:
         data = {"shift": self.origin, "factor": 1.0}
         found, log_slope = quantities(NUMPY, family, self.borrowed.is_level, working, data)
         total = 0.0 if np.isnan(prior[INDEX, 0]) else log_slope
-        for value, (mean, scale, freedom) in zip(found, prior, strict=True):
-            if np.isfinite(mean):
+        rows = prior.tolist()
+        if np.isfinite(prior[DISPERSION, 0]):
+            rows[SHAPE][:2] = self.borrowed.tilt.moved(found[DISPERSION], prior[DISPERSION:])
+            total = total - np.log(rows[SHAPE][1] / prior[SHAPE, 1])
+        for value, (mean, scale, freedom) in zip(found, rows, strict=True):
+            if np.isfinite(freedom):
                 total = total - (freedom + 1) / 2 * np.log1p(
                     ((value - mean) / scale) ** 2 / freedom
                 )
@@ -114,13 +121,13 @@ def regional_posterior(record: Record, model: Model, borrowed: Borrowed, samplin
     if sampling.sampler == "nuts":  # a script that asked for NUTS reads these of every posterior
         diagnostics |= {"rhat": chain_health(own.draws)["rhat"], "divergences": 0.0}
     log_prior = own.log_prior + formula.log_prior(working)[..., 0]
-    prior = {**own.prior, **described(borrowed.prior)}
+    prior = {**own.prior, **described(borrowed.prior, borrowed.tilt)}
     return replace(
         fit, uncertainty=replace(own, diagnostics=diagnostics, prior=prior, log_prior=log_prior)
     )
 
 
-def described(prior: Floats) -> Json:
+def described(prior: Floats, tilt: Tilt) -> Json:
     """As plain data. "regional" sums it up as a normal, in the form of the pooled prior."""
     pooled = {
         name: row
@@ -135,4 +142,5 @@ def described(prior: Floats) -> Json:
             name: dict(zip(("mean", "scale", "freedom"), row, strict=True))
             for name, row in pooled.items()
         },
+        "regional_tilt": asdict(tilt if QUANTITIES[DISPERSION] in pooled else Tilt()),
     }

@@ -8,10 +8,7 @@ import numpy as np
 from bayesfreq.arrays import Floats
 from bayesfreq.families import Family
 from bayesfreq.region.model.dependence import Dependence, Link
-from bayesfreq.region.model.evidence import (
-    DISPERSION,
-    Evidence,
-)
+from bayesfreq.region.model.evidence import DISPERSION, SHAPE, Evidence
 from bayesfreq.region.model.field import Field, fit_field
 from bayesfreq.region.model.kernel import field_prior
 from bayesfreq.region.model.places import Places
@@ -25,13 +22,15 @@ _HIDDEN = np.array([[0], [0.25], [0.55]])
 class Seen:
     """(station, quantity): the linked estimates, and their variances.
 
-    `shares` is (quantity, order), as in `Evidence.shares`.
+    `shares` is (quantity, order), as in `Evidence.shares`. `shared` is the usual correlation of a
+    station's errors in its dispersion and its shape.
     """
 
     means: Floats
     variances: Floats
     shares: Floats
     linked: Dependence
+    shared: float
 
     def field(
         self, quantity: int, rows: Sequence[int], places: Places, family: Family, is_level: bool
@@ -59,4 +58,6 @@ def seen(
     plain = [own for own, link in zip(facts, links, strict=True) if link] or facts
     shares = np.median([own.shares(linked.links[0].rotation) for own in plain], axis=0)
     shares = (1 - _HIDDEN) * shares + _HIDDEN * [1, 0, 0]
-    return Seen(means, variances, shares, linked)
+    pairs = np.array([own.covariance[DISPERSION, SHAPE] for own in facts])
+    shared = np.median(pairs / np.sqrt(alone[:, DISPERSION] * alone[:, SHAPE]))
+    return Seen(means, variances, shares, linked, float(shared))
