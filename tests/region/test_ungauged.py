@@ -1,5 +1,6 @@
 """Sites with no record, and a region's test of itself."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 import pytest
 
 import bayesfreq as bf
+from bayesfreq.results.format import decode, encode
 
 
 def ends(site, period=100):
@@ -36,6 +38,14 @@ def test_a_saved_region_predicts_the_same_whatever_else_is_asked(basin, tmp_path
     pd.testing.assert_frame_equal(bf.load(tmp_path / "new.nc").to_frame(), new.to_frame())
     assert new.plot().axes
     assert new["new bridge"].plot().axes
+
+
+def test_a_model_saved_without_a_tilt_has_none(basin):
+    manifest, numbers = encode(basin.region.model)
+    written = json.loads(manifest)
+    del written["fields"]["tilt"]
+    tilt = decode(written, numbers).tilt
+    assert (tilt.slope, tilt.sd) == (0, 0)
 
 
 def test_an_ungauged_site_changes_no_station(basin, fitted):

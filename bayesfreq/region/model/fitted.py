@@ -1,7 +1,7 @@
 """The regional model as it is kept: what it says of an ungauged site, and of the region."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import special
@@ -47,7 +47,7 @@ class RegionalModel(Immutable):
     zeros: Floats
     draws: int
     seed: int
-    tilt: Tilt
+    tilt: Tilt = field(default_factory=Tilt)
 
     def ungauged(self, sites: Sites) -> list[Fit]:
         """Every site takes the same random numbers, so none depends on which others are asked."""
