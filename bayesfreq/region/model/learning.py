@@ -1,6 +1,6 @@
 """Learning the regional model from the at-site posteriors, and what it lends each station."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -29,7 +29,7 @@ from bayesfreq.region.model.places import Places
 from bayesfreq.region.model.posterior import Borrowed
 from bayesfreq.region.model.scaling import scaling
 from bayesfreq.region.model.seen import Seen, seen
-from bayesfreq.region.model.tilt import Tilt, tilts
+from bayesfreq.region.model.tilt import tilts
 from bayesfreq.region.sites.sites import Sites
 from bayesfreq.results.fit import Fit
 from bayesfreq.subject.settings import Settings
@@ -153,7 +153,7 @@ def learn(
     fields = {q: found.field(q, own, places, members.family, is_level) for q, own in rows.items()}
     fall, strays = decay(network, distance * (np.nan if scaled is None else scaled.distance))
     beliefs = {quantity: field.priors() for quantity, field in fields.items()}
-    tilted, tilt = _tilts(fields, beliefs, rows, names, found.shared)
+    tilted, tilt = tilts(fields, beliefs, rows, names, found.correlation)
     first = posteriors[names[0]].model
     model = RegionalModel(
         tuple(names),
@@ -181,21 +181,6 @@ def learn(
         for name, fit in posteriors.items()
     }
     return Learnt(model, loans, members.unlike, np.array(names)[strays].tolist())
-
-
-def _tilts(
-    fields: Mapping[int, Field],
-    beliefs: Mapping[int, Belief],
-    rows: Mapping[int, list[int]],
-    names: Sequence[str],
-    shared: float,
-) -> tuple[dict[str, Tilt], Tilt]:
-    """Those of the stations that lend a dispersion, and that of any other site."""
-    if DISPERSION not in fields:
-        return {}, Tilt()
-    lenders, both = rows[DISPERSION], (beliefs[DISPERSION], beliefs[SHAPE])
-    own, whole = tilts(fields[DISPERSION], fields[SHAPE], lenders, both, shared)
-    return dict(zip((names[j] for j in lenders), own, strict=True)), whole
 
 
 def _priors(

@@ -22,7 +22,7 @@ _HIDDEN = np.array([[0], [0.25], [0.55]])
 class Seen:
     """(station, quantity): the linked estimates, and their variances.
 
-    `shares` is (quantity, order), as in `Evidence.shares`. `shared` is the usual correlation of a
+    `shares` is (quantity, order), as in `Evidence.shares`. `correlation` is the usual one of a
     station's errors in its dispersion and its shape.
     """
 
@@ -30,7 +30,7 @@ class Seen:
     variances: Floats
     shares: Floats
     linked: Dependence
-    shared: float
+    correlation: float
 
     def field(
         self, quantity: int, rows: Sequence[int], places: Places, family: Family, is_level: bool
@@ -59,5 +59,5 @@ def seen(
     shares = np.median([own.shares(linked.links[0].rotation) for own in plain], axis=0)
     shares = (1 - _HIDDEN) * shares + _HIDDEN * [1, 0, 0]
     pairs = np.array([own.covariance[DISPERSION, SHAPE] for own in facts])
-    shared = np.median(pairs / np.sqrt(alone[:, DISPERSION] * alone[:, SHAPE]))
-    return Seen(means, variances, shares, linked, float(shared))
+    correlation = np.median(pairs / np.sqrt(alone[:, DISPERSION] * alone[:, SHAPE]))
+    return Seen(means, variances, shares, linked, float(correlation))

@@ -4,12 +4,14 @@ Flashy catchments often have heavy tails too. Pooled apart, both would be drawn 
 the two errors would add up in the design value unseen.
 """
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from bayesfreq.arrays import Floats
 from bayesfreq.families.ops import Array
+from bayesfreq.region.model.evidence import DISPERSION, SHAPE
 from bayesfreq.region.model.field import Belief, Field
 from bayesfreq.results.format import saved
 
@@ -27,7 +29,7 @@ class Tilt:
     def moved(self, dispersion: Array, prior: Floats) -> tuple[Array, Array]:
         """The mean and scale of the shape's prior, given the `dispersion`.
 
-        `prior` has a row for each of the two, which begins with its mean and scale.
+        `prior` has a row for each of the two, with its mean, scale and degrees of freedom.
         """
         (centre, spread, _), (mean, scale, _) = prior
         departure = _bounded(dispersion - centre, spread)
@@ -39,23 +41,32 @@ def _bounded(departure: Array, scale: Array) -> Array:
 
 
 def tilts(
-    dispersion: Field, shape: Field, rows: list[int], priors: tuple[Belief, Belief], shared: float
-) -> tuple[list[Tilt], Tilt]:
-    """That of each station with a dispersion, from the others alone, and that of them all.
+    fields: Mapping[int, Field],
+    beliefs: Mapping[int, Belief],
+    rows: Mapping[int, list[int]],
+    names: Sequence[str],
+    correlation: float,
+) -> tuple[dict[str, Tilt], Tilt]:
+    """That of each station that lends a dispersion, from the others alone, and that of them all.
 
-    `rows` are their places in the `shape`'s field. A station's two errors have the correlation
-    `shared`. The slope's prior is centred on zero, and as wide as that on the region's shape.
+    `correlation` is that of a station's two errors. The slope's prior is centred on zero, and as
+    wide as that on the region's shape.
     """
-    first, second = priors
-    errors = np.diag(dispersion.errors), np.diag(shape.errors)[rows]
+    if DISPERSION not in fields:
+        return {}, Tilt()
+    dispersion, shape, lenders = fields[DISPERSION], fields[SHAPE], rows[DISPERSION]
+    first, second = beliefs[DISPERSION], beliefs[SHAPE]
+    errors = np.diag(dispersion.errors), np.diag(shape.errors)[lenders]
     misses = (dispersion.values - first.mean) / (first.scale**2 + errors[0] + dispersion.extra)
     x = _bounded(misses * first.scale**2, first.scale)
-    y = (shape.values - second.mean)[rows] - misses * shared * np.sqrt(errors[0] * errors[1])
-    weights = 1 / ((second.scale**2 + shape.extra)[rows] + errors[1])
+    y = (shape.values - second.mean)[lenders] - misses * correlation * np.sqrt(
+        errors[0] * errors[1]
+    )
+    weights = 1 / ((second.scale**2 + shape.extra)[lenders] + errors[1])
     terms = np.array([weights * x * y, weights * x**2])
     whole = terms.sum(axis=1) + np.array([0, shape.prior.sd**-2])
-    found = [
+    *each, of_all = [
         Tilt(float(pull / precision), float(precision**-0.5))
         for pull, precision in [*(whole - terms.T), whole]
     ]
-    return found[:-1], found[-1]
+    return {names[j]: own for j, own in zip(lenders, each, strict=True)}, of_all
