@@ -25,9 +25,10 @@ from bayesfreq.results.base import (
     checked_level,
     checked_periods,
 )
-from bayesfreq.results.fit import Failure, Fit, fits_frame
+from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.results.format import saved
 from bayesfreq.results.limits import Limits
+from bayesfreq.results.several import fits_frame
 from bayesfreq.results.uncertainty import Asymptotic, Posterior, normal_deviate, percentiles
 
 if TYPE_CHECKING:

@@ -12,8 +12,9 @@ from bayesfreq.errors import InputError
 from bayesfreq.joint.fit import JointFit
 from bayesfreq.options.docs import documented
 from bayesfreq.results.base import LEVEL, RETURN_PERIODS, Periods, Result, checked_periods, picked
-from bayesfreq.results.fit import Failure, Fit, fits_frame
+from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.results.format import saved
+from bayesfreq.results.several import fits_frame
 from bayesfreq.results.uncertainty import Asymptotic
 
 if TYPE_CHECKING:

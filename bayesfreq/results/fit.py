@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from bayesfreq.arrays import Floats
 from bayesfreq.compat import trace_from
 from bayesfreq.display.blocks import number
-from bayesfreq.errors import FitError, InputError, warn
+from bayesfreq.errors import InputError, warn
 from bayesfreq.families import quadrature
 from bayesfreq.families.ops import NUMPY, Array
 from bayesfreq.messages import Message, say, shown, some
@@ -23,8 +23,6 @@ from bayesfreq.results.base import (
     Periods,
     checked_level,
     checked_periods,
-    method_name,
-    no_such_method,
 )
 from bayesfreq.results.doubts import doubtful_periods, far_covariates
 from bayesfreq.results.fitted import Fitted
@@ -51,7 +49,6 @@ if TYPE_CHECKING:
     from bayesfreq.display.plot import Plot
 
 MAX_LIFE = 1000
-COLUMNS = ["station", "distribution", "method", "return_period", "estimate", "lower", "upper"]
 
 
 @saved("Failure", "station n distribution method reason")
@@ -389,33 +386,3 @@ def _checked_values(value: Periods) -> Floats:
     if values.ndim != 1 or not 0 < len(values) <= 1000 or not np.isfinite(values).all():
         raise InputError(f"Give a finite value, or a list of up to 1,000, not {value!r}.")
     return values
-
-
-def fits_frame(
-    fits: Iterable[Fit | Failure],
-    return_periods: Periods,
-    level: float,
-    covariates: Mapping[str, float] | None = None,
-) -> "pd.DataFrame":
-    """The fits' quantiles, one under another. A failure has one row, with its `reason`."""
-    import pandas as pd
-
-    rows = []
-    for fit in fits:
-        if isinstance(fit, Fit):
-            table = fit.to_frame(return_periods, level, covariates)
-            rows += table.assign(status=fit.status).to_dict("records")
-        else:
-            names = (*COLUMNS[:3], "status", "reason")
-            rows.append({name: getattr(fit, name) for name in names})
-    frame = pd.DataFrame(rows)
-    return frame.reindex(columns=list(dict.fromkeys([*COLUMNS, *frame.columns])))
-
-
-def check_method(fits: Sequence[Fit | Failure], method: str | None) -> None:
-    """Refuse a method that was not tried, and give the reason of one that failed."""
-    own = [fit for fit in fits if method is None or fit.method == method_name(method)]
-    if method is not None and not any(isinstance(fit, Fit) for fit in own):
-        reasons = [fit.reason for fit in own if isinstance(fit, Failure)]
-        tried = dict.fromkeys(fit.method for fit in fits if isinstance(fit, Fit))
-        raise FitError(reasons[0]) if reasons else no_such_method(method, tried)

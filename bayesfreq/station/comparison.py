@@ -13,9 +13,10 @@ from bayesfreq.messages import Message, say, shown
 from bayesfreq.options.docs import documented
 from bayesfreq.records.record import Record
 from bayesfreq.results.base import LEVEL, RETURN_PERIODS, Periods, Result, picked
-from bayesfreq.results.fit import COLUMNS, Failure, Fit, check_method, fits_frame
+from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.results.format import saved
 from bayesfreq.results.limits import conditions, design_values, labels
+from bayesfreq.results.several import COLUMNS, check_method, fits_frame
 
 if TYPE_CHECKING:
     import pandas as pd
