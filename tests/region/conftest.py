@@ -3,6 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from region_cases import BAYES, NEAR, SHORT, stations
 from scipy import stats
 
 import bayesfreq as bf
@@ -50,3 +51,16 @@ def basin():
     found = simulate()
     found.region = quickly(found.records, sites=found.sites)
     return found
+
+
+@pytest.fixture(scope="session")
+def records():
+    return stations()
+
+
+@pytest.fixture(scope="session")
+def region(records):
+    result = bf.fit_region(records, **BAYES)
+    assert result[SHORT].recommended == "regional_bayes"
+    assert NEAR in result[SHORT].neighbours
+    return result

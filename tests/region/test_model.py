@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from region_cases import every
 from scipy import stats
 
 import bayesfreq as bf
@@ -20,10 +21,6 @@ from bayesfreq.region.model.scores import mean_scores
 def design(region, periods=(2, 100)):
     found = region.quantiles(periods, 0.9, method="recommended").sortby("station")
     return found[["estimate", "lower", "upper"]].to_dataarray().values
-
-
-def every(records, function):
-    return {name: replace(own, values=function(own.values)) for name, own in records.items()}
 
 
 def stated_priors(fit, dispersion):
