@@ -106,9 +106,9 @@ class Style:
         return f"{name} ({short(record.units)})" if record.units else name
 
 
-def short(name: str | None) -> str:
+def short(name: str | None, most: int = 40) -> str:
     text = " ".join((name or "").split())
-    return text if len(text) <= 40 else text[:39] + "…"
+    return text if len(text) <= most else text[: most - 1] + "…"
 
 
 def plain_log(axis: Axis) -> None:

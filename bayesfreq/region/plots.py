@@ -51,7 +51,7 @@ def overview(style: Style, shown: Sequence[Compared]) -> Figure:
     """The 100-year value over each station's mean, recommended and at site, by record length."""
     if not shown:
         raise InputError("The overview is of gauged stations. For ungauged sites, plot the map.")
-    figure, (axes,) = style.figure(height=4.2)
+    figure, (axes,) = style.figure(height=5.0)
     stations, period = (
         sorted(shown, key=lambda own: len(own.record)),
         np.array([DESIGN_PERIOD]),
@@ -87,14 +87,14 @@ def overview(style: Style, shown: Sequence[Compared]) -> Figure:
     if stations[0].fit.model.tail == "upper" and np.all(estimate > 0):
         axes.set_yscale("log")
         axes.set_ylim(
-            np.nanmin(np.append(lower[lower > 0], estimate)) / 1.3,
+            np.min([*lower[lower > 0], *alone[alone > 0], *estimate]) / 1.3,
             min(np.nanmax([upper, alone, estimate]), 10 * estimate.max()) * 1.2,
         )
         plain_log(axes.yaxis)
     if len(stations) <= 30:
         axes.set_xticks(
             x,
-            [f"{short(own.record.station)[:18]} ({len(own.record)})" for own in stations],
+            [f"{short(own.record.station, 24)} ({len(own.record)})" for own in stations],
             rotation=60,
             ha="right",
         )
@@ -103,7 +103,7 @@ def overview(style: Style, shown: Sequence[Compared]) -> Figure:
             x[:: len(x) // 10], [str(len(own.record)) for own in stations[:: len(x) // 10]]
         )
     axes.set(xlabel=words("Stations, by years of record"), ylabel=words("100-year value / mean"))
-    axes.legend()
+    figure.legend(loc="outside upper center", ncols=3)
     return figure
 
 
@@ -115,7 +115,7 @@ def gains(style: Style, years: Sequence[tuple[int, float]]) -> Figure:
             "The years gained need the regional model: the method bayes, and three stations."
         )
     figure, (axes,) = style.figure(height=3.4)
-    axes.plot(*known.T, "o", color=BLUE, ms=4.5 if len(known) < 60 else 2.5)
+    axes.plot(*known.T, "o", color=BLUE, ms=4.5 if len(known) < 60 else 2.5, clip_on=False)
     axes.set(xlabel=style.words("Years of record"), ylabel=style.words("Years gained"))
     axes.set_ylim(bottom=0)
     return figure

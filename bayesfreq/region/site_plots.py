@@ -1,11 +1,13 @@
 """The plots of a region's sites: the map, the descriptors' effects, and correlation by distance."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
+from bayesfreq.arrays import Floats
 from bayesfreq.display.plot import plot
 from bayesfreq.display.style import BLUE, GREY, RED, Style, plain_log, short
 from bayesfreq.errors import InputError
@@ -39,7 +41,7 @@ def map_of(
         axes.set(xlabel="x", ylabel="y")
         axes.set_aspect(1, adjustable="datalim")
         axes.ticklabel_format(style="plain")
-        axes.locator_params(nbins=6)
+    axes.locator_params(nbins=6)
     values = np.array([estimates(fit, np.array([period]))[0] for fit in fits.values()])
     low, high = np.nanmin(values[known]), np.nanmax(values[known])
     norm = (LogNorm if high > 10 * low > 0 else Normalize)(low, high)
@@ -56,10 +58,9 @@ def map_of(
             )
             axes.plot([], [], marker, mfc="white", mec="black", label=label)
     named = known if known.sum() <= _MOST_NAMED else known & ~is_gauged
-    for row in np.flatnonzero(named) if named.sum() <= _MOST_NAMED else ():
-        axes.annotate(
-            short(placed.names[row]), (x[row], y[row]), (5, 4), textcoords="offset points", size=7.5
-        )
+    if 0 < named.sum() <= _MOST_NAMED:
+        names = [placed.names[row] for row in np.flatnonzero(named)]
+        _name(axes, names, x[named], y[named], max(np.ptp(x[known]), np.ptp(y[known])))
     units = next(iter(fits.values())).record.units
     label = words("{period:g}-year value", period=period) + (f" ({short(units)})" if units else "")
     bar = figure.colorbar(dots, label=label, shrink=0.8)
@@ -68,6 +69,14 @@ def map_of(
     if not is_gauged.all():
         axes.legend()
     return figure
+
+
+def _name(axes: Axes, names: Sequence[str], x: Floats, y: Floats, extent: float) -> None:
+    """Each name above its site, or below where the name of a site just north would cover it."""
+    for name, east, north in zip(names, x, y, strict=True):
+        is_covered = (abs(x - east) < 0.25 * extent) & (y > north) & (y < north + 0.03 * extent)
+        offset = (5, -10 if is_covered.any() else 4)
+        axes.annotate(short(name), (east, north), offset, textcoords="offset points", size=7.5)
 
 
 @plot()
