@@ -3,9 +3,11 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Message, not_used, of_station, say, some
-from bayesfreq.region.model.evidence import QUANTITIES
+from bayesfreq.region.model.evidence import INDEX, QUANTITIES
 from bayesfreq.region.model.fitted import RegionalModel
 from bayesfreq.region.model.learning import Learnt
 from bayesfreq.region.sites.checks import name_warnings, site_warnings
@@ -16,6 +18,7 @@ from bayesfreq.results.doubts import doubts
 from bayesfreq.station.cautions import cut_warnings
 
 _FEW_GAUGES = 10
+_POOR = 3.0  # a factor, in root mean square, by which the gauges' sizes are missed
 _NO_MODEL = say(
     "no_regional_model",
     "The regional model needs the method bayes, and three stations of one kind with eight years or "
@@ -53,6 +56,13 @@ def _ungauged(model: RegionalModel, sites: Sites) -> dict[str, StationAnalysis]:
     return found
 
 
+def _size_error(model: RegionalModel) -> float:
+    """Of each gauge as the others predict it, but for those that are named as wrong."""
+    field = model.fields[QUANTITIES[INDEX]]
+    gaps = field.gaps()[~field.are_gross(field.priors())]
+    return float(np.exp(np.sqrt(np.mean(gaps**2))))
+
+
 def _of_all_ungauged(model: RegionalModel) -> list[Message]:
     assert model.scaling is not None
     warnings = []
@@ -70,6 +80,15 @@ def _of_all_ungauged(model: RegionalModel) -> list[Message]:
                 "ungauged_without_descriptors",
                 "With no descriptor, an ungauged site is taken to be of the size of the gauges "
                 "near it. That suits rain; for rivers, give the catchment's area.",
+            )
+        )
+    elif (factor := _size_error(model)) > _POOR:
+        warnings.append(
+            say(
+                "sizes_unexplained",
+                "The descriptors miss the gauges' own sizes by a factor of {factor:.2g}, so they "
+                "say little of an ungauged site. Check that all the gauges share their units.",
+                factor=factor,
             )
         )
     if len(model.stations) < _FEW_GAUGES:

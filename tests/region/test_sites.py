@@ -166,3 +166,47 @@ def test_a_file_of_nothing_but_its_header_twice(tmp_path):
     (path := tmp_path / "sites.csv").write_text("station,area\n" * 2)
     with pytest.raises(bf.InputError, match="give 1 to 10,000 sites"):
         read_sites(path, NAMES)
+
+
+@pytest.mark.parametrize("others", [{}, {"soil": ["clay", "sand", "peat"]}])
+def test_a_first_site_with_a_gap_is_no_row_of_units(others):
+    sites = read_sites({"area": [np.nan, 300, 500], **others}, ()).sites
+    assert sites.names == ("1", "2", "3")
+    np.testing.assert_array_equal(sites.values[:, 0], [np.nan, 300, 500])
+
+
+def test_a_summary_is_named_and_a_new_site_is_never_one():
+    table = {"station": ["min", "max", "mean"], "area": [50, 900, 300]}
+    assert read_sites(table, ()).sites.names == ("min", "max", "mean")
+    (told,) = read_sites(table, ["min"]).warnings
+    assert (told.code, told.facts["name"]) == ("site_summary_left_out", "mean")
+
+
+@pytest.mark.parametrize("titles", [("area x slope", "rain mm/y"), ("riparian_zone", "lakes")])
+def test_descriptors_with_the_words_of_coordinates_or_codes(titles):
+    found = read_sites({"station": NAMES, **dict.fromkeys(titles, (0.1, 0.2, 0.4))}, NAMES)
+    assert (found.sites.axes, found.sites.descriptors, found.warnings) == ((), titles, [])
+
+
+@pytest.mark.parametrize("kept", [["station"], ["station", "lat", "lon"]])
+def test_the_suffixes_of_a_merge_are_not_taken_for_a_grid_in_silence(kept):
+    table = TABLE[[*kept, "area"]].merge(TABLE[["station", "area"]], on="station")
+    (told,) = read_sites(table, NAMES).warnings
+    assert (told.code, list(told.facts["names"])) == ("coordinates_guessed", ["area_x", "area_y"])
+    found = read_sites(table, NAMES, ["area_x"])
+    assert (found.sites.descriptors, found.warnings) == (("area_x",), [])
+    assert "x" not in found.sites.axes
+
+
+@pytest.mark.parametrize("title", ["Longitude [W]", "Longitude [°W]", "Longitude W (deg)", "lon_w"])
+def test_degrees_west_however_they_are_headed(title):
+    for sign in (1, -1):
+        table = TABLE.assign(lon=sign * TABLE["lon"]).rename(columns={"lon": title})
+        assert_plain(read_sites(table, NAMES))
+    with pytest.raises(bf.InputError, match="has both signs"):
+        read_sites(table.assign(**{title: [0.8, -0.8, 1]}), NAMES)
+
+
+def test_a_header_with_both_directions_leaves_the_signs():
+    table = TABLE.rename(columns={"lon": "Longitude (E/W)", "lat": "Latitude (N/S)"})
+    assert_plain(read_sites(table, NAMES))

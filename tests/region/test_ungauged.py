@@ -165,5 +165,48 @@ def test_one_wrong_gauge_is_named_and_moves_no_other_site(basin, fitted, factor,
     )
 
 
+def in_cubic_feet(record, years=None):
+    return bf.Record(35.3 * record.values[:years], record.years[:years], station=record.station)
+
+
+def named(region, code):
+    return [name for name, own in region.stations.items() if code in codes(own)]
+
+
+def test_two_gauges_in_other_units_do_not_hide_each_other(basin, fitted):
+    wrong = {name: in_cubic_feet(basin.records[name]) for name in ("s3", "s6")}
+    region = fitted(basin.records | wrong, sites=basin.sites)
+    assert named(region, "size_unlike_descriptors") == ["s3", "s6"]
+    # By least squares on the sound gauges. The GEV's location is its quantile at 1/e.
+    sizes = np.log([np.quantile(own.values, 1 / np.e) for own in basin.records.values()])
+    areas, sound = np.log(basin.sites["area"].to_numpy()[:-1]), [0, 1, 2, 4, 5, 7, 8, 9]
+    gaps = sizes - np.polyval(np.polyfit(areas[sound], sizes[sound], 1), areas)
+    for j in (3, 6):
+        (told,) = (own for own in region[f"s{j}"].warnings if own.code == "size_unlike_descriptors")
+        assert told.facts["factor"] == pytest.approx(35.3 * np.exp(gaps[j]), rel=0.1)
+    assert ends(region["bridge"])[0] == pytest.approx(ends(basin.region["bridge"])[0], rel=0.1)
+    assert "sizes_unexplained" not in codes(region) + codes(basin.region)
+
+
+def test_half_the_gauges_in_other_units_are_warned_of(basin, fitted):
+    wrong = {f"s{j}": in_cubic_feet(basin.records[f"s{j}"]) for j in range(0, 10, 2)}
+    assert "sizes_unexplained" in codes(fitted(basin.records | wrong, sites=basin.sites))
+
+
+def test_a_gauge_too_short_to_lend_is_checked_too(basin, fitted):
+    short = in_cubic_feet(basin.records["s3"], 7)
+    region = fitted(basin.records | {"s3": short}, sites=basin.sites)
+    assert named(region, "size_unlike_descriptors") == ["s3"]
+    assert ends(region["s3"], 2)[0] == pytest.approx(np.median(short.values), rel=0.15)
+
+
+def test_two_marks_for_a_gap_read_as_blanks(basin, fitted):
+    marked, blank = basin.sites.copy(), basin.sites.copy()
+    marked.loc[[3, 6], "area"], blank.loc[[3, 6], "area"] = (-1, -9.999), np.nan
+    marked, blank = (fitted(basin.records, sites=own) for own in (marked, blank))
+    assert named(marked, "descriptor_negative") == ["s3", "s6"]
+    np.testing.assert_allclose(ends(marked["bridge"]), ends(blank["bridge"]))
+
+
 def test_no_descriptors_can_be_asked_for(basin, fitted):
     assert fitted(basin.records, sites=basin.sites, descriptors=[]).model.effects() == []

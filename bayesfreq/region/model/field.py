@@ -32,6 +32,7 @@ _WORK = 3e9  # stations³ times the spreads kept; one inverse is needed for each
 _OUTLYING = 3.0  # sds from the others' prediction, past which a station counts for less
 _MOST_SHARED = 0.8
 _MASKED = 60  # stations, among fewer of which one gross error can widen the spread and hide
+_SUSPECT = np.log(2)  # a miss in ln size that other units could explain
 _LEFT_OUT = 1e4  # times a station's squared miss: the added variance that takes away its say
 _FREEDOM = 12.0  # of the Student t that stands for a normal departure; real ones have outliers
 
@@ -104,14 +105,20 @@ class Field(Immutable):
         weights = weights * np.exp(np.minimum((self.values - mean) ** 2 / seen, 50) / 2)
         return _collapsed(mean, variance, weights / weights.sum(axis=0))
 
+    def gaps(self) -> Floats:
+        """How far each station is from the others' prediction. Its prior's mean may be further."""
+        return self.values - self.weights @ self._left_out()[0]
+
     def misses(self, priors: Belief) -> Floats:
         """How far each station is from its prior, in their joint scale."""
         return (self.values - priors.mean) / np.sqrt(priors.scale**2 + np.diag(self.errors))
 
     def are_gross(self, priors: Belief) -> Bools:
         """Marks the stations that miss by more than any should, in 99 regions of 100."""
-        chances = 2 * special.stdtr(priors.freedom, -np.abs(self.misses(priors)))
-        return chances < max(0.01 / len(chances), 1e-4)
+        return self.are_beyond_chance(self.misses(priors), priors.freedom)
+
+    def are_beyond_chance(self, misses: Floats, freedom: Floats) -> Bools:
+        return 2 * special.stdtr(freedom, -np.abs(misses)) < max(0.01 / len(self.values), 1e-4)
 
     def at(self, places: Places) -> Belief:
         """The prediction where there is no gauge."""
@@ -199,18 +206,23 @@ def _learnt(field: Field, centre: Floats, root: Floats) -> tuple[Field, Floats, 
 
 
 def _without_gross(field: Field, centre: Floats, root: Floats) -> tuple[Field, Floats, Floats]:
-    """Each worst station in turn is judged by spreads that were learnt without it."""
+    """The worst stations are set aside in turn, and stay so if all are gross by the rest alone.
+
+    One that passes does not end the search, since a second error may be hiding it.
+    """
+    trial = field
     for _ in range(len(field.values) // 5 if len(field.values) < _MASKED else 0):
-        priors = field.priors()
-        misses = np.abs(field.misses(priors)) * (field.extra == 0)
-        if misses[worst := int(misses.argmax())] < 2:
+        priors = trial.priors()
+        misses = np.abs(trial.misses(priors)) * (trial.extra == 0)
+        worst = int(misses.argmax())
+        gap = abs(trial.values - priors.mean)[worst]
+        if misses[worst] < 2 and gap < _SUSPECT:
             break
-        extra = field.extra.copy()
-        extra[worst] = _LEFT_OUT * (field.values - priors.mean)[worst] ** 2
-        trial = _learnt(replace(field, extra=extra), np.zeros(SPREADS), np.eye(SPREADS))
-        if not trial[0].are_gross(trial[0].priors())[worst]:
-            break
-        field, centre, root = trial
+        extra = trial.extra.copy()
+        extra[worst] = _LEFT_OUT * gap**2
+        trial, *proposal = _learnt(replace(trial, extra=extra), np.zeros(SPREADS), np.eye(SPREADS))
+        if trial.are_gross(trial.priors())[extra != field.extra].all():
+            field, (centre, root) = trial, proposal
     return field, centre, root
 
 

@@ -11,7 +11,7 @@ from bayesfreq.messages import Message
 from bayesfreq.records.network import align, canonical_order
 from bayesfreq.records.record import Record
 from bayesfreq.region.lending import MIN_FOR_DISPERSION, MIN_POOLED_YEARS, Lenders, on_floor
-from bayesfreq.region.model.conflicts import conflicts
+from bayesfreq.region.model.conflicts import conflicts, outsider_conflict
 from bayesfreq.region.model.decay import decay
 from bayesfreq.region.model.dependence import Dependence, dependence
 from bayesfreq.region.model.evidence import (
@@ -172,6 +172,11 @@ def learn(
     new = Places.blank(len(others)) if not (sites and scaled) else scaled.places(sites.of(others))
     priors, told = _priors(fields, beliefs, rows, members, new)
     by_name = dict(zip([*names, *others], priors, strict=True))
+    for name in others if INDEX in fields and not is_level else ():
+        if name not in region.copies and name not in members.unlike:
+            own = _evidence(posteriors[name], posteriors[name].record, is_level).alone
+            if warning := outsider_conflict(fields[INDEX], by_name[name][INDEX], own):
+                told[name], by_name[name][:SHAPE] = warning, np.nan
     loans = {
         name: replace(
             members.loan(name, fit, by_name, found.linked),

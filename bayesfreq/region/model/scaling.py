@@ -11,6 +11,7 @@ from bayesfreq.region.sites.sites import Sites
 from bayesfreq.results.format import saved
 
 _LEAST_KNOWN = 3
+_MOST_MARKS = 3  # different negative numbers that can stand for a gap in one column
 
 
 @saved("Scaling", "gauges transforms centres spreads covariance distance")
@@ -54,11 +55,11 @@ def _transformed(values: Floats, transforms: tuple[str, ...]) -> Floats:
 def _mended(values: Floats) -> Floats:
     """So that one gauge's entry does not change how all the others' are read.
 
-    Among positive values, one negative number is a mark for a gap, and a rare zero is the least.
+    Among positive values, a few negative numbers mark gaps, and a rare zero is the least.
     """
     if (positive := values[values > 0]).size < _LEAST_KNOWN:
         return values
-    if len(np.unique(values[values < 0])) == 1:
+    if len(np.unique(values[values < 0])) <= np.clip(len(positive) // 4, 1, _MOST_MARKS):
         values = np.where(values < 0, np.nan, values)
     if not (values < 0).any() and (values == 0).sum() <= max(len(positive) // 10, 1):
         return np.where(values == 0, positive.min(), values)

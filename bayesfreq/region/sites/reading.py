@@ -1,8 +1,8 @@
-"""Reading a table of sites: which column is the name, the coordinates and each descriptor."""
+"""Reading a table of sites: its names, its coordinates and its descriptors."""
 
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -16,31 +16,15 @@ from bayesfreq.readers.stations import find
 from bayesfreq.readers.table import Table, is_nearly_number
 from bayesfreq.records.labels import names
 from bayesfreq.records.labels.numbers import decimal_mark, is_missing, parse_numbers
+from bayesfreq.region.sites.axes import axes_of, coordinate_columns, guessed, signed
 from bayesfreq.region.sites.cells import site_cells
 from bayesfreq.region.sites.checks import in_degrees
-from bayesfreq.region.sites.sites import GEOGRAPHIC, PLANE, Sites, matched
+from bayesfreq.region.sites.sites import Sites, matched
 
-_DEGREES = r"(?:(?:dec|decimal|gauge|gage|station|site) )?(?:{})"
-_DEGREES += r"(?: (?:dd|deg\w*|dec\w*|va|wgs ?84|gau?ge|[nsew]))?"
-_GRID = r"(?:(?:utm|coord\w*) ?)?(?:{})(?: ?(?:m|km|ft|utm|coord\w*))?"
-_AXES = {
-    "lon": _DEGREES.format("lon|long|lng|longitude?|lange|laenge"),
-    "lat": _DEGREES.format("lat|latitude?|breite"),
-    "x": _GRID.format("x|easting|east|este|rechtswert"),
-    "y": _GRID.format("y|northing|north|norte|hochwert"),
-}
-# Tried if no column has a plain name: lat_outlet, centroid_lat, POINT_X, utm_e, X_L93.
-_LOOSE_AXES = {
-    "lon": r"(?:.* )?(?:lon|lng|longitude?)(?: .*)?",
-    "lat": r"(?:.* )?(?:lat|latitude?)(?: .*)?",
-    "x": r"(?:.* )?(?:x|easting|utm e)(?: .*)?",
-    "y": r"(?:.* )?(?:y|northing|utm n)(?: .*)?",
-}
 _NO_MEASURES = re.compile(
     r"|#|unnamed 0|index|fid|objectid|(?:.* )?(?:huc ?\d*|fips|zone|(?:first|last|start|end) year)"
 )
 _WITH_UNIT = re.compile(r"[-+]?\d[\d.,]* ?(?:[^\W\d]{1,4}[23²³]?|%)?")
-_WEST_OR_SOUTH = re.compile(r"[ _(°](?:w|s|west|south|oeste|sur)\)?$", re.IGNORECASE)
 _SUMMARIES = ("total", "totals", "sum", "mean", "average")
 NO_DESCRIPTORS = "none"
 
@@ -69,25 +53,26 @@ def read_sites(
     """
     source = Path(given).name if isinstance(given, str | PathLike) else "sites"
     try:
-        table = _tidy(site_cells(given), stations)
-        axes = _axes(table)
+        table, left_out = _tidy(site_cells(given), stations, missing)
+        axes = axes_of(table.names, descriptors)
         key = _name_column(table, stations, [*axes.values(), *descriptors])
         chosen = _descriptors(table, [key, *axes.values()], descriptors, must_hold, missing)
         numbers = _numbers(table, [*axes.values(), *chosen], decimal, missing)
+        for at, (axis, title) in enumerate(axes.items()):
+            numbers[:, at] = signed(axis, title, numbers[:, at])
         own, warnings = _names(table, key, stations)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     coordinates = numbers[:, :2] if axes else np.full((len(own), 2), np.nan)
     coordinates[np.isnan(coordinates).any(axis=1)] = np.nan
-    for at, title in enumerate(axes.values()):
-        if "lon" in axes and _WEST_OR_SOUTH.search(title):
-            coordinates[:, at] = -np.abs(coordinates[:, at])
     spelt = {} if must_hold else {name.casefold(): name for name in descriptors}
     titles = tuple(spelt.get(name.casefold(), name) for name in chosen)
     sites, told = in_degrees(Sites(own, tuple(axes), coordinates, titles, numbers[:, len(axes) :]))
     unused = [n for n in table.names if n not in (key, *axes.values(), *chosen, "")]
+    placing = list(axes.values())
     if not (descriptors if must_hold else len(chosen) == len(descriptors)):
-        told += _passed_over(table, unused, missing)
+        placing = [name for name in coordinate_columns(table.names) if name not in chosen]
+        told += _passed_over(table, [name for name in unused if name not in placing], missing)
     line = say(
         "sites_read",
         "{file}: {count} sites, named by {name}; coordinates: {coordinates}; descriptors: "
@@ -99,7 +84,7 @@ def read_sites(
         descriptors=some(chosen, None) or "–",
         unused=some(unused) or "–",
     )
-    return SitesRead(sites, line, [*warnings, *told])
+    return SitesRead(sites, line, [*left_out, *warnings, *guessed(placing), *told])
 
 
 def _passed_over(table: Table, unused: Sequence[str], missing: Sequence[str]) -> list[Message]:
@@ -108,7 +93,7 @@ def _passed_over(table: Table, unused: Sequence[str], missing: Sequence[str]) ->
     for name in unused:
         known = [cell for cell in table.column(name) if not is_missing(cell, missing)]
         is_numeric = 4 * sum(bool(_WITH_UNIT.fullmatch(cell)) for cell in known) > len(known)
-        if is_numeric and not _is_code(name, known) and not _is_axis(name):
+        if is_numeric and not _is_code(name, known):
             meant.append(name)
     told = say(
         "site_columns_passed_over",
@@ -119,59 +104,50 @@ def _passed_over(table: Table, unused: Sequence[str], missing: Sequence[str]) ->
     return [told] * bool(meant)
 
 
-def _tidy(table: Table, stations: Collection[str]) -> Table:
-    """Less empty columns, a first row of units, and a last row that sums up the others."""
-    rows = list(zip(table.lines, *table.columns, strict=True))
-    if len(rows) > 1 and not rows[0][1] and not any(map(is_nearly_number, rows[0][1:])):
+def _has_units(table: Table, missing: Sequence[str]) -> bool:
+    """Whether the first row has no name, no number, and a word above a column of numbers."""
+    first = [own[0] for own in table.columns]
+    if first[0] or any(map(is_nearly_number, first)):
+        return False
+    return any(
+        not is_missing(own[0], missing) and any(map(is_nearly_number, own[1:]))
+        for own in table.columns
+    )
+
+
+def _tidy(
+    table: Table, stations: Collection[str], missing: Sequence[str]
+) -> tuple[Table, list[Message]]:
+    """Less empty columns, a first row of units, and a last row that sums up the stations."""
+    rows, told = list(zip(table.lines, *table.columns, strict=True)), []
+    if _has_units(table, missing):
         rows = rows[1:]
-    if len(rows) > 2 and rows[-1][1].lower() in _SUMMARIES and rows[-1][1] not in stations:
+    last = rows[-1][1]
+    if stations and len(rows) > 2 and last.lower() in _SUMMARIES and last not in stations:
         rows = rows[:-1]
+        told.append(
+            say(
+                "site_summary_left_out",
+                'The last row of the sites, "{name}", was taken for a summary and left out. If it '
+                "is a site, rename it.",
+                name=last,
+            )
+        )
     lines, *columns = map(list, zip(*rows, strict=True))
     table = replace(table, lines=lines, columns=columns)
     kept = [at for at, name in enumerate(table.names) if name or any(table.columns[at])]
     titles = [" ".join(table.names[at].split()) for at in kept]
     if repeated := [name or "(blank)" for name, count in Counter(titles).items() if count > 1]:
         raise InputError(f"several columns are called {some(repeated)}. Give each its own name.")
-    return replace(table, names=titles, columns=[table.columns[at] for at in kept])
-
-
-def _called(table: Table, axis: str, patterns: Mapping[str, str] = _AXES) -> list[str]:
-    return [name for name in table.names if re.fullmatch(patterns[axis], names.fold(name))]
-
-
-def _is_axis(name: str) -> bool:
-    return any(
-        re.fullmatch(own, names.fold(name)) for own in (*_AXES.values(), *_LOOSE_AXES.values())
-    )
-
-
-def _axes(table: Table) -> dict[str, str]:
-    for pair in (GEOGRAPHIC, PLANE):
-        found = [_called(table, axis) for axis in pair]
-        if all(len(own) == 1 for own in found):
-            return {axis: own[0] for axis, own in zip(pair, found, strict=True)}
-        if any(found):
-            raise InputError(
-                f"coordinates need one column for {pair[0]} and one for {pair[1]}, but there is: "
-                f"{some(found[0] + found[1])}. Add the other, or rename it."
-            )
-    for pair in (GEOGRAPHIC, PLANE):
-        if all(found := [_called(table, axis, _LOOSE_AXES) for axis in pair]):
-            if any(len(own) > 1 for own in found):
-                raise InputError(
-                    f"several columns look like coordinates: {some(found[0] + found[1])}. Call "
-                    f"the pair that is meant {pair[0]} and {pair[1]}."
-                )
-            return {axis: own[0] for axis, own in zip(pair, found, strict=True)}
-    if "geometry" in table.names:
-        raise InputError(
-            "a geometry is not read. Add its x and y as the columns lon and lat, or x and y."
-        )
-    return {}
+    return replace(table, names=titles, columns=[table.columns[at] for at in kept]), told
 
 
 def _is_label(name: str) -> bool:
     return names.role(name) in ("station", "place", "id")
+
+
+def _is_word(cell: str) -> bool:
+    return not (is_nearly_number(cell) or is_missing(cell, ()))
 
 
 def _name_column(table: Table, stations: Collection[str], taken: Collection[str]) -> str | None:
@@ -179,7 +155,7 @@ def _name_column(table: Table, stations: Collection[str], taken: Collection[str]
     free = [name for name in table.names if name not in taken]
     labels = sorted(filter(_is_label, free), key=lambda name: names.fold(name) != "station")
     if not stations:
-        worded = (n for n in free[:1] if not all(map(is_nearly_number, table.column(n))) or not n)
+        worded = (n for n in free[:1] if not n or any(map(_is_word, table.column(n))))
         return next(iter([*labels, *worded]), None)
     counts = {name: len(matched(table.column(name), stations)) for name in labels or free[:2]}
     if not any(counts.values()):
@@ -215,7 +191,7 @@ def _names(
 def _is_code(name: str, known: Sequence[str]) -> bool:
     """A label, a row number, or digits with leading zeros."""
     has_fractions = any(re.fullmatch(r"\d*[.,]\d*[1-9]\d*", cell) for cell in known)
-    if _NO_MEASURES.fullmatch(names.fold(name)) or (_is_label(name) and not has_fractions):
+    if (_NO_MEASURES.fullmatch(names.fold(name)) or _is_label(name)) and not has_fractions:
         return True
     return any(re.fullmatch(r"0\d+", cell) for cell in known)
 
@@ -238,11 +214,7 @@ def _descriptors(
         held = {name.casefold() for name in table.names}
         wanted = (name for name in named if must_hold or name.casefold() in held)
         return list(dict.fromkeys(find("descriptor", name, table.names) for name in wanted))
-    for pair in (GEOGRAPHIC, PLANE):  # a second pair of coordinates
-        if all(
-            found := [_called(table, axis) + _called(table, axis, _LOOSE_AXES) for axis in pair]
-        ):
-            taken = [*taken, *found[0], *found[1]]
+    taken = [*taken, *coordinate_columns(table.names)]
     return [n for n in table.names if n not in taken and _is_measured(n, table.column(n), missing)]
 
 
