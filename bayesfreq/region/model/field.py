@@ -210,9 +210,10 @@ def _without_gross(field: Field, centre: Floats, root: Floats) -> tuple[Field, F
 
     One that passes does not end the search, since a second error may be hiding it.
     """
-    trial = field
-    for _ in range(len(field.values) // 5 if len(field.values) < _MASKED else 0):
-        priors = trial.priors()
+    if len(field.values) >= _MASKED:
+        return field, centre, root
+    trial, priors = field, field.priors()
+    for _ in range(len(field.values) // 5):
         misses = np.abs(trial.misses(priors)) * (trial.extra == 0)
         worst = int(misses.argmax())
         gap = abs(trial.values - priors.mean)[worst]
@@ -221,7 +222,8 @@ def _without_gross(field: Field, centre: Floats, root: Floats) -> tuple[Field, F
         extra = trial.extra.copy()
         extra[worst] = _LEFT_OUT * gap**2
         trial, *proposal = _learnt(replace(trial, extra=extra), np.zeros(SPREADS), np.eye(SPREADS))
-        if trial.are_gross(trial.priors())[extra != field.extra].all():
+        priors = trial.priors()
+        if trial.are_gross(priors)[extra != field.extra].all():
             field, (centre, root) = trial, proposal
     return field, centre, root
 

@@ -168,15 +168,10 @@ def learn(
         settings.sampling.seed,
         tilt,
     )
-    others = [name for name in posteriors if name not in names]
-    new = Places.blank(len(others)) if not (sites and scaled) else scaled.places(sites.of(others))
-    priors, told = _priors(fields, beliefs, rows, members, new)
+    others = {name: fit for name, fit in posteriors.items() if name not in names}
+    new = scaled.places(sites.of(list(others))) if sites and scaled else Places.blank(len(others))
+    priors, told = _priors(fields, beliefs, rows, members, others, new)
     by_name = dict(zip([*names, *others], priors, strict=True))
-    for name in others if INDEX in fields and not is_level else ():
-        if name not in region.copies and name not in members.unlike:
-            own = _evidence(posteriors[name], posteriors[name].record, is_level).alone
-            if warning := outsider_conflict(fields[INDEX], by_name[name][INDEX], own):
-                told[name], by_name[name][:SHAPE] = warning, np.nan
     loans = {
         name: replace(
             members.loan(name, fit, by_name, found.linked),
@@ -193,22 +188,32 @@ def _priors(
     beliefs: Mapping[int, Belief],
     rows: Mapping[int, list[int]],
     members: _Members,
-    others: Places,
+    others: Mapping[str, Fit],
+    places: Places,
 ) -> tuple[Floats, dict[str, Message]]:
-    """A member's is from the rest, and comes with a warning if its record is at odds with it.
+    """Each comes with a warning if the station's record is at odds with it.
 
-    The `others`, which lend nothing, have that of an ungauged site.
+    A member's is from the rest. The `others` lend nothing, and have that of an ungauged site at
+    their `places`.
     """
     names, told, gross = members.names, dict[str, Message](), list[int]()
-    priors = np.full((len(names) + len(others.points), len(QUANTITIES), 3), np.nan)
+    priors = np.full((len(names) + len(others), len(QUANTITIES), 3), np.nan)
     for quantity, field in fields.items():
         priors[rows[quantity], quantity] = np.transpose(beliefs[quantity])
-        if len(others.points):
-            priors[len(names) :, quantity] = np.transpose(field.at(others))
+        if others:
+            priors[len(names) :, quantity] = np.transpose(field.at(places))
         if not members.is_level:
             for at, warning in conflicts(quantity, field, beliefs[quantity]).items():
                 told.setdefault(names[rows[quantity][at]], warning)
                 gross += [rows[quantity][at]] * (quantity == INDEX)
+    if INDEX in fields and not members.is_level:
+        for row, (name, fit) in enumerate(others.items(), len(names)):
+            if name in members.region.copies or name in members.unlike:
+                continue
+            own = _evidence(fit, fit.record, members.is_level).alone
+            if odd := outsider_conflict(fields[INDEX], priors[row, INDEX], own):
+                told[name] = odd
+                gross.append(row)
     priors[gross, :SHAPE] = np.nan
     return priors, told
 
