@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 import bayesfreq as bf
+from bayesfreq.bayes.diagnostics import chain_health
 
 
 @pytest.mark.bayes
@@ -70,9 +71,12 @@ def test_the_quick_posterior_is_that_of_nuts_for_independent_stations(simulated,
         for j, (name, own) in enumerate(basin.records.items())
     }
     model = nutpie.compile_pymc_model(bf.build_model(records, sites=basin.sites))
-    trace = nutpie.sample(model, draws=2000, tune=500, chains=2, seed=1, progress_bar=False)
+    trace = nutpie.sample(
+        model, draws=2000, tune=500, chains=4, target_accept=0.95, seed=1, progress_bar=False
+    )
     xi, *others = (trace.posterior[name].values for name in ("xi", "loc", "scale"))
     values = np.log([stats.genextreme.isf(1 / period, -xi, *others) for period in (2, 100)])
+    assert chain_health(np.concatenate(values, axis=-1))["rhat"] < 1.05, "NUTS did not converge"
     exact = np.percentile(values, [50, 5, 95], axis=(1, 2)).transpose(0, 2, 1)
     found = fitted(records, sites=basin.sites, draws=1000).quantiles(
         [2, 100], 0.9, method="recommended"
