@@ -14,6 +14,7 @@ class ReadOptions(Extraction):
     """Which stations and columns to read, how the file spells things, and what to extract.
 
     `wanted` are all the durations of a run, in minutes. They pick among extracted records.
+    A table that is read `by_duration` is expected to hold several, so lesser signs of them count.
     """
 
     stations: tuple[str, ...] = ()
@@ -23,6 +24,7 @@ class ReadOptions(Extraction):
     skip_rows: int | None = None
     timezone: str | None = None
     wanted: tuple[int, ...] = ()
+    by_duration: bool = False
     covariates: tuple[str, ...] = ()
     decimal: Literal[".", ","] | None = None
     date_order: Literal["dmy", "mdy"] | None = None

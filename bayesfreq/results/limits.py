@@ -26,6 +26,7 @@ from bayesfreq.results.uncertainty import (
     Posterior,
     Profile,
     Studentized,
+    Uncertainty,
     normal_deviate,
     percentiles,
 )
@@ -54,7 +55,17 @@ class Limits:
 @np.errstate(all="ignore")
 def limits_of(fit: Fitted, function: Function, level: float) -> Limits:
     """Limits on `function` of the parameters, of whichever kind the fit carries."""
-    kind, vector = fit.uncertainty, fit.vector
+    found = limits_from(fit.uncertainty, fit.vector, function, level)
+    if not isinstance(fit.uncertainty, Profile):
+        return found
+    likelihood, error = for_maximising(fit.record, fit.model), found.standard_error
+    lower, upper = profile_limits(likelihood, fit.vector, function, error, normal_deviate(level))
+    return Limits(found.estimate, lower, upper, error)
+
+
+@np.errstate(all="ignore")
+def limits_from(kind: Uncertainty, vector: Floats, function: Function, level: float) -> Limits:
+    """The same with no record at hand, where a profile's limits are the asymptotic ones."""
     if isinstance(kind, Posterior | Bootstrap):
         values = function(kind.samples)
         lower, median, upper = percentiles(values, level)
@@ -78,10 +89,6 @@ def limits_of(fit: Fitted, function: Function, level: float) -> Limits:
     if not isinstance(kind, Asymptotic):
         return Limits(estimate, *np.full((3, len(estimate)), np.nan))
     error = kind.standard_error(function, vector)
-    if isinstance(kind, Profile):
-        likelihood = for_maximising(fit.record, fit.model)
-        lower, upper = profile_limits(likelihood, vector, function, error, deviate)
-        return Limits(estimate, lower, upper, error)
     return Limits(estimate, estimate - deviate * error, estimate + deviate * error, error)
 
 

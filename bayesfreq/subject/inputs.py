@@ -37,11 +37,11 @@ class Inputs:
 
 def read_inputs(study: Study, settings: Settings, *, durations: bool = False) -> Inputs:
     """Several `durations` are refused, unless the command takes them."""
-    options = _read_options(study, settings)
+    options = read_options(study, settings)
     if len(options.wanted) > 1 and not durations:
         flag = "--days one number" if opt.DAYS in study else "--duration one length"
         raise InputError(f"{study.command} takes one duration at a time: give {flag}.")
-    sources, read = _sources(study, options)
+    sources, read = study_sources(study, options)
     warnings = _checked_history(study, settings, options, sources)
     records = _records(study, settings, options, sources)
     return Inputs(sources, records, [*warnings, *_checked_prior(settings, records)], read)
@@ -93,10 +93,10 @@ def _checked_history(
 def every_station(study: Study, settings: Settings) -> list[str]:
     """Those in the files, whether or not they were asked for."""
     whole = replace(study, values={**study.values, "stations": ()})
-    return list(_sources(whole, _read_options(study, settings))[0])
+    return list(study_sources(whole, read_options(study, settings))[0])
 
 
-def _read_options(study: Study, settings: Settings) -> ReadOptions:
+def read_options(study: Study, settings: Settings) -> ReadOptions:
     if opt.DAYS in study and opt.DURATION in study:
         raise InputError("Give --days or --duration, not both.")
     apart = opt.STATIONS, opt.YEARS, opt.TAIL, opt.DAYS, opt.DURATION
@@ -111,7 +111,7 @@ def _is_one_duration(label: str, source: Source) -> bool:
     return minutes is not None and label == f"{getattr(source, 'station', '')}, {written(minutes)}"
 
 
-def _sources(study: Study, options: ReadOptions) -> tuple[dict[str, Source], list[Message]]:
+def study_sources(study: Study, options: ReadOptions) -> tuple[dict[str, Source], list[Message]]:
     """Every file's stations, in the order asked for; and how each file was read."""
     asked, found = study[opt.STATIONS], dict[str, Source]()
     own = replace(options, stations=tuple(asked) if len(study.files) == 1 else ())
@@ -184,7 +184,7 @@ def _of_duration(
 
 def _prepared(record: Record, years: Sequence[int], settings: Settings) -> Record:
     """`years` cut the file's own record, and not a history that is given beside it."""
-    within = _within(record, years)
+    within = within_years(record, years)
     result = with_history(within, settings)
     if not years:
         return result
@@ -206,7 +206,7 @@ def _prepared(record: Record, years: Sequence[int], settings: Settings) -> Recor
     return replace(result, notes=(*result.notes, *notes))
 
 
-def _within(record: Record, years: Sequence[int]) -> Record:
+def within_years(record: Record, years: Sequence[int]) -> Record:
     if not years:
         return record
     first, last = years
