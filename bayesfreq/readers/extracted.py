@@ -145,9 +145,13 @@ class _Rows:
 
     def cells(self, column: str | int) -> list[str]:
         at = self.own.get(column) if isinstance(column, str) else column
-        return ["" if at is None else self.table.columns[at][row] for row in self.rows]
+        if at is None:
+            return [""] * len(self.rows)
+        return [self.table.columns[at][row] for row in self.rows]
 
     def numbers(self, column: str | int) -> Floats:
+        if not self.rows or (isinstance(column, str) and column not in self.own):
+            return np.full(len(self.rows), np.nan)
         is_measured = column == "value" or isinstance(column, int)
         missing = self.missing if is_measured else ()
         return parse_numbers(self.cells(column), self.lines, self.decimal, missing)
@@ -194,7 +198,7 @@ def load(
     notes: Mapping[tuple[str, int | None], Sequence[Message]] | None = None,
 ) -> Found:
     """A record for each station and duration. Several durations are told apart by name."""
-    own = _own_columns(table)
+    own, table = _own_columns(table), replace(table, columns=[list(c) for c in table.columns])
     numeric = sorted(
         set(range(len(table.names))) - {own.get(name) for name in (*_TEXTS, "days", "duration_min")}
     )

@@ -10,7 +10,7 @@ from bayesfreq.arrays import Bools, Floats, Ints
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Json, Message, say
 from bayesfreq.options.spans import written, written_minutes
-from bayesfreq.readers import extracted, shapes
+from bayesfreq.readers import durations, extracted, shapes
 from bayesfreq.readers.export import unguarded
 from bayesfreq.readers.layout import Layout, arrange
 from bayesfreq.readers.options import ReadOptions
@@ -61,6 +61,11 @@ def load(table: Table, stem: str, options: ReadOptions) -> Found:
         table = replace(table, notes=(*table.notes, *unused.settled_by_format(decimal=True)))
     if extracted.matches(table, options):
         return extracted.load(table, stem, options)
+    if (long := durations.by_duration(table, stem, options)) is not None:
+        settled = replace(options, column=None, time_column=(), station_column=None)
+        found = extracted.load(long, stem, settled)
+        read = [str(long.variable)]
+        return replace(found, format=None, shape=long.shape, columns=read, unused=long.dropped)
     table, options = shapes.unfolded(table, options)
     layout = arrange(table, options)
     table = _without_empty_rows(table, layout, options)

@@ -1,0 +1,193 @@
+"""From a station's time series, or its records of several durations, to a `Gauge`."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bayesfreq.errors import InputError
+from bayesfreq.idf import checks
+from bayesfreq.idf.gauge import Gauge, depth_rate
+from bayesfreq.messages import Message, about, say, some
+from bayesfreq.options import Statistic
+from bayesfreq.options.spans import DAY, HOUR, MONTH, in_days, written
+from bayesfreq.readers import ReadOptions, to_record
+from bayesfreq.records.labels import names
+from bayesfreq.records.record import Record, window_minutes
+from bayesfreq.records.screening import screen
+from bayesfreq.records.series import TimeSeries
+from bayesfreq.subject.inputs import Source, within_years
+
+_OF_STORMS = (5, 10, 15, 30, HOUR, 2 * HOUR, 3 * HOUR, 6 * HOUR, 12 * HOUR, DAY)
+_OF_DAYS = {"upper": (1, 2, 3, 5, 7, 10), "lower": (1, 7, 14, 30, 60, 90)}
+# What every duration would say of itself, or the table of durations shows.
+_EXPECTED = names.word_set(
+    "duration_total duration_mean window_total window_mean statistic_not_used missing_values"
+)
+
+
+@dataclass(frozen=True)
+class Request:
+    """`asked` are the durations to answer for and `fitted` those to fit, in minutes, if given."""
+
+    reading: ReadOptions
+    statistic: Statistic | None
+    asked: tuple[int, ...] = ()
+    fitted: tuple[int, ...] = ()
+    in_days: bool = False
+    years: Sequence[int] = ()
+
+
+@dataclass(frozen=True)
+class Gathered:
+    """`is_rain` is None where neither the units nor the series show what was measured.
+
+    `step` is the series' own, or else a table's shortest duration.
+    """
+
+    gauge: Gauge
+    is_rain: bool | None
+    step: int
+    notes: tuple[Message, ...]
+
+
+def by_station(sources: Mapping[str, Source]) -> dict[str, list[Source]]:
+    """A reader names each duration's record as in "Jaina, 7 d"."""
+    found: dict[str, list[Source]] = {}
+    for label, source in sources.items():
+        found.setdefault(re.sub(r", \d+ (min|h|d|mo)$", "", label), []).append(source)
+    return found
+
+
+def gather(station: str | None, sources: Sequence[Source], request: Request) -> Gathered:
+    for error in (source for source in sources if isinstance(source, InputError)):
+        raise error
+    try:
+        return _gathered(station, sources, request)
+    except InputError as error:
+        is_named = station is None or str(error).startswith(station)
+        raise (error if is_named else InputError(about(station, error.message))) from None
+
+
+def _gathered(station: str | None, sources: Sequence[Source], request: Request) -> Gathered:
+    series, statistic = sources[0], request.statistic or "sum"
+    if isinstance(series, TimeSeries) and len(sources) == 1:
+        records, units = _extracted(series, request), _series_units(series, statistic)
+        is_rain, step = _series_is_rain(series), series.minutes
+    else:
+        every = [to_record(source, request.reading) for source in sources]
+        units = _common_units(records := _picked(every, request))
+        is_rain, step = _is_rain(units), min(window_minutes(own) or 0 for own in every)
+    tail = checks.common_tail(records)
+    records = [replace(within_years(own, request.years), station=station) for own in records]
+    kept, left_out = checks.usable(records)
+    checks.check_statistic(units, statistic)
+    per = depth_rate(units)[1] if statistic == "mean" else None
+    gauge = Gauge(tuple(kept), statistic, tail, units, per)
+    notes = [*_notes(kept), *left_out, *checks.contradictions(gauge), *checks.cautions(gauge)]
+    if is_rain is False and request.statistic is None:
+        notes.append(
+            say(
+                "flows_as_totals",
+                "These look like flows, and were taken as totals over each duration. For mean "
+                "flows, pass --statistic mean; --statistic sum confirms the totals.",
+            )
+        )
+    return Gathered(gauge, tail == "upper" and is_rain, step, tuple(notes))
+
+
+def _usual_durations(series: TimeSeries, tail: str) -> list[int]:
+    step = series.minutes
+    if step == MONTH:
+        return [count * MONTH for count in (1, 2, 3, 6)]
+    is_of_storms = step < 3 * HOUR and tail == "upper" and _series_is_rain(series) is not False
+    usual = _OF_STORMS if is_of_storms else [days * DAY for days in _OF_DAYS[tail]]
+    found = [minutes for minutes in usual if minutes % step == 0]
+    return found if len(found) > 2 else [step * count for count in (1, 2, 4, 8)]
+
+
+def _extracted(series: TimeSeries, request: Request) -> list[Record]:
+    """An asked duration that is not whole steps is left for the curve to answer."""
+    reading = replace(request.reading, statistic=request.statistic or "sum")
+    whole = [own for own in request.asked if own % series.minutes == 0 or own % MONTH == 0]
+    usual = _usual_durations(series, reading.tail or "upper")
+    records = []
+    for minutes in sorted(request.fitted or (whole if request.asked else usual)):
+        rule = replace(reading, window="sliding") if minutes == series.minutes else reading
+        if request.in_days and minutes % DAY == 0:
+            records.append(to_record(series, replace(rule, days=minutes // DAY)))
+        else:
+            records.append(to_record(series, replace(rule, duration=written(minutes))))
+    if len(records) < 2:
+        raise InputError(
+            f"A curve needs at least two durations that are whole steps of {series.step}, and "
+            f"there is {'a single one' if records else 'none'}. Give more, or name those to fit "
+            "with --fit-duration. To fit one duration alone, use fit."
+        )
+    return records
+
+
+def _picked(records: Sequence[Record], request: Request) -> list[Record]:
+    if not all(map(window_minutes, records)):
+        raise InputError(
+            "The values have no duration with a unit, or are of a single duration. Give a time "
+            "series, a column named duration_min, or a column for each duration, named as 10min "
+            "and 1h. To fit one duration alone, use fit."
+        )
+    held = {window_minutes(record) or 0: record for record in records}
+    if len(held) < len(records):
+        raise InputError("Two records are of the same duration. Keep one of each.")
+    if lacking := sorted(set(request.fitted) - held.keys()):
+        raise InputError(
+            f"--fit-duration has {some(map(written, lacking))}, but the values are of "
+            f"{some(map(written, sorted(held)))}. Ask for any other with --duration."
+        )
+    return [held[minutes] for minutes in sorted(request.fitted or held)]
+
+
+def _common_units(records: Iterable[Record]) -> str | None:
+    if len(stated := sorted({record.units for record in records if record.units})) > 1:
+        raise InputError(f"The durations have several units: {some(stated)}. Convert them.")
+    return stated[0] if stated else None
+
+
+def _series_units(series: TimeSeries, statistic: Statistic) -> str | None:
+    """Those of a total or a mean over any duration."""
+    units, step = series.units, str(series.step).removeprefix("1 ")
+    depth, per = depth_rate(units)
+    if depth is not None:
+        return depth if statistic == "sum" and per == series.minutes else units
+    if units is not None and _is_rain(units):
+        return units if statistic == "sum" else f"{units}/{step}"
+    return f"{units}·{step}" if units and statistic == "sum" else units
+
+
+def _is_rain(units: str | None) -> bool | None:
+    quantity = names.quantity("", depth_rate(units)[0] or units)
+    return None if quantity is None else quantity == "rain"
+
+
+def _series_is_rain(series: TimeSeries) -> bool | None:
+    """Runoff may be in millimetres too, but it seldom stops."""
+    if series.kind in ("totals", "tips"):
+        return series.minutes > DAY or bool((series.values == 0).any())
+    is_steady = np.sum(series.values == 0) < 0.05 * np.sum(series.values > 0)
+    return False if is_steady and series.minutes <= DAY else _is_rain(series.units)
+
+
+def _notes(records: Sequence[Record]) -> list[Message]:
+    """Each kind once, in the words of the first duration that has it, and counting the others."""
+    kinds: dict[str, dict[Message, list[int]]] = {}
+    for record in records:
+        found = [own.message for own in screen(record, record.tail or "upper") if own.message]
+        for note in (own for own in (*record.notes, *found) if own.code not in _EXPECTED):
+            kind = note if note.code in ("uncoded", "option_not_used") else note.code
+            kinds.setdefault(kind, {}).setdefault(note, []).append(window_minutes(record) or 0)
+    notes = []
+    for alike in kinds.values():
+        (note, own), *_ = alike.items()
+        others = len({minutes for each in alike.values() for minutes in each}) - len(own)
+        label = some(map(in_days, own), None) + (f" (+{others})" if others else "")
+        notes.append(note if len(own) == len(records) else about(label, note, duration_min=own[0]))
+    return notes
