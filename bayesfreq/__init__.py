@@ -41,6 +41,9 @@ _HOMES = {
     "station.describe": "describe plotting_positions thresholds",
     "station.rank": "rank",
     "station.ranking": "Ranking",
+    "station.seasons.combine": "combine",
+    "station.seasons.combined": "Combined",
+    "station.seasons.comparison": "SeasonalComparison",
     "station.thresholds": "Thresholds",
     "study.loading": "load",
 }
@@ -91,6 +94,9 @@ if TYPE_CHECKING:
     from bayesfreq.station.describe import thresholds as thresholds
     from bayesfreq.station.rank import rank as rank
     from bayesfreq.station.ranking import Ranking as Ranking
+    from bayesfreq.station.seasons.combine import combine as combine
+    from bayesfreq.station.seasons.combined import Combined as Combined
+    from bayesfreq.station.seasons.comparison import SeasonalComparison as SeasonalComparison
     from bayesfreq.station.thresholds import Thresholds as Thresholds
     from bayesfreq.study.loading import load as load
 

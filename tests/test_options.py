@@ -18,9 +18,10 @@ import xarray as xr
 
 import bayesfreq as bf
 from bayesfreq.display.style import Style
+from bayesfreq.station.seasons.job import SeasonsJob
 from bayesfreq.study import commands
 from bayesfreq.study.commands import OPTIONS, RUN_OVERRIDES
-from bayesfreq.subject.settings import METHODS, Options
+from bayesfreq.subject.settings import METHODS, Options, settings_from
 
 DATA = Path(__file__).parent.parent / "examples" / "data"
 FOX, CREEK, SINALOA = (
@@ -90,6 +91,13 @@ def stations(count):
     return bf.read_all(SINALOA, NAMES[:count])
 
 
+@cache
+def seasons():
+    records = {str(months): bf.extract(daily(), season=months) for months in ((1, 6), (7, 12))}
+    settings = settings_from({"location": "year"})
+    return SeasonsJob(records, bf.extract(daily()), ["gumbel"], ["ml"], settings).run()
+
+
 def fitted_by(method):
     family = "lp3" if method == "ema" else "gev"
     given = {"record": berlin, "distribution": family, "method": method}
@@ -99,6 +107,7 @@ def fitted_by(method):
 CALLS = {
     **{method: fitted_by(method) for method in METHODS},
     "compare": (bf.compare, {"record": berlin, "methods": ["ml", "lmoments"]}),
+    "combine": (bf.combine, {"fits": lambda: [own["ml"] for own in seasons().seasons.values()]}),
     "rank": (bf.rank, {"record": berlin, "distributions": ["gev", "gumbel"], "methods": "ml"}),
     "build_model": (bf.build_model, {"record": berlin}),
     "fit_joint": (bf.fit_joint, {"records": lambda: stations(2), "method": "ml"}),
@@ -250,6 +259,8 @@ def result_of(name):
     if name == "Region":
         sites = VALUES["sites"] | {"x": [1, 5, 3, 9], "y": [4, 2, 8, 5]}
         return bf.fit_region(stations(4), methods=["lmoments", "bayes"], sites=sites, **QUICK)
+    if name in ("Combined", "SeasonalComparison"):
+        return seasons().main if name == "Combined" else seasons()
     if name == "Validation":
         return result_of("Region").validate()
     if name in ("JointFit", "StationAnalysis"):
@@ -271,7 +282,8 @@ KINDS = {
     "JointAnalysis": "frequency timeline pickands", "Validation": "errors",
     "Region": "overview gains lmoments map effects correlation",
     "StationAnalysis": "frequency", "HoskingWallis": "lmoments", "Calibration": "coverage",
-    "Thresholds": "thresholds",
+    "Thresholds": "thresholds", "Combined": "frequency shares",
+    "SeasonalComparison": "frequency shares",
 }  # fmt: skip
 RESULTS = list(KINDS)
 

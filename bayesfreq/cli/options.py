@@ -31,7 +31,7 @@ def _help(option: AnyOption) -> str:
     parts = [option.help]
     if option.choices and "|" not in _metavar(option):
         parts.append(f"One of {', '.join(option.choices)}.")
-    if _is_repeatable(option) and not option.is_single:
+    if (_is_repeatable(option) and not option.is_single) or option.gathers:
         parts.append("Repeatable.")
     if option.default_text:
         parts.append(f"Default: {option.default_text}.")
@@ -93,6 +93,9 @@ def study_content(options: OptionGroup, given: Json) -> Json:
     for option in (option for option in options if given[option.name]):
         if option.item is bool:
             content[option.name] = True
+            continue
+        if option.gathers and len(several := list(dict.fromkeys(given[option.name]))) > 1:
+            content[option.name] = several
             continue
         texts = (
             given[option.name] if _is_repeatable(option) else [_last(option, given[option.name])]

@@ -182,9 +182,10 @@ CORRECT = Option[bool](
     "correct", False, "Raise maxima of few steps by Weiss's factor, to those of any start.",
     group=_group)
 SEASON = Option[object](
-    "season", None, "Take only these months, which may cross the new year.", metavar="11-3",
-    group=_group, check=by(spans.season_of), python="(int, int)",
-    details="Give the first and the last.")
+    "season", None, "Take only these months, which may cross the new year; or a table's rows of "
+    "the season or cause of this name.", metavar="11-3", group=_group,
+    check=by(spans.months_or_name), python="(int, int) or str",
+    details="Give the first month and the last.")
 YEAR_START = Option[int | None](
     "year_start", None, "The month in which the year begins; a year is named by its end.",
     metavar="MONTH", group=_group, check=whole(1, 12, "--year-start (a month)"), usual="1")

@@ -36,7 +36,8 @@ class Option(Generic[T]):
     `parse` reads a flag's text where the type alone does not say how. `usual` words a default that
     depends on other things. `keyword`, `python` and `details` are its name, its type and more
     help, where Python has others. Errors say what it is `called`, and a command that takes one
-    value of a `Sequence` marks it `is_single`. One that `is_file` may name a file to be read.
+    value of a `Sequence` marks it `is_single`. One that `is_file` may name a file to be read. One
+    that `gathers` is a list only when its flag is given more than once.
     """
 
     name: str
@@ -56,6 +57,7 @@ class Option(Generic[T]):
     called: str = ""
     is_single: bool = False
     is_file: bool = False
+    gathers: bool = False
 
     @property
     def flag(self) -> str:

@@ -93,6 +93,33 @@ def season_of(given: object) -> tuple[int, int]:
     return months[0], months[-1]
 
 
+def months_or_name(given: object) -> tuple[int, int] | None:
+    """A season's months; None for a name, which only a table's column of seasons can explain.
+
+    >>> months_or_name("Nov-Apr"), months_or_name("winter")
+    ((11, 4), None)
+    """
+    try:
+        return season_of(given)
+    except InputError:
+        if isinstance(given, str) and any(map(str.isalpha, given)):
+            return None
+        raise
+
+
+def seasons_of(given: object) -> list[object]:
+    """One season or several, each as it was given. Two numbers are the ends of one.
+
+    >>> seasons_of([11, 3]), seasons_of(["11-4", [5, 10]])
+    ([[11, 3]], ['11-4', [5, 10]])
+    """
+    is_list = isinstance(given, list | tuple) and all(isinstance(s, str | list) for s in given)
+    seasons = list(given) if isinstance(given, list | tuple) and is_list and given else [given]
+    for season in seasons:
+        months_or_name(season)
+    return seasons
+
+
 class Threshold(NamedTuple):
     kind: Literal["value", "rate", "percentile"]
     number: float

@@ -186,10 +186,20 @@ def _check_extracted(record: Record, options: ReadOptions) -> None:
             f"{name}: these peaks were extracted with --threshold {record.peaks.threshold:g}, not "
             f"{other}. Leave out --threshold, or give the time series."
         )
+    is_picked = any(
+        note.code == "season_picked" and note.facts["name"] == options.season_name
+        for note in record.notes
+    )
+    if options.season is None and options.season_name is not None and not is_picked:
+        raise InputError(
+            f'{name}: --season {options.season_name} needs a table with a column named "season" or '
+            '"cause". Add one, or give a time series and the months, such as 11-4.'
+        )
+    is_taken = is_picked or options.season is None or season_note(options.season) in record.notes
     needs = {
         "--days": held is None and (options.days or 1) > 1,
         "--duration": held is None and options.duration is not None,
-        "--season": options.season is not None and season_note(options.season) not in record.notes,
+        "--season": not is_taken,
         "--correct": options.correct,
         "--threshold": options.threshold is not None and record.peaks is None,
     }

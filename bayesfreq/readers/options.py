@@ -79,7 +79,7 @@ class Keywords(FileKeywords, total=False):
     statistic: Statistic
     window: Window
     correct: bool
-    season: tuple[int, int] | None
+    season: tuple[int, int] | str | None
     year_start: int | None
     min_coverage: float
     threshold: float | str | None

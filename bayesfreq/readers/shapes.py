@@ -12,6 +12,7 @@ from bayesfreq.errors import InputError
 from bayesfreq.messages import Message, say, some
 from bayesfreq.readers.layout import position, titles_of
 from bayesfreq.readers.options import ReadOptions
+from bayesfreq.readers.seasons import one_season
 from bayesfreq.readers.stations import find
 from bayesfreq.readers.table import Table
 from bayesfreq.readers.timing import month as month
@@ -41,9 +42,9 @@ def is_leap(cell: str) -> bool:
 
 
 def unfolded(table: Table, options: ReadOptions) -> tuple[Table, ReadOptions]:
-    """The table with one variable and a row for each time; and the options that are left to use."""
+    """The table with one variable, one season and a row for each time; and the options left."""
     table, options = _one_variable(table, options)
-    table = _filled_down(table)
+    table, options = one_season(_filled_down(table), options)
     roles = _roles(table, options)
     found = _month_to_a_row(table, roles, options) or _day_to_a_row(table, roles, options)
     if (found := found or _by_month(table, roles, options)) is None:

@@ -14,7 +14,7 @@ from bayesfreq.records.seasons import Season, Years, first_month, opening, years
 from bayesfreq.records.windows import Windows
 
 # Extremes this close together are one event, and a gap this long can hide one.
-_SAME_EVENT_DAYS = 7
+SAME_EVENT_DAYS = 7
 _HIDING_STEPS = 3
 
 
@@ -178,7 +178,7 @@ def _doubts(windows: Windows, every: Years, exact: Bools, tops: Floats | None) -
     hidden = is_event & np.array([windows.touches_gap(at, _HIDING_STEPS) for at in steps], bool)
     if windows.tail == "upper" and (known := windows.at_least()) is not values:
         hidden |= _extremes(known, every, "upper")[exact] > values[steps]
-    shared = is_event[1:] & (np.diff(steps) * windows.series.minutes <= _SAME_EVENT_DAYS * DAY)
+    shared = is_event[1:] & (np.diff(steps) * windows.series.minutes <= SAME_EVENT_DAYS * DAY)
     notes = []
     if hidden.any():
         notes.append(

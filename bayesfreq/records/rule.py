@@ -1,6 +1,7 @@
 """What to take from a time series, and the windows that this asks for."""
 
 from dataclasses import dataclass, replace
+from typing import cast
 
 from bayesfreq import options as opt
 from bayesfreq.errors import InputError
@@ -13,7 +14,10 @@ from bayesfreq.records.windows import Windows, by_the_clock
 
 @dataclass(frozen=True, kw_only=True)
 class Extraction:
-    """The options of `extract`, checked."""
+    """The options of `extract`, checked.
+
+    A season that is given as text is kept in `season_name`, since a table may have it as a label.
+    """
 
     tail: Tail | None = opt.TAIL.default
     days: int | None = None
@@ -22,6 +26,7 @@ class Extraction:
     window: Window = opt.WINDOW.default
     correct: bool = opt.CORRECT.default
     season: Season | None = None
+    season_name: str | None = None
     year_start: int | None = opt.YEAR_START.default
     min_coverage: float = opt.MIN_COVERAGE.default
     absent: Absent | None = opt.ABSENT.default
@@ -32,7 +37,9 @@ class Extraction:
     def __post_init__(self) -> None:
         opt.check_fields(self)
         if self.season is not None:
-            object.__setattr__(self, "season", spans.season_of(self.season))
+            if isinstance(given := cast(object, self.season), str):
+                object.__setattr__(self, "season_name", given.strip())
+            object.__setattr__(self, "season", spans.months_or_name(given))
             first_month(self.season, self.year_start)
         if self.days is not None and self.duration is not None:
             raise InputError("Give --days or --duration, not both.")
@@ -68,6 +75,11 @@ class Extraction:
 def windows_for(rule: Extraction, series: TimeSeries) -> Windows:
     """`days` are those of the calendar, and a `duration` starts at any step unless it is fixed."""
     tail, step = rule.tail or "upper", series.minutes
+    if rule.season is None and rule.season_name is not None:
+        raise InputError(
+            f"--season takes its first month and its last, such as 6-9 or 11-3, not "
+            f"{rule.season_name!r}. A name is for a table that has a column of seasons."
+        )
     if rule.minutes is None and series.kind == "tips":
         raise InputError(
             "these are the tips of a bucket, and one tip says nothing. Give --duration, such as "

@@ -44,6 +44,11 @@ class Years:
         return kept
 
 
+def months_in(season: Season) -> set[int]:
+    first, last = season
+    return {(first + step - 1) % 12 + 1 for step in range((last - first) % 12 + 1)}
+
+
 def first_month(season: Season | None, given: int | None, usual: int = 1) -> int:
     """The month that begins the year, which must not fall inside the season."""
 

@@ -198,7 +198,7 @@ class Fit(Fitted):
         >>> fit.return_period(80)["estimate"].round().item()
         41.0
         """
-        values, at = _checked_values(value), conditions(self, covariates)
+        values, at = checked_values(value), conditions(self, covariates)
 
         def log_odds(parameters: Floats) -> Floats:
             return np.subtract(*self.model.log_chances(parameters, values, at))
@@ -242,9 +242,8 @@ class Fit(Fitted):
         >>> fit.risk(100, life=50)["estimate"].round(2).item()
         0.29
         """
-        if isinstance(life, bool) or life not in range(1, MAX_LIFE + 1):
-            raise InputError(f"The design life must be 1 to {MAX_LIFE} whole years, not {life!r}.")
-        values, at = _checked_values(value), life_conditions(self, covariates, life)
+        check_life(life)
+        values, at = checked_values(value), life_conditions(self, covariates, life)
 
         def log_odds(parameters: Floats) -> Floats:
             years = [self.model.log_chances(parameters, x, at)[1] for x in values]
@@ -378,7 +377,12 @@ def under_threshold(values: Iterable[float], threshold: float) -> Message:
     )
 
 
-def _checked_values(value: Periods) -> Floats:
+def check_life(life: int) -> None:
+    if isinstance(life, bool) or life not in range(1, MAX_LIFE + 1):
+        raise InputError(f"The design life must be 1 to {MAX_LIFE} whole years, not {life!r}.")
+
+
+def checked_values(value: Periods) -> Floats:
     try:
         values = np.atleast_1d(np.array(value, dtype=float))
     except (TypeError, ValueError):

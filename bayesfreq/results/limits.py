@@ -99,7 +99,7 @@ def conditions(
     values: dict[str, Array] = dict(fit.model.centres)
     if "year" in values and fit.record.years is not None:
         values["year"] = float(fit.record.years[-1])
-    for name, value in _by_name(given).items():
+    for name, value in by_name(given).items():
         if not values:
             raise InputError(f'This fit has no covariates, so "{name}" cannot be set.')
         if name not in values:
@@ -115,7 +115,7 @@ def conditions(
     return values
 
 
-def _by_name(given: Mapping[str, Array] | None) -> dict[str, Array]:
+def by_name(given: Mapping[str, Array] | None) -> dict[str, Array]:
     if given is not None and not hasattr(given, "items"):
         raise InputError(f'Give the covariates by name, as {{"year": 2030}}, not {given!r}.')
     pairs = () if given is None else given.items()
@@ -124,7 +124,7 @@ def _by_name(given: Mapping[str, Array] | None) -> dict[str, Array]:
 
 def life_conditions(fit: Fitted, given: Mapping[str, Array] | None, life: int) -> dict[str, Array]:
     """The covariates in each year of a design life. A series indexed by year is joined on it."""
-    given, at = _by_name(given), conditions(fit, given, paths=True)
+    given, at = by_name(given), conditions(fit, given, paths=True)
     if "year" in at and not np.ndim(at["year"]):
         at["year"] = at["year"] + ("year" not in given) + np.arange(float(life))
     dated = {name: series for name, path in given.items() if (series := _dated(path)) is not None}

@@ -1,5 +1,7 @@
 """A sheet of probability paper, for any subject's frequency curves."""
 
+import copy
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -24,19 +26,18 @@ _TICKS = np.array([1.01, 1.1, 1.5, 2, 5, 10, 20, 50, 100, 200, 500, *10.0 ** np.
 
 @dataclass
 class Sheet:
-    """One sheet of probability paper, with the record of `main` on it."""
+    """One sheet of probability paper, with the record of `main` on it unless it `is_blank`."""
 
     axes: Axes
     main: Fitted
     style: Style
     reach: list[float] = field(default_factory=list)
+    is_blank: bool = False
 
     def __post_init__(self) -> None:
         record, style = self.main.record, self.style
         self.paper: Paper = paper_for(record, self.main.model, style.paper, style.positions)
-        placed = annual_positions(record, self.paper.positions, self.paper.tail)
-        if self.main.model.occurrence_covariates:
-            placed = replace(placed, probability=self._at_own_occurrence(placed))
+        placed = self._placed()
         rare = 1 - placed.probability if self.paper.tail == "upper" else placed.probability
         rare = rare if len(rare) else np.array([0.9])  # an ungauged site
         ends = -np.log(
@@ -46,8 +47,25 @@ class Sheet:
         )
         self.periods: Floats = -1 / np.expm1(-np.exp(-np.linspace(ends[0], ends[1], 30)))
         self.x = self.paper.of_period(self.periods)
-        if len(placed.probability):
+        if len(placed.probability) and not self.is_blank:
             self._observations(self.paper.of_probability(placed.probability), placed)
+
+    def _placed(self) -> Positions:
+        placed = annual_positions(self.main.record, self.paper.positions, self.paper.tail)
+        if self.main.model.occurrence_covariates:
+            placed = replace(placed, probability=self._at_own_occurrence(placed))
+        return placed
+
+    def also(self, fit: Fitted, colour: str, covariates: Mapping[str, float]) -> None:
+        """Another fit's record, in its curve's colour and with no place in the legend."""
+        other, drawn = copy.copy(self), {*self.axes.lines, *self.axes.collections}
+        other.main, other.style = fit, replace(self.style, covariates=covariates)
+        if len((placed := other._placed()).probability):
+            other._observations(self.paper.of_probability(placed.probability), placed)
+        for artist in (
+            own for own in (*self.axes.lines, *self.axes.collections) if own not in drawn
+        ):
+            artist.set(color=colour, alpha=0.55, label="_", zorder=2)
 
     def _at_own_occurrence(self, placed: Positions) -> Floats:
         """The record's positions, had dry years or peaks been as frequent as at the covariates."""

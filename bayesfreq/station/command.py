@@ -1,9 +1,11 @@
 """The commands `fit`, `rank` and `extract`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from bayesfreq import options as opt
+from bayesfreq.options.spans import seasons_of
 from bayesfreq.station import options as own
 from bayesfreq.subject.command import Command
 from bayesfreq.subject.study import Study
@@ -19,17 +21,25 @@ _FITTING = (*opt.FITTING, *opt.AT_SITE, *opt.VARIANTS, *opt.PLOTTING, *opt.WORK)
 class Compare(Command):
     name = "fit"
     summary = "Classical limits beside the posterior, for every station in the file or those named."
-    options = opt.varied((*_FITTING, opt.VALUES, opt.LIFE), own.COMPARED)
+    options = opt.varied((*_FITTING, opt.VALUES, opt.LIFE), own.COMPARED, own.SEASONS)
 
     def run(self, study: Study, runner: "Runner") -> "AnyOutput":
         from bayesfreq.station.run import run_fit
 
+        if opt.SEASON in study:
+            first, *others = seasons_of(study[opt.SEASON])
+            if others:
+                from bayesfreq.station.seasons.run import run_seasons
+
+                return run_seasons(study, runner)
+            study = replace(study, values={**study.values, opt.SEASON.name: first})
         return run_fit(study, runner)
 
     def result_types(self) -> Sequence[type]:
         from bayesfreq.station.comparison import Comparison
+        from bayesfreq.station.seasons.comparison import SeasonalComparison
 
-        return [Comparison]
+        return [Comparison, SeasonalComparison]
 
 
 class Rank(Command):

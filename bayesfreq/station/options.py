@@ -1,7 +1,8 @@
 """The options of one station's commands."""
 
 from bayesfreq import options as opt
-from bayesfreq.options.base import Option
+from bayesfreq.options import spans
+from bayesfreq.options.base import Option, by
 
 # fmt: off
 VARIABLE = Option[str | None](
@@ -11,6 +12,11 @@ CRITERION = Option[str | None](
     choices=("sef", "aic", "bic", "anderson_darling", "loo"), usual="sef, or aic with covariates")
 # fmt: on
 COMPARED = opt.METHODS.but(usual="all but mps and ema; with covariates, ml and bayes")
+SEASONS = opt.SEASON.but(
+    help=f"{opt.SEASON.help} Several are fitted apart and combined, beside the annual fit.",
+    check=by(spans.seasons_of),
+    gathers=True,
+)
 RANKED = opt.METHODS.but(usual="all but ema; with covariates, ml and bayes")
 RANKED_FAMILIES = opt.DISTRIBUTIONS.but(usual="all that suit the record")
 RANK_SAMPLER = opt.SAMPLER.but(default="importance")

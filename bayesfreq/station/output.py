@@ -17,7 +17,7 @@ from bayesfreq.station.document import comparison_part, ranking_part, stacked_en
 from bayesfreq.station.ranking import Ranking
 from bayesfreq.station.record_output import StationsOutput
 from bayesfreq.subject.entries import flat_rows
-from bayesfreq.subject.output import MOST_PLOTTED
+from bayesfreq.subject.output import MOST_PLOTTED, AnyOutput
 from bayesfreq.subject.tables import grouped, parameter_table, prior_table, sampler_lines
 from bayesfreq.subject.view import View
 
@@ -140,6 +140,23 @@ class FitsOutput(StationsOutput[R]):
             yield Section(words("Diagnostics"), [*sampler_lines(good, view), self.health_guide()])
 
 
+def unshown_of_fits(output: AnyOutput, is_brief: bool) -> list[Message]:
+    """What a flat table, or one line for each station, has no place for."""
+    warnings, abridged = [], is_brief and output.format == "table"
+    if output.format == "csv" or abridged:
+        warnings += output.only_in_json(opt.VALUES, opt.LIFE)
+    lists = output.study.given(opt.RETURN_PERIODS, opt.METHODS, opt.DISTRIBUTIONS)
+    if abridged and any(len(given) > 1 for given in lists.values()):
+        warnings.append(
+            say(
+                "table_abridged",
+                "With so many stations, the table shows one fit and one return period of each. "
+                "--format csv and --out give them all.",
+            )
+        )
+    return warnings
+
+
 class ComparisonOutput(FitsOutput[Comparison]):
     def part(self, label: str, result: Comparison) -> Json:
         return comparison_part(label, result, self.view)
@@ -148,19 +165,7 @@ class ComparisonOutput(FitsOutput[Comparison]):
         return self.words("Frequency analysis")
 
     def unshown(self) -> list[Message]:
-        warnings, abridged = super().unshown(), self.is_brief and self.format == "table"
-        if self.format == "csv" or abridged:
-            warnings += self.only_in_json(opt.VALUES, opt.LIFE)
-        lists = self.study.given(opt.RETURN_PERIODS, opt.METHODS, opt.DISTRIBUTIONS)
-        if abridged and any(len(given) > 1 for given in lists.values()):
-            warnings.append(
-                say(
-                    "table_abridged",
-                    "With so many stations, the table shows one fit and one return period of each. "
-                    "--format csv and --out give them all.",
-                )
-            )
-        return warnings
+        return super().unshown() + unshown_of_fits(self, self.is_brief)
 
     def _tests(self, station: Station[Comparison]) -> list[Block]:
         return tables.stationarity_table(station.own(self.document["stationarity"]), self.view)

@@ -1,6 +1,6 @@
 """Carrying out `fit`, `rank` and `extract` for each station of a study."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
@@ -21,7 +21,13 @@ from bayesfreq.station.rank import Judging, RankingJob, ranking_settings
 from bayesfreq.station.record_output import RecordOutput, of_record
 from bayesfreq.station.thresholds import Thresholds
 from bayesfreq.subject.inputs import Inputs, read_inputs
-from bayesfreq.subject.settings import family_names, keywords_of, method_names, settings_from
+from bayesfreq.subject.settings import (
+    Settings,
+    family_names,
+    keywords_of,
+    method_names,
+    settings_from,
+)
 from bayesfreq.subject.study import Outcome, Study
 from bayesfreq.subject.view import view_of
 from bayesfreq.work.runner import Job, Runner
@@ -33,9 +39,7 @@ def run_fit(study: Study, runner: Runner) -> ComparisonOutput:
     settings = settings_from(keywords_of(study))
     methods, families = method_names(study[opt.METHODS]), family_names(study)
     inputs = read_inputs(study, settings, durations=True)
-    # Starting workers takes seconds, which only posteriors or very many stations repay.
-    if methods and "bayes" not in methods and settings.variants.interval == "asymptotic":
-        runner.spread_from = 2000
+    spread_if_slow(runner, methods, settings)
     results, failed = _each_station(
         study, inputs, runner, lambda record: ComparisonJob(record, families, methods, settings)
     )
@@ -45,9 +49,15 @@ def run_fit(study: Study, runner: Runner) -> ComparisonOutput:
         for label, own in results.items()
     }
     outcome = Outcome(
-        results, failed, [*inputs.warnings, *_of_answers(study, curves, inputs)], read=inputs.read
+        results, failed, [*inputs.warnings, *of_answers(study, curves, inputs)], read=inputs.read
     )
     return ComparisonOutput(study, outcome, _thresholds(study, inputs))
+
+
+def spread_if_slow(runner: Runner, methods: Sequence[str], settings: Settings) -> None:
+    """Starting workers takes seconds, which only posteriors or very many stations repay."""
+    if methods and "bayes" not in methods and settings.variants.interval == "asymptotic":
+        runner.spread_from = 2000
 
 
 def run_rank(study: Study, runner: Runner) -> RankingOutput:
@@ -62,7 +72,7 @@ def run_rank(study: Study, runner: Runner) -> RankingOutput:
         lambda record: RankingJob(record, families, methods, settings, judged),
     )
     curves = {label: {str(own.best.station): own.best} for label, own in results.items()}
-    warnings = [*inputs.warnings, *_of_answers(study, curves, inputs)]
+    warnings = [*inputs.warnings, *of_answers(study, curves, inputs)]
     return RankingOutput(study, Outcome(results, failed, warnings, read=inputs.read), {})
 
 
@@ -85,7 +95,7 @@ def _each_station(
     )
 
 
-def _of_answers(
+def of_answers(
     study: Study, fits: Mapping[str, Mapping[str, Fit]], inputs: Inputs
 ) -> list[Message]:
     """Warnings that depend on what was asked of the fits, or on several durations together.

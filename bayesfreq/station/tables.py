@@ -121,7 +121,7 @@ def stationarity_table(tests: Sequence[Json], view: View) -> list[Block]:
     return [Table(words("Against the stationary fit"), headers, rows, note)] if rows else []
 
 
-def _main(entries: Sequence[Json]) -> Json | None:
+def main_entry(entries: Sequence[Json]) -> Json | None:
     """The posterior of the first family, or else its last fit; for a ranking, the best."""
     good = [entry for entry in entries if entry["status"] == "ok"]
     if not good or "rank" in good[0]:
@@ -134,7 +134,7 @@ def station_summary(whole: Json, view: View) -> Table:
     """One line a station, for a file with many."""
     words, rows = view.words, []
     for label, entries in grouped(whole["fits"], "label").items():
-        if (main := _main(entries)) is None:
+        if (main := main_entry(entries)) is None:
             rows.append([label, words("failed"), "", "", ""])
         else:
             value = main["quantiles"][view.design]
@@ -163,7 +163,7 @@ def duration_tables(whole: Json, view: View) -> list[Block]:
     for station, entries in grouped(
         [e for e in whole["fits"] if entry_minutes(e)], "station"
     ).items():
-        mains = [main for own in grouped(entries, "label").values() if (main := _main(own))]
+        mains = [main for own in grouped(entries, "label").values() if (main := main_entry(own))]
         if len(mains) > 1:
             columns = [
                 (f"{written(entry_minutes(e) or 0)}, {view.words.method(e['method'])}", e)

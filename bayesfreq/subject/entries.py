@@ -1,7 +1,7 @@
 """A fit as an entry of the JSON document, and as rows of the flat table."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
@@ -15,7 +15,11 @@ from bayesfreq.results.limits import Limits, conditions, design_values, predicti
 from bayesfreq.results.uncertainty import Posterior
 from bayesfreq.subject.view import View
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 _SCORES = ("rank", "sef", "aic", "bic", "anderson_darling", "elpd", "elpd_se", "weight")
+_KINDS = ("model", "season", "recommended")
 _FIRST = ("station", "distribution", "method", "return_period", "estimate", "lower", "upper")
 
 
@@ -23,7 +27,7 @@ def _flat_rows(entry: Json, level: float) -> list[Json]:
     names = {key: entry.get(key) for key in _FIRST}
     facts = {
         key: entry[key]
-        for key in ("model", "recommended", "days", "duration_min", *_SCORES, "interval", "n")
+        for key in (*_KINDS, "days", "duration_min", *_SCORES, "interval", "n")
         if entry.get(key) is not None
     }
     facts |= {f"at_{name}": value for name, value in entry.get("covariates", {}).items()}
@@ -55,7 +59,19 @@ def limit_rows(found: Limits, view: View, **extra: Floats | Bools | None) -> lis
     ]
 
 
-def _values(fit: Fit, view: View) -> list[Json]:
+class Answering(Protocol):
+    """A fit, or anything that answers for a value as one does."""
+
+    def return_period(
+        self, value: float, level: float, covariates: Mapping[str, float] | None
+    ) -> "xr.Dataset": ...
+
+    def risk(
+        self, value: float, life: int, level: float, covariates: Mapping[str, float] | None
+    ) -> "xr.Dataset": ...
+
+
+def value_rows(fit: Answering, view: View) -> list[Json]:
     rows = []
     for value in view.study[opt.VALUES]:
         answers = {"return_period": fit.return_period(value, view.level, view.at)}
@@ -116,7 +132,7 @@ def fit_entry(fit: Fit | Failure, view: View, **columns: Floats | Bools | None) 
         entry |= {"covariates": conditions(fit, view.at), "covariate_centres": fit.model.centres}
     if (floor := fit.record.censored_below) is not None:
         entry["low_outliers"] = {"threshold": floor, "count": fit.record.low_outliers.sum()}
-    return entry | ({"values": _values(fit, view)} if view.study[opt.VALUES] else {})
+    return entry | ({"values": value_rows(fit, view)} if view.study[opt.VALUES] else {})
 
 
 def flat_rows(entries: Iterable[Json], level: float) -> list[Json]:

@@ -43,7 +43,7 @@ def read_inputs(study: Study, settings: Settings, *, durations: bool = False) ->
         raise InputError(f"{study.command} takes one duration at a time: give {flag}.")
     sources, read = study_sources(study, options)
     warnings = _checked_history(study, settings, options, sources)
-    records = _records(study, settings, options, sources)
+    records = study_records(study, settings, options, sources)
     return Inputs(sources, records, [*warnings, *_checked_prior(settings, records)], read)
 
 
@@ -149,7 +149,7 @@ def _labels(name: str, found: Mapping[str, Source], is_needed: bool) -> list[str
     return [name] if name in found else labels
 
 
-def _records(
+def study_records(
     study: Study, settings: Settings, options: ReadOptions, sources: Mapping[str, Source]
 ) -> dict[str, Record | InputError]:
     """One for each station and duration."""

@@ -1,0 +1,121 @@
+"""The year's design values, and each part's share of them, with their limits."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import expit
+
+from bayesfreq.arrays import Bools, Floats
+from bayesfreq.results.limits import Limits, limits_from
+from bayesfreq.results.uncertainty import Asymptotic, Posterior, Uncertainty, percentiles
+from bayesfreq.station.seasons.law import Law
+from bayesfreq.station.seasons.pairing import normal_draws
+
+_ABOVE_ZERO = np.r_[0.0, np.geomspace(1e-6, 2.0, 1500)]  # times the largest value on record
+
+
+@dataclass(frozen=True)
+class Design:
+    """The year's `values`, and the `shares` by the parts' names."""
+
+    values: Limits
+    shares: dict[str, Limits]
+
+
+@dataclass(frozen=True)
+class Year:
+    """The law with its parameters. `names` are in the law's order."""
+
+    names: list[str]
+    law: Law
+    vector: Floats
+    uncertainty: Uncertainty
+    largest: float  # of the values on record
+
+    def predictive(self, periods: Floats) -> Floats | None:
+        kind = self.uncertainty
+        return self.law.predictive(kind.samples, periods) if isinstance(kind, Posterior) else None
+
+    @np.errstate(all="ignore")
+    def design(self, periods: Floats, level: float) -> Design:
+        law, is_delta = self.law, isinstance(self.uncertainty, Asymptotic)
+        in_logs = is_delta and all(model.family.logarithmic for model in law.models)
+
+        def answers(parameters: Floats) -> Floats:
+            x = law.quantile(parameters, periods)
+            shares = law.share_log_odds(parameters, x)
+            return np.concatenate([np.log(x) if in_logs else x, *shares], axis=-1)
+
+        found = limits_from(self.uncertainty, self.vector, answers, level)
+        table = np.array([found.estimate, found.lower, found.upper, found.standard_error])
+        values, *shares = (Limits(*own) for own in np.split(table, len(self.names) + 1, axis=1))
+        if in_logs:
+            error = np.exp(values.estimate) * values.standard_error
+            values = replace(values.through(np.exp), standard_error=error)
+        values = _each_end(values, np.full(len(periods), True))
+        known = ~np.isnan(values.estimate)
+        if isinstance(self.uncertainty, Asymptotic):
+            shares = self._simulated(self.uncertainty, shares, periods, level)
+        return Design(
+            self._floored(values, periods, level) if law.floored else values,
+            {
+                name: _each_end(own.through(expit), known)
+                for name, own in zip(self.names, shares, strict=True)
+            },
+        )
+
+    def _simulated(
+        self, kind: Asymptotic, shares: list[Limits], periods: Floats, level: float
+    ) -> list[Limits]:
+        """A share drops to zero at the end of a part's support, where the delta method is blind."""
+        draws = normal_draws(self.vector, kind.covariance)
+        found = []
+        odds = self.law.share_log_odds(draws, self.law.quantile(draws, periods))
+        for own, drawn in zip(shares, odds, strict=True):
+            usable = (column[~np.isnan(column)] for column in drawn.T)
+            ends = [percentiles(x, level) if len(x) else np.full(3, np.nan) for x in usable]
+            lower, _, upper = np.transpose(ends)
+            found.append(
+                replace(
+                    own,
+                    lower=np.minimum(lower, own.estimate),
+                    upper=np.maximum(upper, own.estimate),
+                )
+            )
+        return found
+
+    def _floored(self, found: Limits, periods: Floats, level: float) -> Limits:
+        if isinstance(self.uncertainty, Asymptotic):
+            found = self._near_zero(found, periods, level)
+        dry = limits_from(self.uncertainty, self.vector, self.law.dry, level)
+        most = np.fmax(dry.estimate, dry.upper)
+        is_dry = most >= (1 - 1 / periods if self.law.is_upper else 1 / periods)
+        cut = (found.lower < 0) | ((np.fmin(found.lower, found.estimate) == 0) & ~is_dry)
+        return replace(found, lower=np.maximum(found.lower, 0.0), cut=cut)
+
+    def _near_zero(self, found: Limits, periods: Floats, level: float) -> Limits:
+        """A value that stops at zero has no slope there, so the delta method would call it sure.
+
+        Its chance is smooth. The limits are the values whose chance may still be the one asked.
+        """
+        x, sign = _ABOVE_ZERO * self.largest, -1 if self.law.is_upper else 1
+        below = limits_from(
+            self.uncertainty, self.vector, lambda p: sign * self.law.log_odds(p, x), level
+        )
+        targets, upper = -sign * np.log(periods - 1), found.upper.copy()
+        is_zero = found.estimate == 0
+        for at in np.flatnonzero(is_zero):
+            past = np.flatnonzero(below.lower > targets[at])
+            pair = slice(max(past[0] - 1, 0), past[0] + 1) if len(past) else None
+            upper[at] = np.interp(targets[at], below.lower[pair], x[pair]) if pair else np.nan
+        has_dry = any(model.occurrence == "p_zero" for model in self.law.models)
+        may_be_zero = is_zero | (has_dry & (below.upper[0] >= targets))
+        lower = np.where(may_be_zero, np.fmin(found.lower, 0.0), found.lower)
+        return Limits(found.estimate, lower, upper, np.where(is_zero, np.nan, found.standard_error))
+
+
+def _each_end(found: Limits, known: Bools) -> Limits:
+    """NaN where nothing is known. Draws under a threshold were sorted as the least of all."""
+    ends = (found.estimate, found.lower, found.upper)
+    estimate, lower, upper = (np.where(known & (x > -np.inf), x, np.nan) for x in ends)
+    return Limits(estimate, lower, upper, found.standard_error)

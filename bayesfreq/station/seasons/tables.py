@@ -1,0 +1,95 @@
+"""The tables of `fit` with several seasons."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from bayesfreq.display.blocks import ENDS, Block, Precision, Table, fixed
+from bayesfreq.messages import Json
+from bayesfreq.station import tables
+from bayesfreq.subject.tables import grouped, side_by_side, title_of
+from bayesfreq.subject.view import View
+
+
+def of_model(entries: Sequence[Json], model: str, season: str | None = None) -> list[Json]:
+    """Those that succeeded."""
+    own = (e for e in entries if (e.get("model"), e.get("season")) == (model, season))
+    return [entry for entry in own if entry.get("status", "ok") == "ok"]
+
+
+def headed(name: str, blocks: Sequence[Block]) -> list[Block]:
+    """The same tables and lines, each saying whose it is."""
+    return [
+        f"{name}. {block}"
+        if isinstance(block, str)
+        else replace(block, title=f"{name}. {block.title}")
+        for block in blocks
+    ]
+
+
+def _alike(
+    entries: Sequence[Json], main: Json, model: str, season: str | None = None
+) -> list[Json]:
+    own = of_model(entries, model, season)
+    return [e for e in own if all(e[key] == main[key] for key in ("distribution", "method"))]
+
+
+def _fit_name(entry: Json, view: View) -> str:
+    return f"{title_of(entry['distribution'])}, {view.words.method(entry['method'])}"
+
+
+def overview(entries: Sequence[Json], view: View) -> list[Block]:
+    """For each family's leading method: the year both ways, and then the seasons' shares."""
+    words, blocks = view.words, list[Block]()
+    for own in grouped(of_model(entries, "combined"), "distribution").values():
+        main = tables.main_entry(own) or own[-1]
+        columns = [(words("Combined"), main)]
+        columns += [(words("Plain annual fit"), e) for e in _alike(entries, main, "annual")]
+        for season in main["seasons"]:
+            columns += [(season, entry) for entry in _alike(entries, main, "season", season)]
+        title = words(
+            "{fit}: the year and its seasons, with {level} limits",
+            fit=_fit_name(main, view),
+            level=view.percent,
+        )
+        blocks.append(side_by_side(title + tables.held_at([main]), columns, view, predictive=False))
+        blocks.append(_share_table(main, view))
+    return blocks
+
+
+def _share_table(entry: Json, view: View) -> Table:
+    def percent(share: Json) -> str:
+        estimate, lower, upper = (fixed(share[end] and 100 * share[end], 0) for end in ENDS)
+        return estimate if share["lower"] is None else f"{estimate} ({lower}–{upper})"
+
+    words = view.words
+    rows = [
+        [f"{row['return_period']:g}", *map(percent, row["shares"].values())]
+        for row in entry["quantiles"]
+    ]
+    title = words("{fit}: each season's share of the T-year event, %", fit=_fit_name(entry, view))
+    return Table(title, [words("T (years)"), *entry["seasons"]], rows)
+
+
+def station_summary(whole: Json, view: View) -> Table:
+    """One line a station, for a file with many."""
+    words, rows = view.words, []
+    for label, entries in grouped(whole["fits"], "label").items():
+        if (main := tables.main_entry(of_model(entries, "combined"))) is None:
+            rows.append([label, words("failed"), "", "", "", ""])
+            continue
+        values = [e["quantiles"][view.design] for e in (main, *_alike(entries, main, "annual"))]
+        combined, annual, *_ = [*map(Precision.of(values).interval, values), "–"]
+        shares = [
+            f"{name} {fixed(own['estimate'] and 100 * own['estimate'], 0)}"
+            for name, own in values[0]["shares"].items()
+        ]
+        fit, count = _fit_name(main, view) + tables.held_at([main]), len(main["warnings"])
+        rows.append([label, fit, combined, annual, ", ".join(shares), str(count or "")])
+    headers = [words("Station"), words("Method"), words("Combined"), words("Plain annual fit")]
+    title = words("Estimates and {level} limits", level=view.percent)
+    return Table(
+        f"{title}, T = {view.periods[view.design]:g}",
+        [*headers, words("Shares, %"), words("Warnings")],
+        rows,
+        labels=2,
+    )
