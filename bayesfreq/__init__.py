@@ -18,6 +18,8 @@ _HOMES = {
     "calibration.result": "Calibration",
     "errors": "AnalysisWarning FitError InputError",
     "families.beliefs": "Belief",
+    "idf.analysis": "fit_idf",
+    "idf.result": "IDF",
     "joint.analysis": "fit_joint",
     "joint.fit": "JointFit",
     "joint.information": "joint_information",
@@ -60,6 +62,8 @@ if TYPE_CHECKING:
     from bayesfreq.errors import FitError as FitError
     from bayesfreq.errors import InputError as InputError
     from bayesfreq.families.beliefs import Belief as Belief
+    from bayesfreq.idf.analysis import fit_idf as fit_idf
+    from bayesfreq.idf.result import IDF as IDF
     from bayesfreq.joint.analysis import fit_joint as fit_joint
     from bayesfreq.joint.fit import JointFit as JointFit
     from bayesfreq.joint.information import joint_information as joint_information

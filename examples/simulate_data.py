@@ -63,11 +63,24 @@ def creek(rng):
     return pd.DataFrame({"date": days.date, "creek_simulated": (flow + 0.05).round(2)})
 
 
+def storms(rng):
+    """Yearly maxima in mm at seven durations, of storms that are heaviest in their middle."""
+    minutes = {"5min": 5, "10min": 10, "30min": 30, "1h": 60, "2h": 120, "6h": 360, "24h": 1440}
+    lengths = rng.lognormal(5.3, 1.3, (30, 70, 1))
+    totals = stats.genpareto(0.1, 0, 5).rvs(lengths.shape, rng) * (lengths / 200) ** 0.28
+    shares = -np.expm1(-3 * (np.array(list(minutes.values())) / lengths) ** 0.7)
+    table = pd.DataFrame(
+        (totals * shares).max(axis=1).round(1), columns=[f"{name} (mm)" for name in minutes]
+    )
+    return table.assign(year=range(1991, 2021))[["year", *table]]
+
+
 FOLDER.mkdir(exist_ok=True)
 for name, make, seed in (
     ("sinaloa", sinaloa, 18),
     ("sinaloa_sites", sinaloa_sites, 3),
     ("rain", rain, 1),
     ("creek_daily", creek, 2),
+    ("storms", storms, 4),
 ):
     make(np.random.default_rng(seed)).to_csv(FOLDER / f"{name}_simulated.csv", index=False)

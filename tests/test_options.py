@@ -27,6 +27,7 @@ DATA = Path(__file__).parent.parent / "examples" / "data"
 FOX, CREEK, SINALOA = (
     DATA / f"{name}.csv" for name in ("fox", "creek_daily_simulated", "sinaloa_simulated")
 )
+STORMS = DATA / "storms_simulated.csv"
 NAMES = [f"{name}_simulated" for name in ("jaina", "choix", "ixpalino", "la_huerta")]
 QUICK = {"sampler": "importance", "draws": 100}
 
@@ -65,6 +66,9 @@ VALUES = {
     "season": (3, 6), "observed": 20,
     # regions
     "sites": {"station": NAMES, "area": [8000, 1400, 6000, 6100]}, "descriptors": ["area"],
+    # curves over durations
+    "durations": ["1d", "5d"], "fit_durations": ["1d", "4d"], "scaling": "simple",
+    "fit_duration": "1d,4d", "storm_duration": "2d", "storm_step": "2d", "step": "2d",
     # simulation
     "parameters": {"loc": 5.0, "scale": 2.0}, "n": 15, "return_period": 10, "samples": 3,
     "blocks": (0, 0, 10, 5, 5),
@@ -117,6 +121,15 @@ CALLS = {
         bf.calibrate,
         {"distribution": "gumbel", "parameters": {"loc": 9, "scale": 2}, "n": 20}
         | {"samples": 2, "methods": "ml"},
+    ),
+    "fit_idf": (
+        bf.fit_idf,
+        {
+            "data": daily,
+            "methods": "lmoments",
+            "durations": ["1d", "3d", "7d"],
+            "statistic": "mean",
+        },
     ),
     "describe": (bf.describe, {"record": berlin}),
     "plotting_positions": (bf.plotting_positions, {"record": berlin}),
@@ -269,7 +282,7 @@ def result_of(name):
         )
     call = {
         "JointAnalysis": "fit_joint", "HoskingWallis": "hosking_wallis",
-        "Calibration": "calibrate", "Thresholds": "thresholds",
+        "Calibration": "calibrate", "Thresholds": "thresholds", "IDF": "fit_idf",
     }[name]  # fmt: skip
     function, given = CALLS[call]
     return function(**{key: value() if callable(value) else value for key, value in given.items()})
@@ -283,7 +296,7 @@ KINDS = {
     "Region": "overview gains lmoments map effects correlation",
     "StationAnalysis": "frequency", "HoskingWallis": "lmoments", "Calibration": "coverage",
     "Thresholds": "thresholds", "Combined": "frequency shares",
-    "SeasonalComparison": "frequency shares",
+    "SeasonalComparison": "frequency shares", "IDF": "curves methods qq storm",
 }  # fmt: skip
 RESULTS = list(KINDS)
 
@@ -321,7 +334,7 @@ def test_each_option_of_a_results_methods(name):
     ("name", "kind"), [(name, kind) for name in RESULTS for kind in KINDS[name].split()]
 )
 def test_each_option_of_a_plot(name, kind):
-    result = bf.fit(berlin(), **QUICK) if kind == "qq" else result_of(name)
+    result = bf.fit(berlin(), **QUICK) if kind == "qq" and name != "IDF" else result_of(name)
     before = seen(result.plot, kind=kind)
     assert before is not None
     for option in (field.name for field in dataclasses.fields(Style)):
@@ -339,6 +352,8 @@ COMMANDS = {
     "joint": ["joint", SINALOA, *STATIONS[:4], "-m", "ml"],
     "region": ["region", SINALOA, *STATIONS, "-m", "lmoments"],
     "region table": ["region", "ratios.csv"],
+    "idf": ["idf", STORMS, "-m", "moments", "-T", "10"],
+    "idf daily": ["idf", CREEK, "-m", "lmoments", "-T", "10", "--fit-duration", "2d,3d,6d"],
     "calibrate": ["calibrate", "-d", "gumbel", "-p", "loc=9,scale=2", "-n", "20", *FEW],
     "calibrate file": ["calibrate", FOX, "--station", "berlin", *FEW, "--sampler", "importance"],
 }  # fmt: skip
@@ -381,6 +396,7 @@ def keys_of(command):
 def words_for(key, base=()):
     value = WORDS[key] if key in WORDS else VALUES[key]
     value = "nuts" if key == "sampler" and value in base else value
+    value = "mean" if key == "statistic" and "idf" in base else value
     words = (
         [] if value is True else map(str, value) if isinstance(value, list) else str(value).split()
     )

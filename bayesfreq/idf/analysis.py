@@ -87,8 +87,8 @@ def fit_idf(
     >>> depths = {"10min": 11, "1h": 22, "6h": 35, "24h": 50}
     >>> table = {name: [depth * x for x in storms] for name, depth in depths.items()}
     >>> idf = bf.fit_idf({"year": range(2001, 2013), **table}, methods="lmoments")
-    >>> idf.quantiles(100, method="lmoments")["estimate"].round().values.tolist()
-    [28.0, 58.0, 93.0, 129.0]
+    >>> idf.to_frame(100)["estimate"].round().tolist()
+    [27.0, 56.0, 89.0, 122.0]
     """
     if not isinstance(distribution, str | None):
         raise InputError("A curve takes one distribution, by name: gev or gumbel.")

@@ -107,7 +107,9 @@ def _refuse_wrong_quantity(gauge: Gauge) -> None:
         if not gauge.has_years or both.sum() < FEWEST_VALUES:
             means, slack = np.nanmean(rates[:, [short, long]], axis=0), 0.35
         else:
-            means, slack = rates[both][:, [short, long]].mean(axis=0), 0.05
+            pair = rates[both][:, [short, long]]
+            means = pair.mean(axis=0)
+            slack = 0.05 + 3 * np.diff(pair / np.maximum(means, 1e-300)).std() / np.sqrt(len(pair))
         growth, ratio = (
             np.log(means[1] / means[0]),
             np.log(gauge.minutes[long] / gauge.minutes[short]),

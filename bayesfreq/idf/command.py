@@ -18,7 +18,7 @@ STORMS, FORMULAS = "design_storm.csv", "formulas.csv"
 class Durations(Command):
     name = "idf"
     summary = "One curve over durations, of rain or of flows, with tables and a design storm."
-    options = (
+    options: opt.OptionGroup = (
         *(own.DURATION, own.DAYS, own.FIT_DURATION, own.DISTRIBUTION, own.METHODS, own.SCALING),
         *(opt.RETURN_PERIODS, opt.LEVEL, opt.TAIL, own.PRIOR, *opt.READING),
         *(own.STATISTIC, *own.EXTRACTION, own.SAMPLER, opt.DRAWS, opt.SEED),

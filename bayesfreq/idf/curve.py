@@ -68,18 +68,15 @@ class Form:
     def rates(self, parameters: Floats, durations: Floats, periods: Floats) -> Floats:
         """The same, cut at zero, and held in order wherever the formula's would cross.
 
-        With duration a depth never falls, nor an intensity rises, nor a low flow falls. A value
-        that would gives way to the safe side. That is settled at fixed nodes, and the others are
-        held to their neighbours, so that none within the range depends on what else was asked.
+        With duration a depth never falls, nor an intensity rises, nor a low flow falls. That is
+        settled at fixed nodes, and other durations are held to their neighbours, so that none
+        within the range depends on what else was asked.
         """
         nodes = np.geomspace(self.shortest, self.longest, _NODES)
         held, rates = (
             np.maximum(self.by_formula(parameters, own, periods), 0.0) for own in (nodes, durations)
         )
-        for at in range(1, _NODES) if self.tail == "upper" else ():
-            held[at] = np.maximum(held[at], held[at - 1] * (nodes[at - 1] / nodes[at]))
-        for at in reversed(range(_NODES - 1)):
-            held[at] = (np.maximum if self.tail == "upper" else np.minimum)(held[at], held[at + 1])
+        held = self._in_order(held, nodes)
         known = dict(zip(nodes.tolist(), held, strict=True))
         for at in np.argsort(np.abs(np.log(durations / self.knee))):
             own = float(durations[at])
@@ -89,6 +86,20 @@ class Form:
             if not (before and after):
                 known[own] = rates[at]
         return rates
+
+    def _in_order(self, rates: Floats, nodes: Floats) -> Floats:
+        """Midway between the nearest orderly rates above these and below them.
+
+        Either alone would be biased: draws of nearly level low flows often dip a little.
+        """
+        bounds = rates.copy(), rates.copy()
+        steps = [(at, at + 1) for at in range(_NODES - 1)]
+        for source, at in (*steps, *(step[::-1] for step in reversed(steps))):
+            ratio = nodes[at] / nodes[source]
+            for side, keep in enumerate((np.maximum, np.minimum)):
+                own = bounds[side]
+                own[at] = keep(own[at], self._reach(own[source], ratio)[side])
+        return (bounds[0] + bounds[1]) / 2
 
     def _reach(self, rates: Floats, ratio: float) -> tuple[Array, Array]:
         """The least and the most that these rates can become at `ratio` times their duration."""

@@ -2,7 +2,8 @@
 
 The independence likelihood has curvature H, but its score has variance J, so its maximum varies as
 H⁻¹JH⁻¹ (Varin, Reid and Firth 2011). Fifteen years cannot estimate J for nine parameters, so H and
-J come from years simulated under a copula with the gauge's own rank correlations.
+J come from years simulated under a Gaussian copula with the gauge's own rank correlations. That
+serves under Student dependence too, since those correlations rise with it.
 """
 
 from dataclasses import dataclass
@@ -18,7 +19,6 @@ from bayesfreq.idf.likelihood import Likelihood
 from bayesfreq.likelihood.newton import jacobian
 
 _SIMULATED = 1024
-_FREEDOM = 8.0  # of the Student copula: rare years go together a little more than the rest
 _RANGES = np.geomspace(0.3, 60, 80)
 _USUAL_RANGE = 3.6  # of rain
 _CURVE_YEARS = 20  # what the curve of correlations counts for, beside a pair's own years
@@ -66,19 +66,18 @@ def correlation(gauge: Gauge) -> Floats:
 
 
 @lru_cache(maxsize=8)
-def _student_years(count: int) -> Floats:
+def _normal_years(count: int) -> Floats:
     """Fixed, uncorrelated draws (year, duration), so that the limits need no seed."""
     rng = np.random.default_rng(count)
     z = rng.standard_normal((_SIMULATED // 2, count))
     z = z @ np.linalg.inv(np.linalg.cholesky(z.T @ z / len(z))).T
-    z /= np.sqrt(special.chdtri(_FREEDOM, (np.arange(len(z)) + 0.5) / len(z)) / _FREEDOM)[:, None]
     return np.concatenate([z, -z])
 
 
 def _simulated(likelihood: Likelihood, point: Floats) -> Floats:
     """Rates (year, duration). Each duration has the same evenly spread probabilities."""
     gauge, form, parameters = likelihood.gauge, likelihood.form, likelihood.parameters(point)
-    joined = _student_years(len(gauge.records)) @ np.linalg.cholesky(correlation(gauge)).T
+    joined = _normal_years(len(gauge.records)) @ np.linalg.cholesky(correlation(gauge)).T
     chances = (joined.argsort(axis=0).argsort(axis=0) + 0.5) / len(joined)
     theta = form.theta(parameters, gauge.durations)
     rates = form.family.invert(NUMPY, np.log(chances), np.log1p(-chances), *theta)

@@ -19,7 +19,8 @@ from bayesfreq.results.uncertainty import (
 )
 
 _BATCH = 4_000_000  # draws times durations times periods
-_FEW_DRAWS, _HALVINGS = 1000, 16
+_FEW_DRAWS = 1000
+_EDGES = np.arange(-3.0, 34.0, 0.4)  # of Gumbel's reduced variate
 
 
 @saved("Curve", "method form vector log_likelihood uncertainty settings")
@@ -77,19 +78,19 @@ class Curve(Immutable):
         """The rates whose chance of being passed, averaged over the posterior, is 1/T."""
         if not isinstance(self.uncertainty, Posterior):
             return None
-        form, samples = self.form, self.uncertainty.samples
-        samples, found = samples[:: max(len(samples) // _FEW_DRAWS, 1)], []
-        is_upper = form.tail == "upper"
-        for own in durations[:, None]:
-            theta, rates = form.theta(samples, own), form.by_formula(samples, own, periods)[0]
-            ends = np.log(np.maximum([rates.min(axis=0), rates.max(axis=0)], 1e-9 * rates.max()))
-            for _ in range(_HALVINGS):
-                middle = ends.mean(axis=0)
-                chance = np.exp(form.family.logtails(np.exp(middle), *theta)[is_upper]).mean(axis=0)
-                ends[((chance * periods > 1) != is_upper).astype(int), range(len(periods))] = middle
-            found.append(
-                np.where(ends[1] > np.log(2e-9 * rates.max()), np.exp(ends.mean(axis=0)), 0)
-            )
+        # Each draw becomes a row of weighted values, so the answers keep the order of the curves.
+        samples = self.uncertainty.samples
+        samples = samples[:: max(len(samples) // _FEW_DRAWS, 1)]
+        shifts = (np.arange(len(samples)) * 0.618034 % 1)[:, None] * (_EDGES[1] - _EDGES[0])
+        edges = _EDGES + shifts
+        chances, middles = -np.expm1(-np.exp(-edges)), (edges[:, 1:] + edges[:, :-1]) / 2
+        weights = -np.diff(chances).ravel() / len(samples)
+        own, found = -1 / np.expm1(-np.exp(-middles)), []
+        for part in np.array_split(durations, -(-len(durations) // 20)):
+            for rates in self.form.rates(samples, part, own).reshape(len(part), -1):
+                order = np.argsort(-rates if self.form.tail == "upper" else rates)
+                at = np.searchsorted(np.cumsum(weights[order]), 1 / periods)
+                found.append(rates[order[np.minimum(at, len(order) - 1)]])
         return np.array(found)
 
     def _percentiles(

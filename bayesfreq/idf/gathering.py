@@ -85,7 +85,12 @@ def _gathered(station: str | None, sources: Sequence[Source], request: Request) 
     checks.check_statistic(units, statistic)
     per = depth_rate(units)[1] if statistic == "mean" else None
     gauge = Gauge(tuple(kept), statistic, tail, units, per)
-    notes = [*_notes(kept), *left_out, *checks.contradictions(gauge), *checks.cautions(gauge)]
+    notes = [
+        *_notes(kept, is_rain),
+        *left_out,
+        *checks.contradictions(gauge),
+        *checks.cautions(gauge),
+    ]
     if is_rain is False and request.statistic is None:
         notes.append(
             say(
@@ -176,12 +181,13 @@ def _series_is_rain(series: TimeSeries) -> bool | None:
     return False if is_steady and series.minutes <= DAY else _is_rain(series.units)
 
 
-def _notes(records: Sequence[Record]) -> list[Message]:
+def _notes(records: Sequence[Record], is_rain: bool | None) -> list[Message]:
     """Each kind once, in the words of the first duration that has it, and counting the others."""
     kinds: dict[str, dict[Message, list[int]]] = {}
+    quiet = _EXPECTED | ({"maxima_biased_low"} if is_rain is False else set())
     for record in records:
         found = [own.message for own in screen(record, record.tail or "upper") if own.message]
-        for note in (own for own in (*record.notes, *found) if own.code not in _EXPECTED):
+        for note in (own for own in (*record.notes, *found) if own.code not in quiet):
             kind = note if note.code in ("uncoded", "option_not_used") else note.code
             kinds.setdefault(kind, {}).setdefault(note, []).append(window_minutes(record) or 0)
     notes = []

@@ -34,6 +34,7 @@ from bayesfreq.subject.unused import USES
 
 METHODS = ("bayes", "ml", "lmoments", "dwa", "moments")
 _STEEP = 0.3  # the least slope of rain's intensity against duration, on log-log paper
+_OF_FIT = ("zeros", "cut_at_zero", "dry_beyond_p_zero")  # advice that only fit can follow
 _CONFLICT = 3.3  # standard deviations
 
 
@@ -205,7 +206,7 @@ def _each_alone(gauge: Gauge, warnings: list[Message]) -> list[Fit | Failure]:
         name = f"{fit.distribution}/moments"
         for one in fit.warnings if isinstance(fit, Fit) else [fit_failed(name, fit.reason)]:
             told.setdefault(one.code, about(in_days(minutes), one, duration_min=minutes))
-    warnings += [one for code, one in told.items() if code != "zeros"]
+    warnings += [one for code, one in told.items() if code not in _OF_FIT]
     return fits
 
 

@@ -35,12 +35,14 @@ class Summit:
 def _summit(likelihood: Likelihood) -> Summit | None:
     form = likelihood.form
 
+    largest = 2 * (form.knee if form.scaling == "curved" else form.longest)
+
     def height(points: Floats, _: object) -> Floats:
         if "theta" not in form.names:
             return likelihood.at(points)
         # Far outside the durations the offset no longer matters, and a search would never stop.
         log = points[..., form.names.index("theta")]
-        beyond = np.maximum(np.log(form.shortest / 50) - log, log - np.log(2 * form.longest))
+        beyond = np.maximum(np.log(form.shortest / 50) - log, log - np.log(largest))
         return likelihood.at(points) - np.maximum(beyond, 0.0) ** 3
 
     found = maximise(height, starting_point(likelihood)[None])

@@ -17,7 +17,7 @@ from bayesfreq.options.spans import written
 from bayesfreq.results.base import DESIGN_PERIOD
 
 _PERIODS = (2.0, 10.0, DESIGN_PERIOD)
-_LEAST_GAP = 0.07  # between labelled durations, as a share of the axis
+_LEAST_GAP = 0.085  # between labelled durations, as a share of the axis
 
 
 def plots_of(result: Curves) -> dict[str, Plot]:

@@ -1,15 +1,8 @@
-"""A curve's posterior, whose likelihood is adjusted for the dependence between durations.
-
-The independence log-likelihood l(u) becomes l(c + C(u − c))/k + g·(u − c), about the mode c.
-Tempering by k keeps the skew that a short record gives to its rare values, and is right for the
-curve's level. The matrix C then gives every other direction the sandwich's curvature (Ribatet,
-Cooley and Davison 2012), and g leaves the likelihood's own maximum where it was.
-"""
+"""A curve's posterior, whose likelihood is adjusted for the dependence between durations."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import linalg
 
 from bayesfreq.arrays import Floats
 from bayesfreq.bayes.diagnostics import health_warnings
@@ -17,17 +10,15 @@ from bayesfreq.bayes.sampling import Sampling, sample
 from bayesfreq.bayes.target import Target, laplace
 from bayesfreq.families.beliefs import log_belief
 from bayesfreq.families.ops import NUMPY, Array, Ops, columns, stacked
-from bayesfreq.idf.dependence import expected_information
+from bayesfreq.idf.adjustment import Adjustment, adjusted, adjustment
 from bayesfreq.idf.fitted import Curve
 from bayesfreq.idf.likelihood import Likelihood, Structure, bend_of_offset
 from bayesfreq.idf.priors import CurvePrior
-from bayesfreq.likelihood.newton import jacobian
 from bayesfreq.likelihood.structure import Data, Vector
 from bayesfreq.messages import Message
 from bayesfreq.results.uncertainty import Posterior
 
 _XI = 2  # its place among the coordinates
-_RIDGE = 0.02  # of the prior's precision: where the data say nothing, the likelihood is left alone
 
 
 @dataclass(frozen=True)
@@ -35,7 +26,8 @@ class LogPosterior:
     """The formula of a posterior. `belief` is the distribution of a stated one about xi."""
 
     structure: Structure
-    belief: str | None = None
+    belief: str | None
+    is_adjusted: bool
 
     def working(self, xp: Ops, point: Vector, data: Data) -> tuple[Vector, Array]:
         """The likelihood's coordinates and the log-Jacobian: xi stays in a belief's limits."""
@@ -57,13 +49,9 @@ class LogPosterior:
         return total + log_belief(xp, self.belief, working[_XI], *constants)
 
     def log_likelihood(self, xp: Ops, working: Vector, data: Data) -> Array:
-        steps = [u - data[f"centre_{j}"] for j, u in enumerate(working)]
-        moved = [
-            data[f"centre_{i}"] + sum(data[f"stretch_{i}_{j}"] * s for j, s in enumerate(steps))
-            for i in range(len(steps))
-        ]
-        tilt = sum(data[f"tilt_{j}"] * step for j, step in enumerate(steps))
-        return self.structure.log_likelihood(xp, moved, data) / data["temper"] + tilt
+        if self.is_adjusted:
+            return adjusted(xp, self.structure, working, data)
+        return self.structure.log_likelihood(xp, working, data) / data["temper"]
 
     def __call__(self, xp: Ops, point: Vector, data: Data) -> Array:
         working, log_jacobian = self.working(xp, point, data)
@@ -72,43 +60,32 @@ class LogPosterior:
 
 
 @dataclass(frozen=True)
-class Adjustment:
-    """k, c, C and g."""
-
-    temper: float
-    centre: Floats
-    stretch: Floats
-    tilt: Floats
-
-    @classmethod
-    def tempering(cls, temper: float, size: int) -> "Adjustment":
-        return cls(temper, np.zeros(size), np.eye(size), np.zeros(size))
-
-    def as_data(self) -> Data:
-        data = {f"stretch_{i}_{j}": value for (i, j), value in np.ndenumerate(self.stretch)}
-        for name in ("centre", "tilt"):
-            data |= {f"{name}_{j}": value for j, value in enumerate(getattr(self, name))}
-        return {**data, "temper": self.temper}
-
-
-@dataclass(frozen=True)
 class Problem:
-    """One gauge's posterior, and a point of its sampler to start from."""
+    """One gauge's posterior, and a point of its sampler to start from.
+
+    With no `adjustment`, the independence log-likelihood is only divided by `temper`.
+    """
 
     likelihood: Likelihood
     prior: CurvePrior
-    adjustment: Adjustment
+    temper: float
     start: Floats
+    adjustment: Adjustment | None = None
 
     @property
     def formula(self) -> LogPosterior:
         belief = self.prior.xi if "xi" in self.likelihood.form.names else None
-        return LogPosterior(self.likelihood.structure, belief.distribution if belief else None)
+        return LogPosterior(
+            self.likelihood.structure,
+            belief.distribution if belief else None,
+            bool(self.adjustment),
+        )
 
     @property
     def data(self) -> Data:
         means, sds = self.prior.normals(self.likelihood)
-        data = {**self.likelihood.data, **self.adjustment.as_data()}
+        data = {**self.likelihood.data, "temper": self.temper}
+        data |= self.adjustment.as_data() if self.adjustment else {}
         if self.formula.belief and self.prior.xi:
             sds[_XI] = np.inf
             data |= {f"belief_{i}": value for i, value in enumerate(self.prior.xi.constants())}
@@ -130,26 +107,10 @@ def pose(likelihood: Likelihood, prior: CurvePrior, start: Floats) -> Problem:
     start = np.array(start)
     if prior.xi and "xi" in likelihood.form.names:
         start[_XI] = 0.0 if prior.xi.is_bounded else prior.xi.centre
-    rough = Adjustment.tempering(np.sqrt(len(likelihood.gauge.records)), len(start))
-    problem = Problem(likelihood, prior, rough, start)
+    problem = Problem(likelihood, prior, np.sqrt(len(likelihood.gauge.records)), start)
     problem = replace(problem, start=laplace(problem.target())[0])
-    return replace(problem, adjustment=_adjustment(problem, problem.working(problem.start)))
-
-
-def _adjustment(problem: Problem, centre: Floats) -> Adjustment:
-    likelihood = problem.likelihood
-    found, count = expected_information(likelihood, centre), len(likelihood.form.family.parameters)
-    level = np.s_[:count, :count]
-    temper = np.trace(np.linalg.solve(found.sensitivity[level], found.variability[level])) / count
-    ridge = temper * _RIDGE * np.diag(problem.prior.normals(likelihood)[1] ** -2.0)
-    ratios, axes = linalg.eigh(found.variability + temper * ridge, found.sensitivity + ridge)
-    # Neighbouring durations fix a curve's bends better than independent ones would, but only if
-    # the curve is exactly true. So nothing is made narrower than under independence.
-    ratios, inverse = np.maximum(ratios, 1.0), np.linalg.inv(axes)
-    stretches = np.sqrt(temper / ratios)
-    slopes = jacobian(lambda points: likelihood.at(points)[..., None], centre)[0] @ axes
-    tilt = (slopes * (1 / ratios - stretches / temper)) @ inverse
-    return Adjustment(float(temper), centre, (axes * stretches) @ inverse, tilt)
+    found = adjustment(likelihood, problem.working(problem.start), prior.normals(likelihood)[1])
+    return replace(problem, temper=found.temper, adjustment=found)
 
 
 def fit_posterior(problem: Problem, sampling: Sampling) -> tuple[Curve, list[Message]]:
@@ -161,7 +122,7 @@ def fit_posterior(problem: Problem, sampling: Sampling) -> tuple[Curve, list[Mes
         likelihood.parameters(working),
         found.sampler,
         sampling.seed,
-        {**found.diagnostics, "dependence": problem.adjustment.temper},
+        {**found.diagnostics, "dependence": problem.temper},
         problem.prior.described(likelihood),
         log_prior,
         found.stats,

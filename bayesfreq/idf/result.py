@@ -142,7 +142,7 @@ class IDF(Curves):
         >>> table = {name: [depth * x for x in storms] for name, depth in depths.items()}
         >>> idf = bf.fit_idf({"year": range(2001, 2013), **table}, methods="lmoments")
         >>> idf.quantiles(100, durations="30min")["estimate"].round().item()
-        46.0
+        44.0
         """
         import xarray as xr
 
@@ -260,7 +260,7 @@ class IDF(Curves):
         >>> table = {name: [depth * x for x in storms] for name, depth in depths.items()}
         >>> idf = bf.fit_idf({"year": range(2001, 2013), **table}, methods="lmoments")
         >>> idf.design_storm(100, "30min", "10min")["depth"].round().tolist()
-        [7.0, 28.0, 11.0]
+        [7.0, 27.0, 11.0]
         """
         import pandas as pd
 

@@ -12,9 +12,12 @@ from bayesfreq.idf.job import CurveJob, choices_from
 from bayesfreq.idf.output import CurveOutput
 from bayesfreq.messages import Message, of_station
 from bayesfreq.options.spans import minutes_of
+from bayesfreq.results.fit import Fit
+from bayesfreq.station.durations import crossings
 from bayesfreq.subject.inputs import read_options, study_sources
 from bayesfreq.subject.settings import settings_from
 from bayesfreq.subject.study import Outcome, Study
+from bayesfreq.subject.view import view_of
 from bayesfreq.work.runner import Runner
 
 _QUICK_SPREAD_FROM = 60  # gauges, where no posterior is drawn
@@ -52,6 +55,9 @@ def run_idf(study: Study, runner: Runner) -> CurveOutput:
     results, failed = apart(
         {name: job if isinstance(job, InputError) else found[name] for name, job in jobs.items()}
     )
+    for name, result in (item for item in results.items() if not item[1].curves):
+        fits = [fit for fit in result.alone if isinstance(fit, Fit)]
+        warnings += crossings({name: fits}, result.gauge.statistic, view_of(study).periods, None)
     return CurveOutput(study, Outcome(results, failed, warnings, read=read))
 
 

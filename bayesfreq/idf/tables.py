@@ -142,18 +142,18 @@ def _unit(shown: Shown) -> str:
 
 
 def _power(base: float, exponent: float) -> str:
-    return f"{f'(d + {base:.5g})' if base else 'd'}^({exponent:.5g})"
+    ratio = f"((d + {base:.7g}) / {1 + base:.7g})" if base else "d"
+    return f"{ratio}^({exponent:.7g})"
 
 
 def _part(curve: Json, name: str, exponent: str) -> str:
-    """The location or the scale at d, with its constants multiplied out."""
+    """The location or the scale at d."""
     own = curve["parameters"]
     eta, theta = own.get(exponent, own["eta"]), own.get("theta", 0.0)
-    powers = [(theta, -eta)]
+    powers = [_power(theta, -eta)]
     if curve["knee"] is not None:
-        powers.append((theta + curve["knee"], eta - own[f"{exponent}_long"]))
-    size = own[name] / np.prod([(1 + base) ** power for base, power in powers])
-    return " * ".join([f"{size:.5g}", *(_power(*power) for power in powers)])
+        powers.append(_power(theta + curve["knee"], eta - own[f"{exponent}_long"]))
+    return " * ".join([f"{own[name]:.5g}", *powers])
 
 
 def whole_formula(shown: Shown) -> list[Block]:

@@ -15,6 +15,7 @@ from bayesfreq.readers.export import unguarded
 from bayesfreq.readers.layout import Layout, arrange
 from bayesfreq.readers.options import ReadOptions
 from bayesfreq.readers.peak_codes import WATER_YEAR_START, coded_record
+from bayesfreq.readers.seasons import one_season
 from bayesfreq.readers.stations import Found, Habits, Loaders, Source, dated, undated
 from bayesfreq.readers.table import Table
 from bayesfreq.readers.timing import read_times
@@ -60,6 +61,7 @@ def load(table: Table, stem: str, options: ReadOptions) -> Found:
     if options.decimal and not _has_written_marks(table):
         table = replace(table, notes=(*table.notes, *unused.settled_by_format(decimal=True)))
     if extracted.matches(table, options):
+        table, options = one_season(table, options)
         return extracted.load(table, stem, options)
     if (long := durations.by_duration(table, stem, options)) is not None:
         settled = replace(options, column=None, time_column=(), station_column=None)
