@@ -12,19 +12,21 @@ if TYPE_CHECKING:
     from bayesfreq.subject.output import AnyOutput
     from bayesfreq.work.runner import Runner
 
-STORMS, FORMULAS = "design_storm.csv", "formulas.csv"
-
 
 class Durations(Command):
     name = "idf"
     summary = "One curve over durations, of rain or of flows, with tables and a design storm."
-    options: opt.OptionGroup = (
+    options = (
         *(own.DURATION, own.DAYS, own.FIT_DURATION, own.DISTRIBUTION, own.METHODS, own.SCALING),
-        *(opt.RETURN_PERIODS, opt.LEVEL, opt.TAIL, own.PRIOR, *opt.READING),
-        *(own.STATISTIC, *own.EXTRACTION, own.SAMPLER, opt.DRAWS, opt.SEED),
-        *(*opt.OUTPUT, own.STORM_DURATION, own.STORM_STEP, *opt.WORK),
+        *(opt.RETURN_PERIODS, opt.LEVEL, opt.TAIL, own.PRIOR, own.STATISTIC),
+        *opt.READING,
+        *own.EXTRACTION,
+        *(own.SAMPLER, opt.DRAWS, opt.SEED),
+        *opt.OUTPUT,
+        *(own.STORM_DURATION, own.STORM_STEP),
+        *opt.WORK,
     )
-    files = (STORMS, FORMULAS)
+    files = (own.STORMS, own.FORMULAS)
 
     def run(self, study: Study, runner: "Runner") -> "AnyOutput":
         from bayesfreq.idf.run import run_idf

@@ -1,10 +1,12 @@
-"""The options of `idf`."""
+"""The options of `idf`, and the names of its files."""
 
 from collections.abc import Sequence
 
 from bayesfreq import options as opt
 from bayesfreq.options import spans
 from bayesfreq.options.base import Option, by
+
+STORMS, FORMULAS = "design_storm.csv", "formulas.csv"
 
 # fmt: off
 DURATION = opt.DURATION.but(

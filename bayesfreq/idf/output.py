@@ -10,9 +10,9 @@ from bayesfreq.display.flat import as_csv
 from bayesfreq.display.page import Part, Picture, Section
 from bayesfreq.idf import answers, tables
 from bayesfreq.idf import options as own
-from bayesfreq.idf.command import FORMULAS, STORMS
 from bayesfreq.idf.design import storm_minutes, time_unit
 from bayesfreq.idf.document import gauge_part
+from bayesfreq.idf.options import FORMULAS, STORMS
 from bayesfreq.idf.result import IDF
 from bayesfreq.idf.tables import Shown
 from bayesfreq.messages import Json, Message, about, left_out, say
