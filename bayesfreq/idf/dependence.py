@@ -17,6 +17,7 @@ from bayesfreq.families.ops import NUMPY
 from bayesfreq.idf.gauge import Gauge
 from bayesfreq.idf.likelihood import Likelihood
 from bayesfreq.likelihood.newton import jacobian
+from bayesfreq.records.correlation import average_ranks
 
 _SIMULATED = 1024
 _RANGES = np.geomspace(0.3, 60, 80)
@@ -32,12 +33,6 @@ class Information:
     variability: Floats
 
 
-def ranks(values: Floats) -> Floats:
-    """From 1, with ties sharing their mean."""
-    ordered = np.sort(values)
-    return (np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right") + 1) / 2
-
-
 def _decay(gaps: Floats, reach: Floats | float) -> Floats:
     return np.exp(-((gaps / reach) ** 1.4))
 
@@ -51,7 +46,9 @@ def correlation(gauge: Gauge) -> Floats:
         return _decay(gaps, _USUAL_RANGE if gauge.unit < 1440 else 2 * _USUAL_RANGE)
     scores = np.zeros(measured.shape)
     for at, record in enumerate(gauge.records):
-        scores[measured[:, at], at] = special.ndtri(ranks(record.values) / (len(record) + 1))
+        scores[measured[:, at], at] = special.ndtri(
+            average_ranks(record.values) / (len(record) + 1)
+        )
     squares, common = (scores**2).T @ measured, measured.T @ measured.astype(float)
     own = np.nan_to_num(scores.T @ scores / np.sqrt(squares * squares.T))
     own = np.clip(own + own * (1 - own**2) / np.maximum(common, 3), -0.99, 0.999)  # less its bias

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from unicodedata import normalize
 
 from bayesfreq.errors import InputError
 from bayesfreq.messages import say, some
@@ -19,6 +20,7 @@ _DURATION = re.compile(r"(?i)(?:duration|duraci[oó]n|dura[cç][aã]o|dur[ée]e|
 _WITH_UNIT = re.compile(rf"{_DURATION.pattern}(?:[ _.]*(?:in |en )?[(\[]?([^\W\d_]+)[)\]]?)?")
 _TITLE = re.compile(r"(?:[^\W\d]+[ _.]*)??(\d+(?:[.,]\d+)?)[ _.-]*([^\W\d_]+)(?:[ _.]+(\D*))?")
 _ENDING = re.compile(r"(?i)(?:^|[ _.])(mm|cm|in|m3|m3s|cfs)(?:[ _./]?(?:per )?(hr?|min|d|day|s))?$")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,\s](?!000)\d{3}")
 _LEAST_ROWS = 5  # of each duration, in a table that has no years to show that they are durations
 
 
@@ -62,7 +64,7 @@ def _roles(table: Table, options: ReadOptions) -> dict[str, int]:
 
 def _duration_column(table: Table) -> int | None:
     for at, name in enumerate(table.names):
-        found = _WITH_UNIT.fullmatch(name)
+        found = _WITH_UNIT.fullmatch(normalize("NFKC", name))
         if found and (found[1] is None or written_minutes(f"1{found[1]}")):
             return at
     return None
@@ -77,10 +79,12 @@ def _no_unit(what: str) -> InputError:
 
 def _lengths(table: Table, at: int) -> list[str] | None:
     """Each row's minutes; None if they have no unit."""
-    found = _WITH_UNIT.fullmatch(table.names[at])
+    found = _WITH_UNIT.fullmatch(normalize("NFKC", table.names[at]))
     unit, (labels, codes) = (found and found[1]) or table.units[at], distinct(table.columns[at])
     lengths = []
     for code, label in enumerate(labels):
+        if written_minutes(f"1{unit}") == 1 and _THOUSANDS.fullmatch(label):
+            label = re.sub(r"\D", "", label)  # no duration is a fraction of a minute
         if is_number(label) and not (unit and written_minutes(f"1{unit}")):
             return None
         minutes = minutes_in(f"{label}{unit}" if is_number(label) else label)
@@ -92,8 +96,8 @@ def _lengths(table: Table, at: int) -> list[str] | None:
 
 
 def _is_whole(minutes: float | None) -> bool:
-    """Five minutes are written as 0.083 or 0.0833 hours."""
-    return bool(minutes and round(minutes) and abs(minutes / round(minutes) - 1) < 0.021)
+    """Five minutes are written as 0.08 or 0.083 hours, and ten as 0.17."""
+    return bool(minutes and round(minutes) and abs(minutes - round(minutes)) < 0.21)
 
 
 def _long(

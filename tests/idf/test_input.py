@@ -37,6 +37,9 @@ SHAPES = {
     "rounded hours": lambda wide, long: retitled(
         long, **{"duration (h)": (long["duration_min"] / 60).round(3)}
     ),
+    "thousands": lambda wide, long: retitled(
+        long, Dauer_min=long["duration_min"].map("{:,}".format)
+    ),
     "Spanish": lambda wide, long: long.set_axis(["Año", "Duración (min)", "Lluvia (mm)"], axis=1),
     "wide": lambda wide, long: wide.reset_index(),
     "wide, named": lambda wide, long: wide.reset_index().assign(station="A", remarks="x"),

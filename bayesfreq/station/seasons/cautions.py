@@ -6,12 +6,12 @@ from itertools import combinations
 import numpy as np
 from scipy.special import pdtrc, stdtr
 
-from bayesfreq.arrays import Floats
 from bayesfreq.display.blocks import number
 from bayesfreq.likelihood.model import covariate
 from bayesfreq.messages import Message, say, some
 from bayesfreq.records.annual import counted
 from bayesfreq.records.censoring import gauged
+from bayesfreq.records.correlation import average_ranks
 from bayesfreq.records.record import Record
 from bayesfreq.records.seasons import months_in
 from bayesfreq.results.fit import Fit
@@ -154,17 +154,12 @@ def _yearly(fit: Fit) -> dict[int, float]:
     return found
 
 
-def _ranks(values: Floats) -> Floats:
-    ordered = np.sort(values)
-    return (np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right")) / 2
-
-
 def _correlated(first: str, second: str, parts: Mapping[str, Fit]) -> Iterator[Message]:
     """Spearman's test."""
     one, other = _yearly(parts[first]), _yearly(parts[second])
     if len(years := sorted(one.keys() & other.keys())) < FEWEST_COMMON:
         return
-    ranks = [_ranks(np.array([own[year] for year in years])) for own in (one, other)]
+    ranks = [average_ranks(np.array([own[year] for year in years])) for own in (one, other)]
     rho, freedom = np.corrcoef(ranks[0], ranks[1])[0, 1], len(years) - 2
     if (p := 2 * stdtr(freedom, -abs(rho) * np.sqrt(freedom / (1 - rho**2)))) < SIGNIFICANT:
         yield say(
