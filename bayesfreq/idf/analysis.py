@@ -1,5 +1,6 @@
 """`fit_idf`."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
@@ -161,11 +162,10 @@ def _records(data: object) -> list[Record] | None:
     for key, record, minutes in zip(data, records, lengths, strict=True):
         if minutes and window_minutes(record) not in (None, minutes):
             raise InputError(f'The record under "{key}" is of another duration. Correct one.')
-    # A column that was read as a station is named for its duration.
+    if all(lengths) and len({record.station for record in records}) > 1:
+        records = [replace(record, station=None) for record in records]  # named for their columns
     return [
-        replace(own, duration_min=minutes, station=None if _length(own.station) else own.station)
-        if minutes
-        else own
+        replace(own, duration_min=minutes) if minutes else own
         for own, minutes in zip(records, lengths, strict=True)
     ]
 
@@ -193,6 +193,8 @@ def _table(data: object) -> object:
         table = (
             frame.reset_index().rename(columns=names).assign(**{"units": units} if units else {})
         )
+    if isinstance(table, pd.Series) and table.index.nlevels > 1:
+        table = table.to_frame("value")
     if not isinstance(table, pd.DataFrame):
         return table
 
@@ -201,5 +203,7 @@ def _table(data: object) -> object:
 
     if any(str(name).lower().startswith("dur") for name in table.index.names):
         table = table.reset_index()
+    if re.fullmatch(r"(?i)dur\w*?[ _(]+min\)?", str(table.columns.name)):  # as a pivot leaves them
+        table = table.rename(columns="{}min".format)
     lengths = [name for name, kind in table.dtypes.items() if np.dtype(kind.type).kind == "m"]
     return table.assign(**{name: table[name].map(named) for name in lengths}).rename(columns=named)

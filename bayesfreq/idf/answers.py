@@ -20,6 +20,7 @@ from bayesfreq.results.format import saved
 from bayesfreq.results.limits import Limits, design_values
 
 ALONE = "moments"
+ROUGH = 0.05  # a formula's largest error
 
 
 @saved("Curves", "gauge durations curves alone failed prior")
@@ -97,14 +98,30 @@ def formulas(result: Curves, method: str, periods: Floats) -> list[design.Formul
     return [design.formula(times, own, has_offset=method != ALONE) for own in rates.T]
 
 
+def formula_warnings(periods: Floats, found: Sequence[design.Formula]) -> list[Message]:
+    errors = np.nan_to_num([own.largest_error for own in found])
+    warning = say(
+        "formula_is_rough",
+        "The formula a/(t + b)^c cannot follow this curve, and is up to {error:.0%} off at T = "
+        "{period:g}. Take the table's values, the design storm or the report's whole formula.",
+        error=errors.max(),
+        period=periods[errors.argmax()],
+    )
+    return [warning] * bool(errors.max() > ROUGH)
+
+
 def storm(result: Curves, method: str, ends: Ints, periods: Floats) -> Floats:
-    """The depth of each block, as (block, period)."""
+    """The depth of each block, as (block, period).
+
+    Durations that were fitted alone are joined by straight lines on log-log paper.
+    """
     if method != ALONE:
-        depths = values(result, method, ends, periods, 0.0, "sum").estimate
-        return design.alternating_blocks(depths)
-    times, per_rate = ends / design.time_unit(result.gauge), result.gauge.per_rate(ends, "sum")
-    found = [own.a / times**own.c * per_rate for own in formulas(result, method, periods)]
-    return design.alternating_blocks(np.transpose(found))
+        return design.alternating_blocks(values(result, method, ends, periods, 0.0, "sum").estimate)
+    known = result.gauge.minutes
+    depths = np.maximum.accumulate(values(result, method, known, periods, 0.0, "sum").estimate)
+    at = np.clip(np.searchsorted(known, ends), 1, len(known) - 1)
+    share = (np.log(ends / known[at - 1]) / np.log(known[at] / known[at - 1]))[:, None]
+    return design.alternating_blocks(depths[at - 1] ** (1 - share) * depths[at] ** share)
 
 
 def outside_range(gauge: Gauge, asked: Sequence[int], *, has_curve: bool = True) -> list[Message]:

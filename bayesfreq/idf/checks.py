@@ -8,9 +8,9 @@ import numpy as np
 from bayesfreq.arrays import Bools
 from bayesfreq.display.blocks import number
 from bayesfreq.errors import InputError
-from bayesfreq.idf.gauge import Gauge, depth_rate
+from bayesfreq.idf.gauge import Gauge
 from bayesfreq.messages import Message, say, some
-from bayesfreq.options import Statistic, Tail
+from bayesfreq.options import Tail
 from bayesfreq.options.spans import in_days, written
 from bayesfreq.records.annual import year_list
 from bayesfreq.records.history_checks import refuse_future
@@ -18,6 +18,7 @@ from bayesfreq.records.record import Record, window_minutes
 from bayesfreq.station.cautions import SHORT_RECORD
 
 FEWEST_VALUES, MOST_VALUES, MOST_DURATIONS = 5, 50_000, 50
+_FAR = 5.5  # standard deviations of the logarithms
 _SLACK = 0.02  # what rounding, or a window's place in the year, can take from a longer total
 
 
@@ -76,14 +77,6 @@ def usable(records: Sequence[Record]) -> tuple[list[Record], list[Message]]:
             + " To fit one duration alone, use fit."
         )
     return kept, notes
-
-
-def check_statistic(units: str | None, statistic: Statistic) -> None:
-    if statistic == "sum" and depth_rate(units)[0] is not None:
-        raise InputError(
-            f"The values are in {units}, so they are intensities, not depths. Pass "
-            "--statistic mean."
-        )
 
 
 def _wrong_way(gauge: Gauge) -> tuple[Bools, Bools]:
@@ -153,10 +146,13 @@ def _diagnosis(tail: Tail, is_total: bool, falls: bool, is_whole: bool, seen: st
     return f"The values fall with duration faster than they can: they average {seen}. {remedy}"
 
 
-def contradictions(gauge: Gauge) -> list[Message]:
-    """Refuse values that go the wrong way on average, and name the single years that do."""
+def contradictions(gauge: Gauge, *, are_nested: bool) -> list[Message]:
+    """Refuse values that go the wrong way on average, and name the single years that do.
+
+    Fixed windows and corrected maxima are not nested, and may do so with no fault.
+    """
     _refuse_wrong_quantity(gauge)
-    if not gauge.has_years:
+    if not (gauge.has_years and are_nested):
         return []
     falls, grows = _wrong_way(gauge)
     warnings = []
@@ -195,8 +191,33 @@ def _grows(facts: dict[str, object]) -> Message:
     )
 
 
+@np.errstate(all="ignore")
+def _strays(gauge: Gauge) -> list[Message]:
+    """Maxima that lie so far from their duration's others that they look like slips."""
+    logs = np.log(np.where(gauge.rates > 0, gauge.rates, np.nan))
+    logs = logs - np.nanmedian(logs, axis=0)
+    spread = np.median(np.abs(logs[~np.isnan(logs)])) / 0.6745
+    is_far = np.abs(logs) > max(_FAR * spread, np.log(5))
+    if gauge.tail == "lower" or not is_far.any():
+        return []
+    row, column = np.unravel_index(np.nanargmax(np.abs(logs)), logs.shape)
+    minutes = gauge.minutes[[column]]
+    return [
+        say(
+            "stray_values",
+            "Some values are far from their duration's others, in: {years}. One is {value:.4g} at "
+            "{duration}, {times} times the median. A low one bends the whole curve as a high one "
+            "does: check them for other units, a typo or a broken year.",
+            years=year_list(gauge.years[is_far.any(axis=1)]) if gauge.has_years else "–",
+            value=(gauge.rates[row, column] * gauge.per_rate(minutes)).item(),
+            duration=in_days(int(minutes[0])),
+            times=number(np.exp(logs[row, column]), 2),
+        )
+    ]
+
+
 def cautions(gauge: Gauge) -> list[Message]:
-    warnings = []
+    warnings = _strays(gauge)
     if len(gauge.years) < SHORT_RECORD:
         warnings.append(
             say(
@@ -227,7 +248,7 @@ def cautions(gauge: Gauge) -> list[Message]:
             say(
                 "zeros_in_curve",
                 "There are zeros at {durations}. The curve takes each as a value that would have "
-                "been zero or less, and is cut off at zero.",
+                "been zero or less, and is cut off at zero. If zero marks a gap, pass --missing 0.",
                 durations=some(map(in_days, dry)),
             )
         )

@@ -95,15 +95,15 @@ def _curve_facts(result: Curves, curve: Curve, view: View) -> Json:
 def gauge_part(label: str, result: Curves, view: View) -> Json:
     gauge = result.gauge
     fits = [e for curve in result.curves.values() for e in _curve_entries(result, curve, view)]
+    formulas = {own: answers.formulas(result, own, view.periods) for own in result.methods}
+    rough = answers.formula_warnings(view.periods, formulas[result.methods[0]])
     curves = [
         {
             "method": method,
             **(_curve_facts(result, result.curves[method], view) if method != ALONE else {}),
             "formulas": [
                 {"return_period": period, **asdict(own)}
-                for period, own in zip(
-                    view.periods, answers.formulas(result, method, view.periods), strict=True
-                )
+                for period, own in zip(view.periods, formulas[method], strict=True)
             ],
         }
         for method in result.methods
@@ -117,7 +117,7 @@ def gauge_part(label: str, result: Curves, view: View) -> Json:
         "parameter_unit_min": gauge.unit,
         "formula_unit_min": time_unit(gauge),
         "curves": curves,
-        **warnings_of(result.warnings, gauge.station),
+        **warnings_of([*result.warnings, *rough], gauge.station),
     }
     every = [{**entry, "label": label} for entry in (*fits, *_other_entries(result, view))]
     return {"fits": every, "idf": [facts]}

@@ -70,7 +70,7 @@ class Curve(Immutable):
         centre = np.where(estimate > 0, estimate, flat(self.vector).reshape(estimate.shape))
         ends = np.maximum(centre + reach, 0.0)
         if form.tail == "upper":  # in logarithms, which follow some of the estimate's skew
-            ends = np.where(estimate > reach[1], estimate * np.exp(reach / estimate), ends)
+            ends = np.where(estimate > 0, estimate * np.exp(reach / estimate), ends)
         return Limits(estimate, ends[0], ends[1], error)
 
     @np.errstate(all="ignore")

@@ -1,15 +1,13 @@
 """From a station's time series, or its records of several durations, to a `Gauge`."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from bayesfreq.errors import InputError
-from bayesfreq.idf import checks
-from bayesfreq.idf.gauge import Gauge, depth_rate
-from bayesfreq.messages import Message, about, say, some
+from bayesfreq.idf import checks, units
+from bayesfreq.idf.gauge import Gauge
+from bayesfreq.messages import Message, about, some
 from bayesfreq.options import Statistic
 from bayesfreq.options.spans import DAY, HOUR, MONTH, in_days, written
 from bayesfreq.readers import ReadOptions, to_record
@@ -23,8 +21,10 @@ _OF_STORMS = (5, 10, 15, 30, HOUR, 2 * HOUR, 3 * HOUR, 6 * HOUR, 12 * HOUR, DAY)
 _OF_DAYS = {"upper": (1, 2, 3, 5, 7, 10), "lower": (1, 7, 14, 30, 60, 90)}
 # What every duration would say of itself, or the table of durations shows.
 _EXPECTED = names.word_set(
-    "duration_total duration_mean window_total window_mean statistic_not_used missing_values"
+    "duration_total duration_mean window_total window_mean statistic_not_used missing_values "
+    "mean_of_depths"
 )
+_ALIKE = ("maxima_biased_low", "maxima_corrected")
 
 
 @dataclass(frozen=True)
@@ -71,42 +71,35 @@ def gather(station: str | None, sources: Sequence[Source], request: Request) -> 
 
 
 def _gathered(station: str | None, sources: Sequence[Source], request: Request) -> Gathered:
-    series, statistic = sources[0], request.statistic or "sum"
+    series, statistic, reading = sources[0], request.statistic or "sum", request.reading
     if isinstance(series, TimeSeries) and len(sources) == 1:
-        records, units = _extracted(series, request), _series_units(series, statistic)
-        is_rain, step = _series_is_rain(series), series.minutes
+        own_units = units.units_of_series(series, request.statistic)
+        records = _extracted(series, request)
+        is_rain, step = units.series_is_rain(series), series.minutes
     else:
-        every = [to_record(source, request.reading) for source in sources]
-        units = _common_units(records := _picked(every, request))
-        is_rain, step = _is_rain(units), min(window_minutes(own) or 0 for own in every)
-    tail = checks.common_tail(records)
+        every = [to_record(source, reading) for source in sources]
+        own_units = units.units_of_records(records := _picked(every, request))
+        is_rain, step = units.is_rain(own_units), min(window_minutes(own) or 0 for own in every)
+    tail, per = checks.common_tail(records), units.own_time(own_units, statistic)
     records = [replace(within_years(own, request.years), station=station) for own in records]
     kept, left_out = checks.usable(records)
-    checks.check_statistic(units, statistic)
-    per = depth_rate(units)[1] if statistic == "mean" else None
-    gauge = Gauge(tuple(kept), statistic, tail, units, per)
+    gauge = Gauge(tuple(kept), statistic, tail, own_units, per)
+    are_nested = not reading.correct and reading.window == "sliding"
     notes = [
         *_notes(kept, is_rain),
         *left_out,
-        *checks.contradictions(gauge),
-        *checks.cautions(gauge),
+        *checks.contradictions(gauge, are_nested=are_nested),
     ]
-    if is_rain is False and request.statistic is None:
-        notes.append(
-            say(
-                "flows_as_totals",
-                "These look like flows, and were taken as totals over each duration. For mean "
-                "flows, pass --statistic mean; --statistic sum confirms the totals.",
-            )
-        )
-    return Gathered(gauge, tail == "upper" and is_rain, step, tuple(notes))
+    if isinstance(series, TimeSeries):
+        notes += units.assumptions(series, request.statistic, gauge.unit)
+    return Gathered(gauge, tail == "upper" and is_rain, step, (*notes, *checks.cautions(gauge)))
 
 
 def _usual_durations(series: TimeSeries, tail: str) -> list[int]:
     step = series.minutes
     if step == MONTH:
         return [count * MONTH for count in (1, 2, 3, 6)]
-    is_of_storms = step < 3 * HOUR and tail == "upper" and _series_is_rain(series) is not False
+    is_of_storms = step < 3 * HOUR and tail == "upper" and units.series_is_rain(series) is not False
     usual = _OF_STORMS if is_of_storms else [days * DAY for days in _OF_DAYS[tail]]
     found = [minutes for minutes in usual if minutes % step == 0]
     return found if len(found) > 2 else [step * count for count in (1, 2, 4, 8)]
@@ -151,49 +144,19 @@ def _picked(records: Sequence[Record], request: Request) -> list[Record]:
     return [held[minutes] for minutes in sorted(request.fitted or held)]
 
 
-def _common_units(records: Iterable[Record]) -> str | None:
-    if len(stated := sorted({record.units for record in records if record.units})) > 1:
-        raise InputError(f"The durations have several units: {some(stated)}. Convert them.")
-    return stated[0] if stated else None
-
-
-def _series_units(series: TimeSeries, statistic: Statistic) -> str | None:
-    """Those of a total or a mean over any duration."""
-    units, step = series.units, str(series.step).removeprefix("1 ")
-    depth, per = depth_rate(units)
-    if depth is not None:
-        return depth if statistic == "sum" and per == series.minutes else units
-    if units is not None and _is_rain(units):
-        return units if statistic == "sum" else f"{units}/{step}"
-    return f"{units}·{step}" if units and statistic == "sum" else units
-
-
-def _is_rain(units: str | None) -> bool | None:
-    quantity = names.quantity("", depth_rate(units)[0] or units)
-    return None if quantity is None else quantity == "rain"
-
-
-def _series_is_rain(series: TimeSeries) -> bool | None:
-    """Runoff may be in millimetres too, but it seldom stops."""
-    if series.kind in ("totals", "tips"):
-        return series.minutes > DAY or bool((series.values == 0).any())
-    is_steady = np.sum(series.values == 0) < 0.05 * np.sum(series.values > 0)
-    return False if is_steady and series.minutes <= DAY else _is_rain(series.units)
-
-
 def _notes(records: Sequence[Record], is_rain: bool | None) -> list[Message]:
-    """Each kind once, in the words of the first duration that has it, and counting the others."""
+    """Each behind its durations. Of a kind that would only repeat, the others are counted."""
     kinds: dict[str, dict[Message, list[int]]] = {}
     quiet = _EXPECTED | ({"maxima_biased_low"} if is_rain is False else set())
     for record in records:
         found = [own.message for own in screen(record, record.tail or "upper") if own.message]
         for note in (own for own in (*record.notes, *found) if own.code not in quiet):
-            kind = note if note.code in ("uncoded", "option_not_used") else note.code
+            kind = note.code if note in found or note.code in _ALIKE else note
             kinds.setdefault(kind, {}).setdefault(note, []).append(window_minutes(record) or 0)
     notes = []
     for alike in kinds.values():
         (note, own), *_ = alike.items()
-        others = len({minutes for each in alike.values() for minutes in each}) - len(own)
+        others = sum(map(len, alike.values())) - len(own)
         label = some(map(in_days, own), None) + (f" (+{others})" if others else "")
         notes.append(note if len(own) == len(records) else about(label, note, duration_min=own[0]))
     return notes

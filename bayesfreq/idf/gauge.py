@@ -1,18 +1,16 @@
 """One gauge's annual extremes at several durations."""
 
-import re
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from bayesfreq.arrays import Bools, Floats, Ints
+from bayesfreq.idf.units import depth_rate
 from bayesfreq.options import Statistic, Tail
-from bayesfreq.options.spans import DAY, HOUR, written, written_minutes
+from bayesfreq.options.spans import DAY, HOUR, written
 from bayesfreq.records.record import Record, window_minutes
 from bayesfreq.results.format import saved
-
-_INTENSITY = re.compile(r"(?i)(mms?|cm|in|inch|inches) ?(?:/ ?(\d+)? ?(\w+)|([a-z]+)\^?[-−]1)")
 
 
 @saved("Gauge", "records statistic tail units per")
@@ -20,15 +18,15 @@ _INTENSITY = re.compile(r"(?i)(mms?|cm|in|inch|inches) ?(?:/ ?(\d+)? ?(\w+)|([a-
 class Gauge:
     """`records` run from the shortest duration to the longest, in the user's own quantity.
 
-    A *rate* is a value per `unit` of time: an intensity, or a mean flow. Means whose units
-    name another time, as mm/min does, are `per` that many minutes.
+    A *rate* is a value per `unit` of time: an intensity, or a mean flow. Units that name
+    a time of their own, as mm/min and m3/s·d do, give it as `per`, in minutes.
     """
 
     records: tuple[Record, ...]
     statistic: Statistic
     tail: Tail
     units: str | None = None
-    per: int | None = None
+    per: float | None = None
 
     @property
     def station(self) -> str | None:
@@ -81,17 +79,5 @@ class Gauge:
             return self.units
         time = written(self.unit).removeprefix("1 ")
         if statistic == "mean":
-            amount, times, step = self.units.partition("·")
-            return amount if step == time else f"{amount}{times}{step}/{time}"
+            return self.units.rpartition("·")[0] if self.per else f"{self.units}/{time}"
         return depth_rate(self.units)[0] or f"{self.units}·{time}"
-
-
-def depth_rate(units: str | None) -> tuple[str, int] | tuple[None, None]:
-    """The depth and the minutes in the units of an intensity.
-
-    >>> depth_rate("mm/h"), depth_rate("in d-1"), depth_rate("mm/5 min"), depth_rate("m3/s")
-    (('mm', 60), ('in', 1440), ('mm', 5), (None, None))
-    """
-    found = _INTENSITY.fullmatch((units or "").strip())
-    minutes = found and written_minutes(f"{found[2] or 1}{found[3] or found[4]}")
-    return (found[1], int(minutes)) if found and minutes else (None, None)

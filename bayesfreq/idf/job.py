@@ -11,7 +11,7 @@ from bayesfreq.errors import FitError, InputError, unknown
 from bayesfreq.families import get_family
 from bayesfreq.families.beliefs import Belief
 from bayesfreq.idf import options as own
-from bayesfreq.idf.answers import outside_range
+from bayesfreq.idf.answers import outside_range, without_values
 from bayesfreq.idf.curve import Form
 from bayesfreq.idf.fitted import Curve
 from bayesfreq.idf.gathering import Gathered
@@ -131,6 +131,8 @@ class CurveJob:
         if not (curves or alone):
             raise FitError(next(iter(failed.values())))
         asked = tuple(sorted(set(self.asked))) or tuple(gauge.minutes.tolist())
+        if not curves and set(asked).isdisjoint(gauge.minutes.tolist()):
+            raise FitError(without_values(some(map(in_days, asked))))
         warnings += outside_range(gauge, asked, has_curve=bool(curves))
         warnings = list(dict.fromkeys([*self.gathered.notes, *warnings]))
         return IDF(
@@ -187,7 +189,8 @@ class CurveJob:
             say(
                 "dwa_conventions",
                 "dwa fixes xi at 0.1, and raises the durations of up to three steps of {step}: "
-                "{factors}. Its return periods here are annual ones, as for every method. The "
+                "{factors}, so give maxima that have not been raised already. Its return "
+                "periods here are annual ones, as for every method. The "
                 "standard's own T is 1/(1 − exp(−1/T)) of these: 2.54 for 2, and 100.5 for 100.",
                 step=in_days(step),
                 factors=some(raised or ["–"]),

@@ -17,6 +17,7 @@ from bayesfreq.idf.result import IDF
 from bayesfreq.idf.tables import Shown
 from bayesfreq.messages import Json, Message, about, left_out, say
 from bayesfreq.options.spans import written
+from bayesfreq.subject.entries import flat_rows
 from bayesfreq.subject.output import MOST_PLOTTED, Output
 from bayesfreq.subject.tables import grouped
 
@@ -26,7 +27,13 @@ _OF_EVERY_GAUGE = ("prior_for_rain", "flows_as_totals", "dwa_conventions")
 
 class CurveOutput(Output[IDF]):
     def part(self, label: str, result: IDF) -> Json:
-        return gauge_part(label, result, self.view)
+        return self._parts[label]
+
+    @cached_property
+    def _parts(self) -> dict[str, Json]:
+        return {
+            name: gauge_part(name, one, self.view) for name, one in self.outcome.results.items()
+        }
 
     def title(self) -> str:
         return self.words("Curves over durations")
@@ -52,7 +59,7 @@ class CurveOutput(Output[IDF]):
         common = [told for told in common if all(told in one.warnings for one in results.values())]
         for label, result in results.items():
             name = label if len(results) + len(failed) > 1 else None
-            told = (one for one in result.warnings if one not in common)
+            told = (one for one in self._parts[label]["idf"][0]["warnings"] if one not in common)
             found += [about(name, one, station=result.station) for one in told]
         return [*common, *found]
 
@@ -72,8 +79,11 @@ class CurveOutput(Output[IDF]):
         """Each says what its value is."""
         facts = {own["station"]: own for own in self.document.get("idf", ())}
         return [
-            row | {key: facts.get(row["station"], {}).get(key) for key in ("statistic", "units")}
-            for row in super().rows()
+            row
+            | {"extrapolated": entry.get("extrapolated", False)}
+            | {key: facts.get(row["station"], {}).get(key) for key in ("statistic", "units")}
+            for entry in self.document["fits"]
+            for row in flat_rows([entry], self.view.level)
         ]
 
     def _summary(self) -> Block:
@@ -160,7 +170,7 @@ class CurveOutput(Output[IDF]):
         return self.picture(chart, caption, shown.facts["label"], 90 if self.is_brief else 130)
 
     def _gauge(self, shown: Shown) -> Iterator[Section]:
-        words, warnings = self.words, shown.result.warnings
+        words, warnings = self.words, shown.facts["warnings"]
         design: list[Part] = [
             tables.heading(shown),
             *self.alert(0 if self.is_brief else len(warnings)),

@@ -224,6 +224,7 @@ class IDF(Curves):
 
         periods = checked_periods(return_periods)
         found = answers.formulas(self, answers.chosen(self, method), periods)
+        warn(answers.formula_warnings(periods, found))
         rows = [{"return_period": t, **asdict(one)} for t, one in zip(periods, found, strict=True)]
         return pd.DataFrame(rows).assign(t_unit=written(design.time_unit(self.gauge)).split()[1])
 

@@ -29,7 +29,15 @@ def minutes_in(title: str) -> float | None:
 
     >>> [minutes_in(title) for title in ("5 min", "P_1h", "24hr_mm", "0,5 h", "Q100", "15")]
     [5.0, 60.0, 1440.0, 30.0, None, None]
+    >>> minutes_in("1h30"), minutes_in("1/4 h")
+    (90.0, 15.0)
     """
+    if mixed := re.fullmatch(r"(?i)(\d\d?) ?h ?([0-5]\d) ?(?:min)?", title.strip()):
+        return 60.0 * int(mixed[1]) + int(mixed[2])
+    if (part := re.fullmatch(r"(\d)/([1-9]\d?)( ?\w+)", title.strip())) and (
+        whole := written_minutes(part[1] + part[3])
+    ):
+        return whole / int(part[2])
     found = _TITLE.fullmatch(title.strip()[:100])
     return written_minutes(f"{found[1].replace(',', '.')}{found[2]}") if found else None
 
@@ -87,7 +95,7 @@ def _lengths(table: Table, at: int) -> list[str] | None:
             label = re.sub(r"\D", "", label)  # no duration is a fraction of a minute
         if is_number(label) and not (unit and written_minutes(f"1{unit}")):
             return None
-        minutes = minutes_in(f"{label}{unit}" if is_number(label) else label)
+        minutes = minutes_in(f"{label[:11]}{unit}" if is_number(label) else label)
         if not is_missing(label) and not _is_whole(minutes):
             line = table.lines[int((codes == code).argmax())]
             raise InputError(f'line {line}: the duration "{label[:40]}" is not whole minutes.')
@@ -166,6 +174,19 @@ def _wide(table: Table, roles: dict[str, int], stem: str, options: ReadOptions) 
     own["duration_min"] = [str(round(lengths[at])) for at in filled for _ in table.lines]
     lines = [int(line) for line in table.lines] * len(filled)
     made = _made(table, own, lines, set(filled), roles, next(iter(units), None), stem)
+    unread = [
+        table.names[at]
+        for at in free
+        if at not in filled and names.role(table.names[at]) is None
+        if at in lengths or mostly(is_number, spread(table.columns[at]))
+    ]
+    note = say(
+        "columns_without_duration",
+        "These columns were not read, since their names state no duration or they have no values: "
+        "{others}. Name each duration as 90min or 1.5h.",
+        others=some(unread, 10),
+    )
+    made = replace(made, notes=(*made.notes, *[note] * bool(unread)))
     shape = say("shape_duration_columns", "a table with a duration in each column")
     return replace(
         made, shape=shape, variable=f"{table.names[filled[0]]} … {table.names[filled[-1]]}"

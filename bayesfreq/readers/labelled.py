@@ -53,7 +53,8 @@ def load(obj: Any, options: ReadOptions, stem: str = "") -> Loaders:
         return _xarray(obj, options, stem)
     if obj.ndim == 1 and obj.index.nlevels == 1:
         name = stem if obj.name is None else str(obj.name)
-        loaders: Loaders = {name: partial(_series, obj, name, options)}
+        name, units = names.split_units(name) if options.by_duration else (name, None)
+        loaders: Loaders = {name: partial(_series, obj, name, options, units=units)}
     else:
         loaders = _frame(obj if obj.ndim == 2 else obj.to_frame("value"), options, stem)
     if about := obj.attrs.get(FRAME_LABELS):
@@ -163,7 +164,9 @@ def _frame(frame: "pd.DataFrame", options: ReadOptions, stem: str) -> Loaders:
             titles.append(title)
             columns.append(level)
     cells = [_cells(column) for column in columns]
-    table = Table(titles, cells, range(1, len(frame) + 1), [None] * len(titles), ",")
+    split = [names.split_units(own) if options.by_duration else (own, None) for own in titles]
+    titles, units = [title for title, _ in split], [own for _, own in split]
+    table = Table(titles, cells, range(1, len(frame) + 1), units, ",")
     return tabular.load(table, stem, options).loaders
 
 

@@ -78,8 +78,15 @@ def select(loaders: Loaders, stations: Sequence[str]) -> Loaders:
         raise InputError("there are no values in it. Check that the export is complete.")
     # A station stands for all of its durations, which are named as in "Jaina, 7 d".
     owners = {name: re.sub(r", \d+ (min|h|d|mo)$", "", name) for name in loaders}
-    choices = dict.fromkeys([*loaders, *owners.values()])
-    wanted = {find("station", name, choices) for name in stations}
+    labels, choices = {name.casefold() for name in loaders}, dict.fromkeys(owners.values())
+    wanted = {
+        find(
+            "station",
+            name,
+            loaders if name.casefold() in labels and name not in choices else choices,
+        )
+        for name in stations
+    }
     return {
         name: load
         for name, load in loaders.items()

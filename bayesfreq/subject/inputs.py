@@ -111,12 +111,25 @@ def _is_one_duration(label: str, source: Source) -> bool:
     return minutes is not None and label == f"{getattr(source, 'station', '')}, {written(minutes)}"
 
 
+def _by_duration(sources: Mapping[str, Source]) -> dict[str, Source]:
+    """Labelled so that a station's durations may come from several files."""
+    return {
+        f"{source.station}, {written(minutes)}"
+        if isinstance(source, Record) and (minutes := window_minutes(source))
+        else label: source
+        for label, source in sources.items()
+    }
+
+
 def study_sources(study: Study, options: ReadOptions) -> tuple[dict[str, Source], list[Message]]:
     """Every file's stations, in the order asked for; and how each file was read."""
     asked, found = study[opt.STATIONS], dict[str, Source]()
     own = replace(options, stations=tuple(asked) if len(study.files) == 1 else ())
     read = [read_file(path, own) for path in study.files]
-    files = [(path, file.sources) for path, file in zip(study.files, read, strict=True)]
+    files = [
+        (path, _by_duration(file.sources) if options.by_duration else file.sources)
+        for path, file in zip(study.files, read, strict=True)
+    ]
     repeated = {
         name for name, count in Counter(n for _, held in files for n in held).items() if count > 1
     }

@@ -72,3 +72,19 @@ def test_a_drought_table_is_consistent_where_each_duration_alone_is_not(cli, exa
         table = fits.pivot(index="duration_min", columns=["method", "return_period"], values=column)
         falls = (table.diff() < 0).any().groupby("method").any()
         assert falls[falls].index.tolist() == ["moments"] * (column == "estimate")
+
+
+def test_what_extract_writes_gives_the_same_curve_in_one_file_or_in_several(cli, examples):
+    flows = pd.read_csv(examples / "creek_daily_simulated.csv", header=0, names=["date", "a (cfs)"])
+    flows.to_csv("flows.csv", index=False)
+    for days in ("1,3,7", "1", "3", "7"):
+        Path(f"{days}.csv").write_text(
+            cli("extract", "flows.csv", "--days", days, "--statistic", "sum").stdout
+        )
+    words = "--days", "1,3,7", "-m", "lmoments", "--format", "csv"
+    first, *others = (
+        cli("idf", *files, *words).stdout
+        for files in (["flows.csv"], ["1,3,7.csv"], ["1.csv", "3.csv", "7.csv"])
+    )
+    assert "cfs·d" in first
+    assert others == [first, first]

@@ -274,3 +274,19 @@ def test_a_saved_result_answers_as_before(storms, tmp_path):
         repr(result),
         result.check("dwa").to_csv(),
     )
+
+
+def test_a_storm_of_durations_fitted_alone_has_their_depths(storms):
+    result = bf.fit_idf(storms, methods="moments")
+    storm = result.design_storm(100, "2h")["depth"]
+    expected = (storms.mean() + 3.1367 * storms.std())[:5]
+    np.testing.assert_allclose(
+        [storm.rolling(n).sum().max() for n in (1, 2, 6, 12, 24)], expected, 1e-4
+    )
+
+
+def test_a_formula_that_cannot_follow_its_curve_is_warned_of(storms, hours):
+    bent = storms * np.maximum(hours / 2, 1) ** 0.4
+    with pytest.warns(bf.AnalysisWarning, match="cannot follow"):
+        found = bf.fit_idf(bent, methods="ml", scaling="curved").formulas(100)
+    assert found["largest_error"].item() > 0.05

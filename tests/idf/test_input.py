@@ -37,6 +37,10 @@ SHAPES = {
     "rounded hours": lambda wide, long: retitled(
         long, **{"duration (h)": (long["duration_min"] / 60).round(3)}
     ),
+    "exact hours": lambda wide, long: retitled(long, duration_h=long["duration_min"] / 60),
+    "wide, mixed": lambda wide, long: wide.rename(
+        columns={"30min": "1/2 h", "2h": "2h00"}
+    ).reset_index(),
     "thousands": lambda wide, long: retitled(
         long, Dauer_min=long["duration_min"].map("{:,}".format)
     ),
@@ -61,8 +65,11 @@ def test_tables_and_their_files_read_alike(storms, hours, shape, tmp_path):
 def test_records_mappings_and_xarray_read_alike(storms, hours, examples):
     lengths = pd.to_timedelta(np.round(60 * hours), "min")
     array = xr.DataArray(storms.to_numpy(), {"year": storms.index, "duration": lengths})
+    stacked = long_table(storms, hours).set_index(["year", "duration_min"])["value"]
+    pivot = stacked.unstack()
+    others = stacked, pivot, {f"{name}min": column for name, column in pivot.items()}
     records = bf.read_all(examples / "storms_simulated.csv")
-    for data in (records, dict(storms.items()), storms.set_axis(lengths, axis=1), array):
+    for data in (records, dict(storms.items()), storms.set_axis(lengths, axis=1), array, *others):
         np.testing.assert_allclose(read(data).gauge.rates * hours, storms)
 
 
@@ -162,3 +169,50 @@ def test_a_floods_duration_beside_its_peak_is_still_a_covariate(tmp_path):
     rows = (f"{1990 + i},{100 + 7 * i % 40},{10 + i % 4}" for i in range(20))
     (tmp_path / "a.csv").write_text("\n".join(["year,flow,duration_h", *rows]))
     assert len(bf.read(tmp_path / "a.csv", column="flow")) == 20
+
+
+@pytest.fixture(scope="module")
+def quarters():
+    """Simulated depths in mm, every 15 minutes."""
+    times = pd.date_range("2001", "2007", freq="15min", inclusive="left")
+    rng = np.random.default_rng(1)
+    return pd.Series(rng.gamma(0.3, 3, len(times)) * (rng.random(len(times)) < 0.05), times)
+
+
+@pytest.mark.parametrize(
+    ("name", "factor"),
+    [("rain (mm/h)", 4), ("Intensidad (mm/hora)", 4), ("rain (l/s/ha)", 100 / 9)],
+)
+def test_a_series_of_intensities_is_never_summed_as_depths(quarters, name, factor):
+    lengths = {"durations": ["15min", "1h"]}
+    expected = read(quarters.rename("rain (mm)"), **lengths).quantiles(100)
+    rates = (factor * quarters).rename(name)
+    with pytest.raises(bf.InputError, match="intensities, not depths"):
+        read(rates, **lengths)
+    found = read(rates.to_frame(), statistic="mean", **lengths).quantiles(100, statistic="sum")
+    np.testing.assert_allclose(found["estimate"], expected["estimate"])
+    assert found.attrs["units"] == expected.attrs["units"] == "mm"
+
+
+def test_a_series_with_no_units_says_what_it_was_taken_for(quarters):
+    with pytest.raises(bf.InputError, match="name says that these are intensities"):
+        read(quarters.rename("rain_rate"))
+    means = read(quarters, statistic="mean", durations=["15min", "1h"])
+    assert "means_taken_as_intensities" in codes(means)
+
+
+def test_each_duration_names_the_years_that_it_lost(examples):
+    flows = bf.read_daily(examples / "creek_daily_simulated.csv").to_series()
+    flows["2005-01-01":"2005-12-31":40] = np.nan
+    flows["1999-01-01":"1999-06-30"] = np.nan
+    result = read(flows, durations=["1d", "10d"], statistic="mean")
+    assert [own.facts["count"] for own in result.warnings if "left out" in own] == [1, 2]
+
+
+def test_slips_and_unread_columns_are_named(storms):
+    table = storms.assign(daily=storms["24h"])
+    table.loc[2003] /= 25.4
+    told = {own.code: own for own in read(table).warnings}
+    assert "in: 2003." in told["stray_values"]
+    assert told["columns_without_duration"].facts["others"] == ["daily"]
+    assert not {"stray_values", "columns_without_duration"} & codes(read(storms))

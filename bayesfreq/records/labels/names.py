@@ -122,7 +122,8 @@ _FLAG = re.compile(
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 _UNITS = re.compile(
     r"(?:[hkdcm]?m|mm3|ft|l|ml|in|inch(?:es)?|feet|cfs|cms|cumecs|msnm|mms|millimet(?:re|er)s)\^?3?"
-    r"(?: ?/ ?(?:s|seg|sec|d|day|dia|h|hr)| ?(?:s|d|day|h)\^?[-−]1|s)?"
+    r"(?: ?/ ?(?:s|seg|sec|d|day|dia|h|hr|hora|hour|min)| ?(?:s|d|day|h)\^?[-−]1|s)?"
+    r"|iph|l/s[/·* ]ha"
 )
 
 
