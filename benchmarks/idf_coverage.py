@@ -87,7 +87,9 @@ def trial(job):
         )
     if xi is None:
         limits["independent"] = as_if_independent(result, minutes[shown])
-    row = {"missed": result.check()["missed"].any(), "no ml": "ml" in result.failed}
+    row = {"missed": result.check()["missed"].any()}
+    limits = {method: ends for method, ends in limits.items() if not np.isnan(ends).any()}
+    row["no ml limits"] = "ml" not in limits
     for method, (lower, upper) in limits.items():
         row |= {
             f"{method} {at}": x

@@ -35,6 +35,7 @@ from bayesfreq.subject.unused import USES
 METHODS = ("bayes", "ml", "lmoments", "dwa", "moments")
 _STEEP = 0.3  # the least slope of rain's intensity against duration, on log-log paper
 _OF_FIT = ("zeros", "cut_at_zero", "dry_beyond_p_zero")  # advice that only fit can follow
+_ROUGH_ERROR = 0.15  # of a xi that has no sandwich
 _CONFLICT = 3.3  # standard deviations
 
 
@@ -159,14 +160,14 @@ class CurveJob:
         self, method: str, likelihood: Likelihood, prior: CurvePrior, warnings: list[Message]
     ) -> Curve:
         """It adds to the `warnings`."""
-        if method == "ml":
-            return fit_maximum(likelihood, self.choices.scaling)
         if method == "bayes":
             problem = pose(likelihood, prior, starting_point(likelihood))
             curve, told = fit_posterior(problem, self.choices.sampling)
             warnings += [*told, *_conflict(likelihood, prior)]
             return curve
-        if method == "dwa":
+        if method == "ml":
+            curve = fit_maximum(likelihood, self.choices.scaling)
+        elif method == "dwa":
             curve = self._by_german_standard(likelihood.form, warnings)
         else:
             curve = fit_pooled(likelihood.gauge, likelihood.form)
@@ -221,8 +222,8 @@ def _conflict(likelihood: Likelihood, prior: CurvePrior) -> list[Message]:
     belief = prior.xi or Belief(*(part[2] for part in prior.normals(likelihood)))
     with suppress(FitError):
         curve = fit_maximum(likelihood, "offset" if len(likelihood.gauge.records) > 2 else "simple")
-        assert isinstance(curve.uncertainty, Asymptotic)
-        xi, error = curve.parameters["xi"], np.sqrt(curve.uncertainty.covariance[2, 2])
+        xi, kind = curve.parameters["xi"], curve.uncertainty
+        error = np.sqrt(kind.covariance[2, 2]) if isinstance(kind, Asymptotic) else _ROUGH_ERROR
         spread = belief.sd or (float(belief.upper or 0) - float(belief.lower or 0)) / 12**0.5
         if abs(xi - belief.centre) > _CONFLICT * np.hypot(spread, error):
             return [

@@ -14,7 +14,7 @@ from bayesfreq.idf.likelihood import Likelihood
 from bayesfreq.idf.starts import starting_point
 from bayesfreq.likelihood.newton import jacobian, maximise
 from bayesfreq.messages import say
-from bayesfreq.results.uncertainty import Asymptotic
+from bayesfreq.results.uncertainty import Asymptotic, NoLimits, Uncertainty
 
 FEWEST_DURATIONS = {"simple": 2, "offset": 3, "curved": 4}
 
@@ -70,16 +70,25 @@ def fit_maximum(likelihood: Likelihood, scaling: str | None) -> Curve:
         )
     best = min(summits, key=Summit.criterion) if len(summits) > 1 else summits[0]
     likelihood, point = best.likelihood, best.point
+    parameters, value = likelihood.parameters(point), float(likelihood.at(point))
+    limits: Uncertainty = NoLimits(
+        say(
+            "no_sandwich_limits",
+            "The curve by ml has no limits: with xi ≤ −0.5 its density ends too abruptly at its "
+            "bound. Use those of bayes.",
+        )
+    )
+    if "xi" not in form.names or parameters[2] > -0.5:
+        limits = _sandwich(best)
+    return Curve("ml", likelihood.form, parameters, likelihood.in_user_units(value), limits)
+
+
+def _sandwich(summit: Summit) -> Asymptotic:
+    likelihood, point = summit.likelihood, summit.point
     variability = (
         observed_variability(likelihood, point)
-        if gauge.has_years
+        if likelihood.gauge.has_years
         else expected_information(likelihood, point).variability
     )
-    response = jacobian(likelihood.parameters, point) @ np.linalg.inv(best.curvature)
-    return Curve(
-        "ml",
-        likelihood.form,
-        likelihood.parameters(point),
-        likelihood.in_user_units(float(likelihood.at(point))),
-        Asymptotic(response @ variability @ response.T),
-    )
+    response = jacobian(likelihood.parameters, point) @ np.linalg.inv(summit.curvature)
+    return Asymptotic(response @ variability @ response.T)

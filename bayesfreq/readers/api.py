@@ -192,8 +192,9 @@ def _check_extracted(record: Record, options: ReadOptions) -> None:
     )
     if options.season is None and options.season_name is not None and not is_picked:
         raise InputError(
-            f'{name}: --season {options.season_name} needs a table with a column named "season" or '
-            '"cause". Add one, or give a time series and the months, such as 11-4.'
+            f"{name}: --season {options.season_name} needs a table with a column of that name, or "
+            'one named "season" or "cause". Add or rename one, or give a time series and the '
+            "months, such as 11-4."
         )
     is_taken = is_picked or options.season is None or season_note(options.season) in record.notes
     needs = {

@@ -47,7 +47,7 @@ def by_duration(table: Table, stem: str, options: ReadOptions) -> Table | None:
     roles = _roles(table, options)
     if roles.keys() & {"month", "day", "time"} or ("date" in roles and "year" not in roles):
         return None
-    if (at := _duration_column(table)) is not None:
+    if (at := duration_column(table)) is not None:
         return _long(table, roles, at, stem, options)
     return _wide(table, roles, stem, options) if options.by_duration else None
 
@@ -70,7 +70,7 @@ def _roles(table: Table, options: ReadOptions) -> dict[str, int]:
     return roles | ({} if named is None else {"station": named})
 
 
-def _duration_column(table: Table) -> int | None:
+def duration_column(table: Table) -> int | None:
     for at, name in enumerate(table.names):
         found = _WITH_UNIT.fullmatch(normalize("NFKC", name))
         if found and (found[1] is None or written_minutes(f"1{found[1]}")):

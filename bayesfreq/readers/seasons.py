@@ -10,6 +10,7 @@ import numpy as np
 from bayesfreq.arrays import Bools, Ints
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Message, say, some
+from bayesfreq.readers.durations import duration_column
 from bayesfreq.readers.layout import position, titles_of
 from bayesfreq.readers.options import ReadOptions
 from bayesfreq.readers.table import Table
@@ -17,9 +18,9 @@ from bayesfreq.readers.timing import month
 from bayesfreq.records.annual import SAME_EVENT_DAYS
 from bayesfreq.records.dates import Dates, water_years
 from bayesfreq.records.labels import names
-from bayesfreq.records.labels.cells import Distinct, distinct, lines_at, take
+from bayesfreq.records.labels.cells import Column, Distinct, distinct, lines_at, take
 from bayesfreq.records.labels.numbers import is_missing
-from bayesfreq.records.labels.times import parse_dates
+from bayesfreq.records.labels.times import parse_dates, year_of
 from bayesfreq.records.seasons import Season, months_in, season_note
 
 _TITLE = re.compile(
@@ -29,6 +30,7 @@ _TITLE = re.compile(
 _INITIALS = "JFMAMJJASOND" * 2
 _YEAR_STARTS = (1, 10, 11, 9, 12, 7, 4, 6, 5, 8, 3, 2)
 _MOST_SEASONS = 12
+_WHOLE_YEAR = ("annual", "anual", "year", "all")
 
 
 @dataclass(frozen=True)
@@ -39,11 +41,12 @@ class _Seasonal:
     roles: dict[str, int]
     stations: Distinct
     seasons: Distinct
+    durations: Ints
 
     def repeats(self, years: Ints, *more: Ints) -> Bools:
         """Marks the rows whose station has their year, and all that is `more`, in another row."""
         keys = self.stations.codes
-        for own in (years, *more):
+        for own in (years, self.durations, *more):
             keys = keys * (np.ptp(own) + 1) + own
         _, codes, counts = np.unique(keys, return_inverse=True, return_counts=True)
         return counts[codes] > 1
@@ -58,7 +61,7 @@ class _Seasonal:
 def one_season(table: Table, options: ReadOptions) -> tuple[Table, ReadOptions]:
     """The rows of the season that is asked for. Any other kind of table is left as it is."""
     if (found := _seasonal(table, options)) is None:
-        return table, options
+        return _own_column(table, options)
     name = options.season_name or ""
     # Where the name is also months, the dates of a series or of peaks decide.
     are_months = options.season is not None and bool(name.isdigit() or months_of_label(name))
@@ -73,21 +76,72 @@ def one_season(table: Table, options: ReadOptions) -> tuple[Table, ReadOptions]:
     if dated is None or dated[0].repeats(dated[1], found.seasons.codes).any():
         if not is_named:
             return table, options  # a time series, whose months are taken by its dates
+        rows: Ints | list[int] = (
+            [] if dated is None else np.flatnonzero(dated[0].repeats(dated[1], found.seasons.codes))
+        )
+        where = f"line {found.table.lines[rows[0]]}: " if len(rows) else ""
         raise InputError(
-            f'"{table.names[found.roles["season"]]}" does not give each station one value a year '
-            "for each season. Keep one, with its year or date; or give a series' --season as "
+            f'{where}"{table.names[found.roles["season"]]}" does not give each station one value a '
+            "year for each season. Keep one, with a year or a date on every row, and count "
+            "water years where a season crosses the new year; or "
+            "give a series' --season as "
             "months, such as 11-4; or add --threshold and --observed for a list of peaks."
         )
     is_dated = "year" not in found.roles
     found, years = dated
-    if len(found.labels()) > 1 and not found.repeats(years).any():
+    if marked := _only_marked(found, years):
+        where = f" at {some(marked, 5)}" * any(marked)
         raise InputError(
-            f"each year has one value, marked as one of: {some(found.labels())}. Those of one mark "
-            "are only the years in which it was the worst. Give each season's own extreme of "
-            "every year, or leave out --season."
+            f"each year{where} has one value, marked as one of: {some(found.labels())}. Those of "
+            "one mark are only the years in which it was the worst. Give each season's own "
+            "extreme of every year, or leave out --season."
         )
     options = replace(options, year_start=None) if is_dated else options
     return _picked(found, options, _dates(found, options), years)
+
+
+def _only_marked(found: _Seasonal, years: Ints) -> list[str]:
+    """The stations whose years have hardly ever two seasons, and no season that is always there."""
+    repeated, marked = found.repeats(years), []
+    for code, station in enumerate(found.stations.labels):
+        rows = found.stations.codes == code
+        counts, share = np.bincount(found.seasons.codes[rows]), repeated[rows].mean()
+        is_whole = share > 0 and counts.max() >= 0.95 * np.sum(1 - repeated[rows] / 2)
+        marked += [station] * bool(np.count_nonzero(counts) > 1 and share < 0.2 and not is_whole)
+    return marked
+
+
+def _own_column(table: Table, options: ReadOptions) -> tuple[Table, ReadOptions]:
+    """In a table of years with a column for each season, the one that is asked for."""
+    roles, name = [*map(names.role, table.names)], options.season_name or ""
+    kept = {own.casefold() for own in (*options.covariates, options.station_column or "")}
+    free = [
+        at for at, own in enumerate(table.names) if not roles[at] and own.casefold() not in kept
+    ]
+    own = [at for at in free if table.names[at].casefold() == name.casefold() != ""]
+    if len(own) != 1 or "year" not in roles or "date" in roles or options.column is not None:
+        return table, options
+    label = table.names[own[0]]
+    notes = _picked_notes(name, [label], [table.names[at] for at in free], months_of_label(label))
+    titles = ["value" if at in own else title for at, title in enumerate(table.names)]
+    table = replace(table, names=titles, notes=(*table.notes, *notes), variable=label)
+    others = [at for at in free if at not in own]
+    return _without(table, others), replace(options, season=None, season_name=None)
+
+
+def _picked_notes(
+    name: str, labels: list[str], among: list[str], season: Season | None
+) -> list[Message]:
+    note = say(
+        "season_picked", "Only the rows of {name} count.", name=name, labels=labels, among=among
+    )
+    return [note, *([season_note(season)] if season else [])]
+
+
+def _year_codes(cells: Column) -> Ints:
+    """1923/24 and 1924 are one year."""
+    labels, codes = distinct(cells)
+    return distinct([str(year_of(label) or label) for label in labels]).codes[codes]
 
 
 def _seasonal(table: Table, options: ReadOptions) -> _Seasonal | None:
@@ -117,14 +171,17 @@ def _seasonal(table: Table, options: ReadOptions) -> _Seasonal | None:
     # Winter and winter are one season.
     spelt = {label.casefold(): str(label) for label in reversed(seasons.labels)}
     merged = distinct([spelt[label.casefold()] for label in seasons.labels])
-    return _Seasonal(table, roles, stations, Distinct(merged.labels, merged.codes[seasons.codes]))
+    lengths = duration_column(table)
+    durations = distinct([""] * len(table.lines) if lengths is None else table.columns[lengths])
+    seasons = Distinct(merged.labels, merged.codes[seasons.codes])
+    return _Seasonal(table, roles, stations, seasons, durations.codes)
 
 
 def _refuse_all(found: _Seasonal) -> None:
     """Where every station has several values a year, and the seasons tell them apart."""
     if "year" not in found.roles or len(labels := found.labels()) >= _MOST_SEASONS:
         return
-    years = distinct(found.table.columns[found.roles["year"]]).codes
+    years = _year_codes(found.table.columns[found.roles["year"]])
     if found.repeats(years, found.seasons.codes).any():
         return
     if len(found.stations_of(found.repeats(years))) == len(found.stations.labels):
@@ -158,7 +215,7 @@ def _with_years(found: _Seasonal, options: ReadOptions) -> tuple[_Seasonal, Ints
     """Without a column of years, the dates give one that all the seasons share."""
     table = found.table
     if "year" in found.roles:
-        return found, distinct(table.columns[found.roles["year"]]).codes
+        return found, _year_codes(table.columns[found.roles["year"]])
     count = len(table.lines) / len(found.stations.labels) / len(found.seasons.labels)
     if count > 2000 or (dates := _dates(found, options)) is None or np.isnat(dates).any():
         return None
@@ -192,9 +249,9 @@ def months_of_label(label: str) -> Season | None:
     >>> [months_of_label(label) for label in ("11-4", "Nov-Apr", "DJF", "marine", "2")]
     [(11, 4), (11, 4), (12, 2), None, None]
     """
-    if len(label) > 2 and (at := _INITIALS.find(label)) >= 0:
+    if len(label) > 2 and (at := _INITIALS.find(label.upper())) >= 0:
         return at + 1, (at + len(label) - 1) % 12 + 1
-    words = re.split(r"\s*[-–:/_]\s*", label)
+    words = re.split(r"\s*[-–:/_]\s*|\s+(?:to|a|à|bis)\s+", label)
     if len(words) == 1 and (only := names.month_number(label)):
         return only, only
     first, last = map(month, words) if len(words) == 2 else (None, None)
@@ -234,14 +291,13 @@ def _picked(
         raise InputError(
             f"there is no season {asked}{f' at {some(lacking, 5)}' * any(lacking)}. The seasons "
             f"are: {some(found.labels(own))}. Give each its own --season: its name or, if the "
-            "table has dates or months, all of its months."
+            "table has dates or its labels are months, all of its months."
         )
     if (blank := _blank_line(found)) is not None:
         raise InputError(f"line {blank}: the season is blank. Name it on every row.")
     beside = np.isin(found.stations.codes, found.stations.codes[rows])
-    labels = {"labels": found.labels(rows), "among": found.labels(beside)}
-    notes = [say("season_picked", "Only the rows of {name} count.", name=asked, **labels)]
-    notes += [season_note(season)] if season else []
+    among = [label for label in found.labels(beside) if names.fold(label) not in _WHOLE_YEAR]
+    notes = _picked_notes(asked, found.labels(rows), among, season)
     notes += _left_out(asked, lacking) + _shared_events(found, dates, rows)
     times = ("date", "month", "day", "time") if years is not None else ()
     gone = [found.roles[role] for role in ("season", *times) if role in found.roles]
@@ -287,6 +343,8 @@ def _shared_events(found: _Seasonal, dates: Dates | None, rows: Bools) -> list[M
         return []
     stations, seasons = found.stations.codes, found.seasons.codes
     order = np.lexsort((dates, stations))
+    is_part = found.seasons.where([names.fold(s) not in _WHOLE_YEAR for s in found.seasons.labels])
+    order = order[is_part[order]]
     is_close = np.diff(dates[order]) <= np.timedelta64(SAME_EVENT_DAYS, "D")
     is_close &= (np.diff(stations[order]) == 0) & (np.diff(seasons[order]) != 0)
     first = order[:-1][is_close & np.isin(stations[order[1:]], stations[rows])]

@@ -60,8 +60,9 @@ def load(table: Table, stem: str, options: ReadOptions) -> Found:
     """The table's stations. One that has no name of its own is called `stem`."""
     if options.decimal and not _has_written_marks(table):
         table = replace(table, notes=(*table.notes, *unused.settled_by_format(decimal=True)))
-    if extracted.matches(table, options):
+    if extracted.matches(table, options) or durations.duration_column(table) is not None:
         table, options = one_season(table, options)
+    if extracted.matches(table, options):
         return extracted.load(table, stem, options)
     if (long := durations.by_duration(table, stem, options)) is not None:
         settled = replace(options, column=None, time_column=(), station_column=None)

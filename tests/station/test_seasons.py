@@ -387,3 +387,64 @@ def test_the_danube(data):
         fits.append(bf.fit(bf.read(path, "donauwoerth", season=name), "gev", "ml"))
     expected = solved([law.cdf for law in laws], 100, high=1e4)
     assert bf.combine(fits).quantiles(100)["estimate"] == pytest.approx(expected, rel=1e-4)
+
+
+def two_seasons(years=40):
+    """A season that nearly always gives the maximum, and a mild one with a long tail."""
+    rng = np.random.default_rng(11)
+    return pd.DataFrame(
+        {
+            "year": np.arange(1971, 1971 + years),
+            "spring": stats.genextreme.rvs(0.2, 2200, 700, size=years, random_state=rng).round(),
+            "autumn": stats.genextreme.rvs(-0.25, 600, 280, size=years, random_state=rng).round(),
+        }
+    )
+
+
+def test_the_years_limits_are_never_milder_than_a_seasons():
+    table = two_seasons()
+    parts = {name: bf.fit(table[name].to_numpy(), "gev", "ml") for name in ("spring", "autumn")}
+    year, periods = bf.combine(parts), [100, 300, 1000]
+    own = np.array([fit.quantiles(periods)["upper"] for fit in parts.values()])
+    assert np.any(own[1] > own[0])
+    assert np.all(year.quantiles(periods)["upper"] >= own.max(axis=0))
+    for fit in parts.values():
+        assert year.risk(4500, 50)["upper"] >= fit.risk(4500, 50)["upper"] - 1e-9
+        assert year.return_period(4500)["lower"] <= fit.return_period(4500)["lower"] + 1e-6
+
+
+def test_seasons_in_columns_or_by_duration_read_as_those_in_rows(cli):
+    wide = two_seasons()
+    rows = wide.melt("year", var_name="season")
+    wide.to_csv("wide.csv", index=False)
+    rows.to_csv("rows.csv", index=False)
+    both = pd.concat(
+        [rows.assign(duration="1d"), rows.assign(duration="3d", value=rows["value"] / 2)]
+    )
+    both.to_csv("both.csv", index=False)
+    for name, options in (("wide", {}), ("rows", {}), ("both", {"duration": "1d"})):
+        found = bf.read(f"{name}.csv", season="autumn", **options)
+        np.testing.assert_array_equal(found.values, wide["autumn"])
+    words = "--season", "spring", "--season", "autumn", "-m", "lmoments", "--format", "csv"
+    assert (
+        cli("fit", "wide.csv", *words).stdout.replace("wide", "rows")
+        == cli("fit", "rows.csv", *words).stdout
+    )
+
+
+def test_one_station_of_marked_maxima_is_refused_among_sound_ones(tmp_path):
+    rows = two_seasons().melt("year", var_name="season")
+    marked = rows[(rows["year"] % 3 == 0) == (rows["season"] == "autumn")]
+    marked = pd.concat([marked, rows[rows["year"] == 1980]]).drop_duplicates()
+    pd.concat([rows.assign(station="a"), marked.assign(station="b")]).to_csv(
+        tmp_path / "x.csv", index=False
+    )
+    with pytest.raises(bf.InputError, match="each year at b has one value"):
+        bf.read_all(tmp_path / "x.csv", season="autumn")
+
+
+def test_a_trend_is_read_in_one_year_though_a_season_ends_sooner(cli):
+    two_seasons().melt("year", var_name="season")[:-8].to_csv("x.csv", index=False)
+    words = "--season", "spring", "--season", "autumn", "-m", "ml", "--covariate", "year"
+    fits = json.loads(cli("fit", "x.csv", *words, "--format", "json").stdout)["fits"]
+    assert [entry["covariates"] for entry in fits] == [{"year": 2010}] * 4

@@ -91,10 +91,11 @@ def _of_stations(records: Mapping[str, Record]) -> Iterator[Message]:
 
 
 def _lacking(records: Mapping[str, Record]) -> Iterator[Message]:
-    """Peaks count their own years, those with none too."""
+    """Peaks count their own years, and a series names those that it lost to gaps."""
     for name, record in records.items():
         others = [gauged(own) for other, own in records.items() if other != name]
-        if record.peaks is not None or not len(record):
+        is_extracted = any(note.code in _OF_A_SERIES for note in record.notes)
+        if record.peaks is not None or is_extracted or not len(record):
             continue
         if record.years is None or any(own.years is None for own in others):
             total = max(round(own.peaks.duration) if own.peaks else len(own) for own in others)

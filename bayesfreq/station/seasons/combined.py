@@ -23,7 +23,7 @@ from bayesfreq.results.base import (
 from bayesfreq.results.doubts import doubtful_periods, far_covariates
 from bayesfreq.results.fit import Fit, check_life, checked_values, under_threshold
 from bayesfreq.results.format import saved
-from bayesfreq.results.limits import Limits, labels, limits_from
+from bayesfreq.results.limits import Limits, labels
 from bayesfreq.results.uncertainty import Posterior, Uncertainty
 from bayesfreq.station.seasons.covariates import parts_at, stated
 from bayesfreq.station.seasons.design import Year
@@ -171,9 +171,7 @@ class Combined(Result):
         """
         values, at = checked_values(value), parts_at(self.parts, covariates)
         year, level = year_of(self, at), checked_level(level)
-        odds = limits_from(
-            year.uncertainty, year.vector, lambda p: year.law.log_odds(p, values), level
-        )
+        odds = year.odds(lambda law, parameters: law.log_odds(parameters, values), level)
         found = Limits(odds.estimate, odds.upper, odds.lower, odds.standard_error)
         found = found.through(lambda log_odds: 1 + np.exp(-log_odds))
         return _placed(self._dataset("value", values, found, level, at), value, year.law)
@@ -218,17 +216,18 @@ class Combined(Result):
         year, level = year_of(self, at), checked_level(level)
 
         @np.errstate(all="ignore")
-        def log_odds(parameters: Floats) -> Floats:
-            return year.law.life_log_odds(parameters, values, life)
+        def log_odds(law: Law, parameters: Floats) -> Floats:
+            return law.life_log_odds(parameters, values, life)
 
-        found = limits_from(year.uncertainty, year.vector, log_odds, level).through(expit)
+        found = year.odds(log_odds, level).through(expit)
         first: dict[str, At] = {
             part: {name: path[0] if name == "year" else path for name, path in own.items()}
             for part, own in at.items()
         }
         result = self._dataset("value", values, found, level, first)
         if isinstance(year.uncertainty, Posterior):
-            result["predictive"] = "value", expit(log_odds(year.uncertainty.samples)).mean(axis=0)
+            chances = expit(log_odds(year.law, year.uncertainty.samples))
+            result["predictive"] = "value", chances.mean(axis=0)
         return _placed(result.assign_attrs(life=life), value, year.law)
 
     @documented()
@@ -308,7 +307,7 @@ def year_of(result: Combined, at: Mapping[str, At]) -> Year:
         Law([fit.model for fit in fits], [at[name] for name in names]),
         np.concatenate([fit.vector for fit in fits]),
         result._uncertainty,
-        max(fit.record.values.max(initial=0.0) for fit in fits) or 1.0,
+        fits,
     )
 
 

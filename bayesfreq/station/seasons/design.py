@@ -1,14 +1,17 @@
 """The year's design values, and each part's share of them, with their limits."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.special import expit
 
 from bayesfreq.arrays import Bools, Floats
-from bayesfreq.results.limits import Limits, limits_from
+from bayesfreq.results.fit import Fit
+from bayesfreq.results.limits import Limits, design_values, limits_from
 from bayesfreq.results.uncertainty import Asymptotic, Posterior, Uncertainty, percentiles
-from bayesfreq.station.seasons.law import Law
+from bayesfreq.station.seasons.law import At, Law
 from bayesfreq.station.seasons.pairing import normal_draws
 
 _ABOVE_ZERO = np.r_[0.0, np.geomspace(1e-6, 2.0, 1500)]  # times the largest value on record
@@ -30,7 +33,30 @@ class Year:
     law: Law
     vector: Floats
     uncertainty: Uncertainty
-    largest: float  # of the values on record
+    parts: list[Fit]
+
+    def odds(self, log_odds: Callable[[Law, Floats], Floats], level: float) -> Limits:
+        """Limits on the `log_odds` of passing a value. Those of a part are never the higher."""
+        found = limits_from(self.uncertainty, self.vector, partial(log_odds, self.law), level)
+        for fit, at in self._by_delta_method():
+            own = partial(log_odds, Law([fit.model], [at]))
+            upper = limits_from(fit.uncertainty, fit.vector, own, level).upper
+            found = replace(found, upper=np.fmax(found.upper, upper))
+        return found
+
+    def _by_delta_method(self) -> list[tuple[Fit, At]]:
+        """The parts, if that method gives the limits. It is blind to one with a small share."""
+        pairs = list(zip(self.parts, self.law.at, strict=True))
+        return pairs if isinstance(self.uncertainty, Asymptotic) else []
+
+    def _past_each_part(self, found: Limits, periods: Floats, level: float) -> Limits:
+        """The year's extreme is at least a part's, and so its limit on that side must be."""
+        end, further = ("upper", np.fmax) if self.law.is_upper else ("lower", np.fmin)
+        limit = getattr(found, end)
+        for fit, at in self._by_delta_method():
+            own = getattr(design_values(fit, periods, level, at), end)
+            limit = np.where(np.isnan(limit), limit, further(limit, own))
+        return replace(found, **{end: limit})
 
     def predictive(self, periods: Floats) -> Floats | None:
         kind = self.uncertainty
@@ -53,6 +79,7 @@ class Year:
             error = np.exp(values.estimate) * values.standard_error
             values = replace(values.through(np.exp), standard_error=error)
         values = _each_end(values, np.full(len(periods), True))
+        values = self._past_each_part(values, periods, level)
         known = ~np.isnan(values.estimate)
         if isinstance(self.uncertainty, Asymptotic):
             shares = self._simulated(self.uncertainty, shares, periods, level)
@@ -98,17 +125,20 @@ class Year:
 
         Its chance is smooth. The limits are the values whose chance may still be the one asked.
         """
-        x, sign = _ABOVE_ZERO * self.largest, -1 if self.law.is_upper else 1
+        largest = max(fit.record.values.max(initial=0.0) for fit in self.parts) or 1.0
+        x, sign = _ABOVE_ZERO * largest, -1 if self.law.is_upper else 1
         below = limits_from(
             self.uncertainty, self.vector, lambda p: sign * self.law.log_odds(p, x), level
         )
         targets, upper = -sign * np.log(periods - 1), found.upper.copy()
         is_zero = found.estimate == 0
-        for at in np.flatnonzero(is_zero):
+        has_dry = any(model.occurrence == "p_zero" for model in self.law.models)
+        # Just before it drops to zero, a low flow's slope has no bound.
+        for at in np.flatnonzero(is_zero | (has_dry and not self.law.is_upper)):
             past = np.flatnonzero(below.lower > targets[at])
             pair = slice(max(past[0] - 1, 0), past[0] + 1) if len(past) else None
-            upper[at] = np.interp(targets[at], below.lower[pair], x[pair]) if pair else np.nan
-        has_dry = any(model.occurrence == "p_zero" for model in self.law.models)
+            inverted = np.interp(targets[at], below.lower[pair], x[pair]) if pair else np.nan
+            upper[at] = inverted if is_zero[at] else np.fmin(inverted, upper[at])
         may_be_zero = is_zero | (has_dry & (below.upper[0] >= targets))
         lower = np.where(may_be_zero, np.fmin(found.lower, 0.0), found.lower)
         return Limits(found.estimate, lower, upper, np.where(is_zero, np.nan, found.standard_error))

@@ -1,10 +1,14 @@
 """One station's seasons as its part of the JSON document, and their shares as flat columns."""
 
+from dataclasses import replace
+
 from bayesfreq import options as opt
 from bayesfreq.display.blocks import ENDS
 from bayesfreq.messages import Json
 from bayesfreq.records.record import window_keys
 from bayesfreq.results.fit import Failure
+from bayesfreq.results.limits import conditions
+from bayesfreq.station.comparison import Comparison
 from bayesfreq.station.document import comparison_part
 from bayesfreq.station.seasons.combined import SHARES, Combined, beside, year_of
 from bayesfreq.station.seasons.comparison import SeasonalComparison
@@ -21,9 +25,19 @@ def seasons_part(label: str, result: SeasonalComparison, view: View) -> Json:
     found: Json = {"fits": fits, "verdicts": [], "stationarity": []}
     for season, own in ((None, result.annual), *result.seasons.items()):
         whose = {"model": "annual" if season is None else "season", "season": season}
-        for key, items in () if own is None else comparison_part(label, own, view).items():
+        part = {} if own is None else comparison_part(label, own, _in_one_year(result, own, view))
+        for key, items in part.items():
             found[key] += [{**item, **whose} for item in items]
     return found
+
+
+def _in_one_year(result: SeasonalComparison, own: Comparison, view: View) -> View:
+    """A trend is read in the same year for all, though one season's record may end sooner."""
+    year = stated(parts_at(result.main.parts, view.at)).get("year")
+    if year is None or all(conditions(fit, view.at)["year"] == year for fit in own.successes):
+        return view
+    values = {**view.study.values, opt.AT.name: {**(view.at or {}), "year": float(year)}}
+    return replace(view, study=replace(view.study, values=values))
 
 
 def _entry(result: Combined | Failure, view: View) -> Json:

@@ -1,10 +1,10 @@
 """One station's seasons, fitted and combined."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from bayesfreq.errors import FitError, InputError
-from bayesfreq.messages import Message, about
+from bayesfreq.messages import Message, about, say
 from bayesfreq.records.record import Record
 from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.station.analysis import ComparisonJob, fit_failed
@@ -45,6 +45,7 @@ class SeasonsJob:
                 for own in failures
                 if "season" not in own.reason.facts  # the season says so itself
             ),
+            *_counted_twice(self.seasons.values(), self.annual),
             *once_each(
                 {name: own.warnings for name, own in seasons.items()},
                 () if annual is None else annual.warnings,
@@ -53,6 +54,21 @@ class SeasonsJob:
         return SeasonalComparison(
             tuple(years), annual, seasons, warnings=tuple(dict.fromkeys(warnings))
         )
+
+
+def _counted_twice(seasons: Collection[Record], annual: Record | None) -> list[Message]:
+    """A flood that runs over the end of a season has a peak in each."""
+    if annual is None or annual.peaks is None or any(own.peaks is None for own in seasons):
+        return []
+    thresholds = {own.peaks.threshold for own in (annual, *seasons) if own.peaks}
+    warning = say(
+        "seasons_share_peaks",
+        "The seasons have {count} peaks together, and the whole year {annual}. A flood that runs "
+        "from one season into the next counts twice. Part the seasons where events are rare.",
+        count=(count := sum(map(len, seasons))),
+        annual=len(annual),
+    )
+    return [warning] * (len(thresholds) == 1 and count > len(annual))
 
 
 def _attempt(fits: Mapping[str, Fit | Failure]) -> Combined | Failure:
