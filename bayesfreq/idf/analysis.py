@@ -24,6 +24,7 @@ from bayesfreq.readers.files import read_sources
 from bayesfreq.readers.stations import find, select
 from bayesfreq.records.daily import DailySeries
 from bayesfreq.records.labels.frames import as_labelled
+from bayesfreq.records.labels.numbers import is_number
 from bayesfreq.records.record import Record, window_minutes
 from bayesfreq.records.series import TimeSeries
 from bayesfreq.subject.inputs import Source
@@ -204,6 +205,6 @@ def _table(data: object) -> object:
     if any(str(name).lower().startswith("dur") for name in table.index.names):
         table = table.reset_index()
     if re.fullmatch(r"(?i)dur\w*?[ _(]+min\)?", str(table.columns.name)):  # as a pivot leaves them
-        table = table.rename(columns="{}min".format)
+        table = table.rename(columns=lambda own: f"{own}min" if is_number(str(own)) else own)
     lengths = [name for name, kind in table.dtypes.items() if np.dtype(kind.type).kind == "m"]
     return table.assign(**{name: table[name].map(named) for name in lengths}).rename(columns=named)

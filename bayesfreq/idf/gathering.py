@@ -1,6 +1,5 @@
 """From a station's time series, or its records of several durations, to a `Gauge`."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -11,6 +10,7 @@ from bayesfreq.messages import Message, about, some
 from bayesfreq.options import Statistic
 from bayesfreq.options.spans import DAY, HOUR, MONTH, in_days, written
 from bayesfreq.readers import ReadOptions, to_record
+from bayesfreq.readers.stations import station_of
 from bayesfreq.records.labels import names
 from bayesfreq.records.record import Record, window_minutes
 from bayesfreq.records.screening import screen
@@ -53,10 +53,9 @@ class Gathered:
 
 
 def by_station(sources: Mapping[str, Source]) -> dict[str, list[Source]]:
-    """A reader names each duration's record as in "Jaina, 7 d"."""
     found: dict[str, list[Source]] = {}
     for label, source in sources.items():
-        found.setdefault(re.sub(r", \d+ (min|h|d|mo)$", "", label), []).append(source)
+        found.setdefault(station_of(label), []).append(source)
     return found
 
 

@@ -72,12 +72,16 @@ def find(kind: str, name: str, choices: Iterable[str]) -> str:
     raise unknown(kind, name, names)
 
 
+def station_of(label: str) -> str:
+    """A station stands for all of its durations, which are labelled as in "Jaina, 7 d"."""
+    return re.sub(r", \d+ (min|h|d|mo)$", "", label)
+
+
 def select(loaders: Loaders, stations: Sequence[str]) -> Loaders:
     """The stations that were asked for, in file order, or all of them."""
     if not loaders:
         raise InputError("there are no values in it. Check that the export is complete.")
-    # A station stands for all of its durations, which are named as in "Jaina, 7 d".
-    owners = {name: re.sub(r", \d+ (min|h|d|mo)$", "", name) for name in loaders}
+    owners = {name: station_of(name) for name in loaders}
     labels, choices = {name.casefold() for name in loaders}, dict.fromkeys(owners.values())
     wanted = {
         find(

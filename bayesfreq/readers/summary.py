@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Message, say, shown, some
-from bayesfreq.readers.stations import Found, Source
+from bayesfreq.readers.stations import Found, Source, station_of
 from bayesfreq.records.record import Record
 from bayesfreq.records.series import span
 
@@ -18,7 +18,7 @@ def summary(file: str, found: Found, sources: Mapping[str, Source | InputError])
         "Span: {span}. Unused columns: {unused}.",
         file=file,
         format=_format(found),
-        stations=_listed(sources, 3),
+        stations=_listed(map(station_of, sources), 3),
         columns=_listed(found.columns, 3),
         units=_listed(source.units for source in read),
         step=_step(read),

@@ -67,7 +67,12 @@ def test_records_mappings_and_xarray_read_alike(storms, hours, examples):
     array = xr.DataArray(storms.to_numpy(), {"year": storms.index, "duration": lengths})
     stacked = long_table(storms, hours).set_index(["year", "duration_min"])["value"]
     pivot = stacked.unstack()
-    others = stacked, pivot, {f"{name}min": column for name, column in pivot.items()}
+    others = (
+        stacked,
+        pivot,
+        pivot.add_suffix("min"),
+        {f"{name}min": column for name, column in pivot.items()},
+    )
     records = bf.read_all(examples / "storms_simulated.csv")
     for data in (records, dict(storms.items()), storms.set_axis(lengths, axis=1), array, *others):
         np.testing.assert_allclose(read(data).gauge.rates * hours, storms)
