@@ -15,7 +15,7 @@ import numpy as np
 
 from bayesfreq.arrays import Floats
 from bayesfreq.families.base import Pair
-from bayesfreq.families.ops import NUMPY, Array, Ops, columns, stacked
+from bayesfreq.families.ops import NUMPY, Array, Ops, columns, polynomial, stacked
 from bayesfreq.families.standard import GUMBEL
 from bayesfreq.idf.curve import Form, log_times, margins
 from bayesfreq.idf.gauge import Gauge
@@ -33,10 +33,11 @@ def blurred_variate(xp: Ops, z: Array, xi: Array) -> Pair:
     Without it one low value, of any duration, would pin a whole curve of low flows, and there
     would be no sandwich: past xi = −0.5 a score has no variance.
     """
-    t = xp.maximum(1 - (1 + xi * z) / BLURRED, 0.0)
+    t = xp.maximum((1 - 1 / BLURRED) - (xi / BLURRED) * z, 0.0)
     inverse = 1 / xp.where(abs(xi) < 1e-100, 1.0, xi)
     inner = xp.log1p_over(xi, z + t * (BLURRED * inverse))
-    return inner - t * (1 + t * (0.5 + t / 3)) * inverse, xp.log1p(t * (1 + t)) - xi * inner
+    cubic = t * polynomial(t, inverse, inverse / 2, inverse / 3)
+    return inner - cubic, xp.log1p(t * (1 + t)) - xi * inner
 
 
 def _halves(xp: Ops, theta: Array, data: Data) -> tuple[Pair, Pair]:

@@ -41,12 +41,12 @@ def _finish(axes: Axes, result: Curves, label: str, title: str, style: Style) ->
     axes.set(xscale="log", xlabel=style.words("Duration"), ylabel=short(label))
     axes.set_xticks(minutes[ticks], [written(own) for own in minutes[ticks]])
     axes.set_title(", ".join(filter(None, [short(result.station), title])))
-    # Zeros have no place on a logarithmic axis, so it turns straight under the least other value.
+    # Zeros have no place on a logarithmic axis, so it turns straight near them.
     if (shown := axes.dataLim.y0) > 0:
         axes.set_yscale("log")
         plain_log(axes.yaxis)
     else:
-        least = np.nanmin(np.where(result.gauge.rates > 0, result.gauge.rates, np.nan))
+        least = axes.dataLim.y1 / 30 or 1.0
         axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(least)), linscale=0.4)
         axes.yaxis.set_major_formatter(lambda value, _: f"{value:.10g}")
         axes.set_ylim(min(shown, 0.0), None)

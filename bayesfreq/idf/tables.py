@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bayesfreq.arrays import Ints
 from bayesfreq.display.blocks import CUT_MARK, ENDS, Block, Precision, Table, figure, fixed
 from bayesfreq.families.beliefs import Belief
 from bayesfreq.idf.answers import Curves
@@ -14,6 +15,8 @@ from bayesfreq.options import Statistic
 from bayesfreq.options.spans import HOUR, written
 from bayesfreq.subject.tables import grouped, health, parameter_text, title_of
 from bayesfreq.subject.view import View
+
+_MOST_ACROSS = 6  # return periods with their limits that a page has room for
 
 
 @dataclass(frozen=True)
@@ -64,9 +67,9 @@ def _notes(entries: list[Json], view: View) -> str:
 
 
 def _precision(rows: list[Json]) -> Precision:
-    """Three figures at least, so that a table reads smoothly down its durations."""
-    sizes = [{**row, "lower": None} for row in rows]
-    return max(map(Precision.of, (rows, sizes)), key=lambda own: own.decimals or 0)
+    """About three figures of the middle value, or of its upper limit where it is zero."""
+    sizes = sorted(filter(None, (row["estimate"] or row["upper"] for row in rows))) or [1.0]
+    return Precision.of([{"estimate": 2 * sizes[len(sizes) // 2], "lower": None, "upper": None}])
 
 
 def design_table(shown: Shown, statistic: Statistic, *, has_limits: bool = True) -> list[Block]:
@@ -90,7 +93,18 @@ def design_table(shown: Shown, statistic: Statistic, *, has_limits: bool = True)
     if has_limits:
         title = view.words("{quantity}: {fit}, with {level} limits", **facts, level=view.percent)
     headers = [view.words("Duration"), *(f"T = {period:g}" for period in view.periods)]
-    return [Table(title, headers, rows, _notes(entries, view) if has_limits else "")]
+    if not has_limits:
+        return [Table(title, headers, rows)]
+    parts = np.array_split(np.arange(1, len(headers)), -(-len(view.periods) // _MOST_ACROSS))
+    notes = [*[""] * (len(parts) - 1), _notes(entries, view)]
+    return [
+        Table(title, _cells(headers, part), [_cells(row, part) for row in rows], note)
+        for part, note in zip(parts, notes, strict=True)
+    ]
+
+
+def _cells(row: list[str], places: Ints) -> list[str]:
+    return [row[at] for at in (0, *places)]
 
 
 def method_table(shown: Shown) -> list[Block]:
