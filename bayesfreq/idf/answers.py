@@ -20,7 +20,7 @@ from bayesfreq.results.format import saved
 from bayesfreq.results.limits import Limits, design_values
 
 ALONE = "moments"
-ROUGH = 0.05  # a formula's largest error
+ROUGH = 0.05  # the error of a formula or a storm that is warned of
 
 
 @saved("Curves", "gauge durations curves alone failed prior")
@@ -110,18 +110,33 @@ def formula_warnings(periods: Floats, found: Sequence[design.Formula]) -> list[M
     return [warning] * bool(errors.max() > ROUGH)
 
 
-def storm(result: Curves, method: str, ends: Ints, periods: Floats) -> Floats:
-    """The depth of each block, as (block, period).
-
-    Durations that were fitted alone are joined by straight lines on log-log paper.
-    """
+def _storm_depths(result: Curves, method: str, ends: Ints, periods: Floats) -> Floats:
+    """Durations that were fitted alone are joined by straight lines on log-log paper."""
     if method != ALONE:
-        return design.alternating_blocks(values(result, method, ends, periods, 0.0, "sum").estimate)
+        return values(result, method, ends, periods, 0.0, "sum").estimate
     known = result.gauge.minutes
     depths = np.maximum.accumulate(values(result, method, known, periods, 0.0, "sum").estimate)
     at = np.clip(np.searchsorted(known, ends), 1, len(known) - 1)
     share = (np.log(ends / known[at - 1]) / np.log(known[at] / known[at - 1]))[:, None]
-    return design.alternating_blocks(depths[at - 1] ** (1 - share) * depths[at] ** share)
+    return depths[at - 1] ** (1 - share) * depths[at] ** share
+
+
+@np.errstate(all="ignore")
+def storm(result: Curves, method: str, ends: Ints, periods: Floats) -> tuple[Floats, list[Message]]:
+    """The depth of each block, as (block, period), and any warning."""
+    blocks = design.alternating_blocks(depths := _storm_depths(result, method, ends, periods))
+    excess = np.nan_to_num(np.cumsum(-np.sort(-blocks, axis=0), axis=0) / depths - 1)
+    block, period = np.unravel_index(excess.argmax(), excess.shape)
+    warning = say(
+        "storm_exceeds_table",
+        "The design storm's wettest part is up to {excess:.0%} over the table, at {duration} and T "
+        "= {period:g}. The depth does not rise ever more slowly with duration, as alternating "
+        "blocks assume. The storm errs on the safe side.",
+        excess=excess.max(),
+        duration=in_days(int(ends[block])),
+        period=periods[period],
+    )
+    return blocks, [warning] * bool(excess.max() > ROUGH)
 
 
 def outside_range(gauge: Gauge, asked: Sequence[int], *, has_curve: bool = True) -> list[Message]:

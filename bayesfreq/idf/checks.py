@@ -11,13 +11,14 @@ from bayesfreq.errors import InputError
 from bayesfreq.idf.gauge import Gauge
 from bayesfreq.messages import Message, say, some
 from bayesfreq.options import Tail
-from bayesfreq.options.spans import in_days, written
+from bayesfreq.options.spans import DAY, in_days, written
 from bayesfreq.records.annual import year_list
 from bayesfreq.records.history_checks import refuse_future
 from bayesfreq.records.record import Record, window_minutes
 from bayesfreq.station.cautions import SHORT_RECORD
 
 FEWEST_VALUES, MOST_VALUES, MOST_DURATIONS = 5, 50_000, 50
+_STEEP = 0.3  # the least slope of rain's intensity against duration, on log-log paper
 _FAR = 5.5  # standard deviations of the logarithms
 _SLACK = 0.02  # what rounding, or a window's place in the year, can take from a longer total
 
@@ -79,6 +80,13 @@ def usable(records: Sequence[Record]) -> tuple[list[Record], list[Message]]:
     return kept, notes
 
 
+def falls_like_rain(gauge: Gauge) -> bool:
+    """Means of whole days that fall as steeply are more often floods."""
+    first, last = np.log(np.nanmean(gauge.rates[:, [0, -1]], axis=0))
+    is_steep = first - last > _STEEP * np.ptp(np.log(gauge.durations))
+    return bool(is_steep and (gauge.statistic == "sum" or gauge.minutes[0] < DAY))
+
+
 def _wrong_way(gauge: Gauge) -> tuple[Bools, Bools]:
     """(year, pair of durations): where the total falls, and where the mean grows more extreme."""
     rates = gauge.rates if gauge.has_years else np.nanmean(gauge.rates, axis=0, keepdims=True)
@@ -128,7 +136,8 @@ def _diagnosis(tail: Tail, is_total: bool, falls: bool, is_whole: bool, seen: st
     if falls and is_total:
         return (
             f"The depths fall with duration: they average {seen}. These look like intensities or "
-            "mean flows given as depths: pass --statistic mean."
+            "mean flows given as depths: pass --statistic mean. If extract made them of rain, "
+            "extract again with --statistic sum."
         )
     if is_total:
         remedy = "pass --statistic mean" if tail == "lower" else "for minima, pass --tail lower"
@@ -149,7 +158,7 @@ def _diagnosis(tail: Tail, is_total: bool, falls: bool, is_whole: bool, seen: st
 def contradictions(gauge: Gauge, *, are_nested: bool) -> list[Message]:
     """Refuse values that go the wrong way on average, and name the single years that do.
 
-    Fixed windows and corrected maxima are not nested, and may do so with no fault.
+    A series' own windows may be fixed, corrected or cross the new year, and so not be nested.
     """
     _refuse_wrong_quantity(gauge)
     if not (gauge.has_years and are_nested):

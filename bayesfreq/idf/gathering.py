@@ -83,14 +83,18 @@ def _gathered(station: str | None, sources: Sequence[Source], request: Request) 
     records = [replace(within_years(own, request.years), station=station) for own in records]
     kept, left_out = checks.usable(records)
     gauge = Gauge(tuple(kept), statistic, tail, own_units, per)
-    are_nested = not reading.correct and reading.window == "sliding"
+    are_nested = not isinstance(series, TimeSeries)
     notes = [
         *_notes(kept, is_rain),
         *left_out,
         *checks.contradictions(gauge, are_nested=are_nested),
     ]
     if isinstance(series, TimeSeries):
-        notes += units.assumptions(series, request.statistic, gauge.unit)
+        notes += units.assumptions(series, request.statistic)
+    is_per_unit = isinstance(series, TimeSeries) and series.minutes == gauge.unit
+    may_be_rain = checks.falls_like_rain(gauge) if is_rain is None else is_rain
+    if statistic == "mean" and own_units is None and may_be_rain and not is_per_unit:
+        notes.append(units.unknown_time(gauge.unit))
     return Gathered(gauge, tail == "upper" and is_rain, step, (*notes, *checks.cautions(gauge)))
 
 

@@ -12,6 +12,7 @@ from bayesfreq.families import get_family
 from bayesfreq.families.beliefs import Belief
 from bayesfreq.idf import options as own
 from bayesfreq.idf.answers import outside_range, without_values
+from bayesfreq.idf.checks import falls_like_rain
 from bayesfreq.idf.curve import Form
 from bayesfreq.idf.fitted import Curve
 from bayesfreq.idf.gathering import Gathered
@@ -25,7 +26,7 @@ from bayesfreq.idf.priors import CurvePrior, stated_prior
 from bayesfreq.idf.result import IDF
 from bayesfreq.idf.starts import starting_point
 from bayesfreq.messages import Json, Message, about, not_used, say, some
-from bayesfreq.options.spans import DAY, in_days
+from bayesfreq.options.spans import in_days
 from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.results.uncertainty import Asymptotic, NoLimits
 from bayesfreq.station.analysis import attempt, fit_failed
@@ -33,7 +34,6 @@ from bayesfreq.subject.settings import Names, method_names, names, settings_from
 from bayesfreq.subject.unused import USES
 
 METHODS = ("bayes", "ml", "lmoments", "dwa", "moments")
-_STEEP = 0.3  # the least slope of rain's intensity against duration, on log-log paper
 _OF_FIT = ("zeros", "cut_at_zero", "dry_beyond_p_zero")  # advice that only fit can follow
 _ROUGH_ERROR = 0.15  # of a xi that has no sandwich
 _CONFLICT = 3.3  # standard deviations
@@ -98,12 +98,6 @@ def _form(gauge: Gauge, choices: Choices) -> Form:
     return Form(name, gauge.tail, choices.scaling or "curved", *gauge.durations[[0, -1]].tolist())
 
 
-def _looks_like_rain(gauge: Gauge) -> bool:
-    first, last = np.log(np.nanmean(gauge.rates[:, [0, -1]], axis=0))
-    is_steep = first - last > _STEEP * np.ptp(np.log(gauge.durations))
-    return bool(is_steep and (gauge.statistic == "sum" or gauge.minutes[0] < DAY))
-
-
 @dataclass(frozen=True)
 class CurveJob:
     """`asked` are the durations to answer for, in minutes."""
@@ -145,7 +139,7 @@ class CurveJob:
         if is_for_rain and gauge.tail == "lower":
             raise InputError("The prior for rain is for maxima, so it cannot go with --tail lower.")
         known = self.gathered.is_rain if is_for_rain is None else is_for_rain
-        prior = CurvePrior(_looks_like_rain(gauge) if known is None else known, self.choices.xi)
+        prior = CurvePrior(falls_like_rain(gauge) if known is None else known, self.choices.xi)
         note = say(
             "prior_for_rain",
             "The values have no units, and were taken for rain. The default prior is meant for "

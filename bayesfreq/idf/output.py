@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from bayesfreq import options as opt
-from bayesfreq.arrays import Ints
+from bayesfreq.arrays import Floats, Ints
 from bayesfreq.display.blocks import Block
 from bayesfreq.display.flat import as_csv
 from bayesfreq.display.page import Part, Picture, Section
@@ -59,7 +59,7 @@ class CurveOutput(Output[IDF]):
         common = [told for told in common if all(told in one.warnings for one in results.values())]
         for label, result in results.items():
             name = label if len(results) + len(failed) > 1 else None
-            told = (one for one in self._parts[label]["idf"][0]["warnings"] if one not in common)
+            told = (one for one in self._warnings_of(label) if one not in common)
             found += [about(name, one, station=result.station) for one in told]
         return [*common, *found]
 
@@ -111,10 +111,24 @@ class CurveOutput(Output[IDF]):
         study = self.study
         return storm_minutes(result.gauge, study[own.STORM_DURATION], study[own.STORM_STEP])
 
-    def _storm_rows(self, result: IDF) -> Iterator[Json]:
-        ends, method, periods = self._storm_ends(result), result.methods[0], self.view.periods
-        names = {"station": result.station, "method": method, "units": result.gauge.units_of("sum")}
-        for end, depths in zip(ends, answers.storm(result, method, ends, periods), strict=True):
+    @cached_property
+    def _storms(self) -> dict[str, tuple[Floats, list[Message]]]:
+        """Only a run with an output folder has any."""
+        return {
+            label: answers.storm(one, one.methods[0], self._storm_ends(one), self.view.periods)
+            for label, one in self.outcome.results.items()
+            if one.gauge.tail == "upper" and opt.OUT in self.study
+        }
+
+    def _warnings_of(self, label: str) -> list[Message]:
+        of_storm = self._storms[label][1] if label in self._storms else []
+        return [*self._parts[label]["idf"][0]["warnings"], *of_storm]
+
+    def _storm_rows(self, label: str) -> Iterator[Json]:
+        result, periods = self.outcome.results[label], self.view.periods
+        ends, units = self._storm_ends(result), result.gauge.units_of("sum")
+        names = {"station": result.station, "method": result.methods[0], "units": units}
+        for end, depths in zip(ends, self._storms[label][0], strict=True):
             found = {
                 f"depth_T{t:g}": float(f"{x:.6g}") for t, x in zip(periods, depths, strict=True)
             }
@@ -133,8 +147,7 @@ class CurveOutput(Output[IDF]):
             for curve in shown.facts["curves"]
             for row in curve["formulas"]
         ]
-        maxima = (one for one in self.outcome.results.values() if one.gauge.tail == "upper")
-        storms = [row for result in maxima for row in self._storm_rows(result)]
+        storms = [row for label in self._storms for row in self._storm_rows(label)]
         texts = {
             name: as_csv(rows) for name, rows in ((FORMULAS, formulas), (STORMS, storms)) if rows
         }
@@ -170,7 +183,7 @@ class CurveOutput(Output[IDF]):
         return self.picture(chart, caption, shown.facts["label"], 90 if self.is_brief else 130)
 
     def _gauge(self, shown: Shown) -> Iterator[Section]:
-        words, warnings = self.words, shown.facts["warnings"]
+        words, warnings = self.words, self._warnings_of(shown.facts["label"])
         design: list[Part] = [
             tables.heading(shown),
             *self.alert(0 if self.is_brief else len(warnings)),

@@ -121,7 +121,7 @@ def quantile_pairs(style: Style, result: Curves) -> Figure:
 def storm(style: Style, result: Curves, ends: Ints, period: float) -> Figure:
     figure, (axes,) = style.figure(height=3.2)
     words, gauge = style.words, result.gauge
-    depths = answers.storm(result, result.methods[0], ends, np.array([period]))[:, 0]
+    depths = answers.storm(result, result.methods[0], ends, np.array([period]))[0][:, 0]
     rates = depths / gauge.per_rate(ends[:1], "sum")
     axes.stairs(rates, np.r_[0, ends] / gauge.unit, fill=True, color=BLUE)
     title = words(

@@ -241,7 +241,7 @@ class IDF(Curves):
         *,
         method: str | None = None,
     ) -> "pd.DataFrame":
-        """The alternating-block storm, whose every central part is a T-year depth.
+        """The alternating-block storm, whose wettest part of each length has the T-year depth.
 
         Parameters
         ----------
@@ -269,7 +269,9 @@ class IDF(Curves):
             raise InputError("A storm has one return period. Call again for another.")
         ends = design.storm_minutes(self.gauge, duration, step)
         warn(answers.outside_range(self.gauge, ends.tolist()))
-        depths = answers.storm(self, answers.chosen(self, method), ends, periods)[:, 0]
+        blocks, told = answers.storm(self, answers.chosen(self, method), ends, periods)
+        warn(told)
+        depths = blocks[:, 0]
         times = {"start_min": ends - ends[0], "end_min": ends}
         rates = depths / self.gauge.per_rate(ends[:1], "sum")
         return pd.DataFrame({**times, "depth": depths, "intensity": rates})

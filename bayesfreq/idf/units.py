@@ -92,20 +92,21 @@ def series_is_rain(series: TimeSeries) -> bool | None:
     return False if is_steady and series.minutes <= DAY else is_rain(series.units)
 
 
-def assumptions(series: TimeSeries, given: Statistic | None, unit: int) -> list[Message]:
-    """What had to be assumed of a series, for a curve that counts time in this `unit`."""
-    if series_is_rain(series) is False:
-        note = say(
-            "flows_as_totals",
-            "These look like flows, and were taken as totals over each duration. For mean flows, "
-            "pass --statistic mean; --statistic sum confirms the totals.",
-        )
-        return [note] * (given is None)
+def assumptions(series: TimeSeries, given: Statistic | None) -> list[Message]:
     note = say(
-        "means_taken_as_intensities",
-        "The values have no units, and were taken as intensities per {unit}. If each is the depth "
-        "in its own {step}, every result is too low or mislabelled: leave out --statistic mean.",
-        unit="h" if unit == HOUR else "d",
-        step=series.step,
+        "flows_as_totals",
+        "These look like flows, and were taken as totals over each duration. For mean flows, "
+        "pass --statistic mean; --statistic sum confirms the totals.",
     )
-    return [note] * (given == "mean" and series.units is None and series.minutes != unit)
+    return [note] * (given is None and series_is_rain(series) is False)
+
+
+def unknown_time(unit: int) -> Message:
+    """For means of rain that have no units."""
+    return say(
+        "means_taken_as_intensities",
+        "The values have no units, and were taken as intensities per {unit}. If they are depths "
+        "in a series' own steps, or means of those, every depth here is wrong: fit or extract "
+        "with --statistic sum. Units in the column's name, such as (mm/h), settle it.",
+        unit="h" if unit == HOUR else "d",
+    )

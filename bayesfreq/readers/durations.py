@@ -1,5 +1,6 @@
 """Tables of annual extremes at several durations, put in the shape that `extract` writes."""
 
+import math
 import re
 from dataclasses import replace
 from unicodedata import normalize
@@ -18,9 +19,17 @@ from bayesfreq.records.labels.times import is_year
 
 _DURATION = re.compile(r"(?i)(?:duration|duraci[oó]n|dura[cç][aã]o|dur[ée]e|dauer(?:stufe)?|dur|d)")
 _WITH_UNIT = re.compile(rf"{_DURATION.pattern}(?:[ _.]*(?:in |en )?[(\[]?([^\W\d_]+)[)\]]?)?")
-_TITLE = re.compile(r"(?:[^\W\d]+[ _.]*)??(\d+(?:[.,]\d+)?)[ _.-]*([^\W\d_]+)(?:[ _.]+(\D*))?")
-_ENDING = re.compile(r"(?i)(?:^|[ _.])(mm|cm|in|m3|m3s|cfs)(?:[ _./]?(?:per )?(hr?|min|d|day|s))?$")
+_TITLE = re.compile(
+    r"(?:[^\W\d]+[ _.]*)??(\d+(?:[.,]\d+)?)[ _.-]*([^\W\d_]+)(?:[ _.]+\D*| ?[(\[].*)?"
+)
+_ENDING = re.compile(r"(?i)(?:^|[ _.(\[])(mm|cm|in|m3s|m3/s|cfs)[)\]]?$")
+_INTENSITY = re.compile(
+    r"(?<![a-z])(mm|cm|inch|in)(?:[ _.]?(?:per[ _])?| ?/ ?(\d+)? ?)(h|hr|hour|hora|min|d|day|s)"
+    r"(?:\^?[-−]1)?[)\]]?$"
+)
+_OTHER_INTENSITIES = {r"(?<![a-z])l\W*_?s\W*_?ha\b": "l/s/ha", r"kg\W*_?m\W*2\W*_?s": "kg m-2 s-1"}
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,\s](?!000)\d{3}")
+_MOST_A_YEAR = 50
 _LEAST_ROWS = 5  # of each duration, in a table that has no years to show that they are durations
 
 
@@ -45,11 +54,20 @@ def minutes_in(title: str) -> float | None:
 def by_duration(table: Table, stem: str, options: ReadOptions) -> Table | None:
     """With the columns station, year, value and duration_min; None if it is no such table."""
     roles = _roles(table, options)
-    if roles.keys() & {"month", "day", "time"} or ("date" in roles and "year" not in roles):
+    if roles.keys() & {"month", "day", "time"} or len(options.time_column) > 1:
+        return None
+    if "date" in roles and not (options.by_duration and _are_few_a_year(table, roles)):
         return None
     if (at := duration_column(table)) is not None:
         return _long(table, roles, at, stem, options)
     return _wide(table, roles, stem, options) if options.by_duration else None
+
+
+def _are_few_a_year(table: Table, roles: dict[str, int]) -> bool:
+    """Whether the dates can be those of the extremes, and not of a time series."""
+    keys = [table.columns[roles[role]] for role in ("year", "station") if role in roles]
+    counts = [len(distinct(key).labels) for key in keys]
+    return "year" in roles and len(table.lines) <= _MOST_A_YEAR * math.prod(counts)
 
 
 def _roles(table: Table, options: ReadOptions) -> dict[str, int]:
@@ -73,7 +91,8 @@ def _roles(table: Table, options: ReadOptions) -> dict[str, int]:
 def duration_column(table: Table) -> int | None:
     for at, name in enumerate(table.names):
         found = _WITH_UNIT.fullmatch(normalize("NFKC", name))
-        if found and (found[1] is None or written_minutes(f"1{found[1]}")):
+        is_day = name.lower() == "d" and mostly(is_number, spread(table.columns[at]))
+        if found and not is_day and (found[1] is None or written_minutes(f"1{found[1]}")):
             return at
     return None
 
@@ -115,7 +134,9 @@ def _long(
     if "year" in roles:
         is_several = len(set(zip(*keys, strict=True))) < len(table.lines)
     else:
-        is_several = _LEAST_ROWS * len(distinct(table.columns[at]).labels) <= len(table.lines)
+        is_ranked = any(re.fullmatch("ran[kg]o?|orden", names.fold(own)) for own in table.names)
+        count = len(distinct(table.columns[at]).labels)
+        is_several = is_ranked and _LEAST_ROWS * count <= len(table.lines)
     if not options.by_duration and (not is_several or options.covariates or options.observed):
         return None
     free = [
@@ -129,7 +150,7 @@ def _long(
     if not options.by_duration and (len(free) != 1 or free == [at]):
         return None
     if (lengths := _lengths(table, at)) is None:
-        if options.by_duration or "year" in roles:
+        if options.by_duration:
             raise _no_unit(f'the durations under "{table.names[at]}" have')
         return None
     if len(free) != 1:
@@ -193,10 +214,25 @@ def _wide(table: Table, roles: dict[str, int], stem: str, options: ReadOptions) 
     )
 
 
+def intensity_units(title: str) -> str | None:
+    """Those that end a column's name, however they are spelt.
+
+    >>> [intensity_units(own) for own in ("rain_mm_hr", "i (mm h⁻¹)", "rN [l/(s·ha)]", "P_mm_1h")]
+    ['mm/hr', 'mm/h', 'l/s/ha', None]
+    """
+    text = normalize("NFKC", title[:200]).lower().strip()
+    for pattern, units in _OTHER_INTENSITIES.items():
+        if re.search(pattern, text):
+            return units
+    found = _INTENSITY.search(text)
+    if found is None or text.endswith(("mms", "cms", "ins", "ind")):
+        return None
+    return f"{found[1]}/{found[2] + ' ' if found[2] else ''}{found[3]}"
+
+
 def _units(table: Table, at: int) -> str | None:
-    """As in "intensity (mm/min)" and "intensity_mm_h"."""
-    found = _ENDING.search(table.names[at].strip("()[] ").replace("(", " ").replace("[", " "))
-    return table.units[at] or (found and "/".join(filter(None, found.groups())))
+    found = _ENDING.search(table.names[at])
+    return table.units[at] or intensity_units(table.names[at]) or (found and found[1])
 
 
 def _made(

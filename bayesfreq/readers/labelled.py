@@ -9,7 +9,7 @@ import numpy as np
 
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Json, Message, say, some
-from bayesfreq.readers import netcdf, tabular
+from bayesfreq.readers import durations, netcdf, tabular
 from bayesfreq.readers.options import ReadOptions
 from bayesfreq.readers.stations import Found, Habits, Loaders, Source, dated, find, undated
 from bayesfreq.readers.table import Table
@@ -54,6 +54,7 @@ def load(obj: Any, options: ReadOptions, stem: str = "") -> Loaders:
     if obj.ndim == 1 and obj.index.nlevels == 1:
         name = stem if obj.name is None else str(obj.name)
         name, units = names.split_units(name) if options.by_duration else (name, None)
+        units = units or (durations.intensity_units(name) if options.by_duration else None)
         loaders: Loaders = {name: partial(_series, obj, name, options, units=units)}
     else:
         loaders = _frame(obj if obj.ndim == 2 else obj.to_frame("value"), options, stem)

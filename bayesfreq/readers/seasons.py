@@ -30,6 +30,9 @@ _TITLE = re.compile(
 _INITIALS = "JFMAMJJASOND" * 2
 _YEAR_STARTS = (1, 10, 11, 9, 12, 7, 4, 6, 5, 8, 3, 2)
 _MOST_SEASONS = 12
+_SEASONS = names.word_set(
+    "winter spring summer autumn fall invierno primavera verano otono wet dry snow snowmelt rain"
+)
 _WHOLE_YEAR = ("annual", "anual", "year", "all")
 
 
@@ -118,15 +121,41 @@ def _own_column(table: Table, options: ReadOptions) -> tuple[Table, ReadOptions]
     free = [
         at for at, own in enumerate(table.names) if not roles[at] and own.casefold() not in kept
     ]
-    own = [at for at in free if table.names[at].casefold() == name.casefold() != ""]
+    own = [
+        at
+        for at in free
+        if table.names[at].casefold() == name.casefold() != ""
+        or (options.season is not None and months_of_label(table.names[at]) == options.season)
+    ]
     if len(own) != 1 or "year" not in roles or "date" in roles or options.column is not None:
         return table, options
     label = table.names[own[0]]
-    notes = _picked_notes(name, [label], [table.names[at] for at in free], months_of_label(label))
+    _refuse_alternating(table, own[0], free, options)
+    among = [table.names[at] for at in free if at in own or _is_season(table.names[at])]
+    notes = _picked_notes(name or label, [label], among, months_of_label(label))
     titles = ["value" if at in own else title for at, title in enumerate(table.names)]
     table = replace(table, names=titles, notes=(*table.notes, *notes), variable=label)
     others = [at for at in free if at not in own]
     return _without(table, others), replace(options, season=None, season_name=None)
+
+
+def _is_season(title: str) -> bool:
+    return names.fold(title) in _SEASONS or months_of_label(title) is not None
+
+
+def _refuse_alternating(table: Table, own: int, free: list[int], options: ReadOptions) -> None:
+    """Columns that are filled by turns hold the annual extremes, each under its cause."""
+    filled = np.array(
+        [[not is_missing(c, options.missing) for c in table.columns[at]] for at in free]
+    )
+    partial = filled[filled.mean(axis=1) < 0.95]
+    counts = partial.sum(axis=0)
+    is_partial = filled[free.index(own)].mean() < 0.95
+    if is_partial and len(partial) > 1 and np.mean(counts == 1) > 0.9:
+        raise InputError(
+            f'the columns are filled by turns, so "{table.names[own]}" has only the years in which '
+            "it was the worst. Give each season's own extreme of every year, with 0 for none."
+        )
 
 
 def _picked_notes(

@@ -60,7 +60,11 @@ def load(table: Table, stem: str, options: ReadOptions) -> Found:
     """The table's stations. One that has no name of its own is called `stem`."""
     if options.decimal and not _has_written_marks(table):
         table = replace(table, notes=(*table.notes, *unused.settled_by_format(decimal=True)))
-    if extracted.matches(table, options) or durations.duration_column(table) is not None:
+    if options.by_duration:
+        pairs = zip(table.names, table.units, strict=True)
+        table = replace(table, units=[own or durations.intensity_units(n) for n, own in pairs])
+    has_durations = options.by_duration or durations.duration_column(table) is not None
+    if has_durations or extracted.matches(table, options):
         table, options = one_season(table, options)
     if extracted.matches(table, options):
         return extracted.load(table, stem, options)

@@ -290,3 +290,5 @@ def test_a_formula_that_cannot_follow_its_curve_is_warned_of(storms, hours):
     with pytest.warns(bf.AnalysisWarning, match="cannot follow"):
         found = bf.fit_idf(bent, methods="ml", scaling="curved").formulas(100)
     assert found["largest_error"].item() > 0.05
+    with pytest.warns(bf.AnalysisWarning, match="over the table"):
+        bf.fit_idf(storms.assign(**{"30min": storms["10min"]}), methods="moments").design_storm()

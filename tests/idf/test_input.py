@@ -186,7 +186,14 @@ def quarters():
 
 @pytest.mark.parametrize(
     ("name", "factor"),
-    [("rain (mm/h)", 4), ("Intensidad (mm/hora)", 4), ("rain (l/s/ha)", 100 / 9)],
+    {
+        "rain (mm/h)": 4,
+        "Intensidad (mm/hora)": 4,
+        "precip_mmh": 4,
+        "i (mm/24h)": 96,
+        "rN [l/(s·ha)]": 100 / 9,
+        "pr (kg m-2 s-1)": 1 / 900,
+    }.items(),
 )
 def test_a_series_of_intensities_is_never_summed_as_depths(quarters, name, factor):
     lengths = {"durations": ["15min", "1h"]}
@@ -204,6 +211,8 @@ def test_a_series_with_no_units_says_what_it_was_taken_for(quarters):
         read(quarters.rename("rain_rate"))
     means = read(quarters, statistic="mean", durations=["15min", "1h"])
     assert "means_taken_as_intensities" in codes(means)
+    extracted = {own: bf.extract(quarters, duration=own) for own in ("1h", "6h")}
+    assert "means_taken_as_intensities" in codes(read(extracted, statistic="mean"))
 
 
 def test_each_duration_names_the_years_that_it_lost(examples):
@@ -221,3 +230,15 @@ def test_slips_and_unread_columns_are_named(storms):
     assert "in: 2003." in told["stray_values"]
     assert told["columns_without_duration"].facts["others"] == ["daily"]
     assert not {"stray_values", "columns_without_duration"} & codes(read(storms))
+
+
+@pytest.mark.parametrize(
+    "header", ["year,m,d,flow", "date,year,flow,duration_h", "date,year,flow,D"]
+)
+def test_a_daily_series_is_not_taken_for_a_table_of_durations(header, tmp_path):
+    days = pd.date_range("2001-01-01", "2003-12-31")
+    table = pd.DataFrame({"date": days.date, "year": days.year, "m": days.month, "d": days.day})
+    table = table.assign(flow=np.arange(len(days)) % 400 + 0.5, duration_h=days.day, D=days.day)
+    table[header.split(",")].to_csv(tmp_path / "a.csv", index=False)
+    expected = table.groupby("year")["flow"].max()
+    np.testing.assert_array_equal(bf.read(tmp_path / "a.csv", column="flow").values, expected)

@@ -408,9 +408,11 @@ def test_the_years_limits_are_never_milder_than_a_seasons():
     own = np.array([fit.quantiles(periods)["upper"] for fit in parts.values()])
     assert np.any(own[1] > own[0])
     assert np.all(year.quantiles(periods)["upper"] >= own.max(axis=0))
-    for fit in parts.values():
-        assert year.risk(4500, 50)["upper"] >= fit.risk(4500, 50)["upper"] - 1e-9
-        assert year.return_period(4500)["lower"] <= fit.return_period(4500)["lower"] + 1e-6
+    assert np.all(year.quantiles(periods)["lower"] >= parts["spring"].quantiles(periods)["lower"])
+    # Near the end of spring's support its own limits are from 1 year to no end.
+    end = parts["spring"].quantiles(1e6)["estimate"].item()
+    autumn, found = (own.return_period(end)["lower"].item() for own in (parts["autumn"], year))
+    assert autumn / 10 < found <= autumn + 1e-6
 
 
 def test_seasons_in_columns_or_by_duration_read_as_those_in_rows(cli):
@@ -448,3 +450,12 @@ def test_a_trend_is_read_in_one_year_though_a_season_ends_sooner(cli):
     words = "--season", "spring", "--season", "autumn", "-m", "ml", "--covariate", "year"
     fits = json.loads(cli("fit", "x.csv", *words, "--format", "json").stdout)["fits"]
     assert [entry["covariates"] for entry in fits] == [{"year": 2010}] * 4
+
+
+def test_columns_filled_by_turns_are_refused(tmp_path):
+    table = two_seasons()
+    table.loc[::3, "spring"] = np.nan
+    table["autumn"] = table["autumn"].where(table["spring"].isna())
+    table.to_csv(tmp_path / "x.csv", index=False)
+    with pytest.raises(bf.InputError, match="filled by turns"):
+        bf.read(tmp_path / "x.csv", season="autumn")

@@ -10,10 +10,17 @@ from scipy.special import expit
 from bayesfreq.arrays import Bools, Floats
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.limits import Limits, design_values, limits_from
-from bayesfreq.results.uncertainty import Asymptotic, Posterior, Uncertainty, percentiles
+from bayesfreq.results.uncertainty import (
+    Asymptotic,
+    Posterior,
+    Uncertainty,
+    normal_deviate,
+    percentiles,
+)
 from bayesfreq.station.seasons.law import At, Law
 from bayesfreq.station.seasons.pairing import normal_draws
 
+_WIDEST = 2.0  # a part's error in log odds: near the end of its support it has no bound
 _ABOVE_ZERO = np.r_[0.0, np.geomspace(1e-6, 2.0, 1500)]  # times the largest value on record
 
 
@@ -36,12 +43,13 @@ class Year:
     parts: list[Fit]
 
     def odds(self, log_odds: Callable[[Law, Floats], Floats], level: float) -> Limits:
-        """Limits on the `log_odds` of passing a value. Those of a part are never the higher."""
+        """Limits on the `log_odds` of passing a value, held above those of each part."""
         found = limits_from(self.uncertainty, self.vector, partial(log_odds, self.law), level)
         for fit, at in self._by_delta_method():
             own = partial(log_odds, Law([fit.model], [at]))
-            upper = limits_from(fit.uncertainty, fit.vector, own, level).upper
-            found = replace(found, upper=np.fmax(found.upper, upper))
+            part = limits_from(fit.uncertainty, fit.vector, own, level)
+            reach = normal_deviate(level) * np.minimum(part.standard_error, _WIDEST)
+            found = replace(found, upper=np.fmax(found.upper, part.estimate + reach))
         return found
 
     def _by_delta_method(self) -> list[tuple[Fit, At]]:
@@ -50,13 +58,12 @@ class Year:
         return pairs if isinstance(self.uncertainty, Asymptotic) else []
 
     def _past_each_part(self, found: Limits, periods: Floats, level: float) -> Limits:
-        """The year's extreme is at least a part's, and so its limit on that side must be."""
-        end, further = ("upper", np.fmax) if self.law.is_upper else ("lower", np.fmin)
-        limit = getattr(found, end)
+        """The year's extreme is at least a part's, and so its limits must be."""
+        further, ends = np.fmax if self.law.is_upper else np.fmin, [found.lower, found.upper]
         for fit, at in self._by_delta_method():
-            own = getattr(design_values(fit, periods, level, at), end)
-            limit = np.where(np.isnan(limit), limit, further(limit, own))
-        return replace(found, **{end: limit})
+            own = design_values(fit, periods, level, at)
+            ends = list(np.where(np.isnan(ends), ends, further(ends, [own.lower, own.upper])))
+        return replace(found, lower=ends[0], upper=ends[1])
 
     def predictive(self, periods: Floats) -> Floats | None:
         kind = self.uncertainty
