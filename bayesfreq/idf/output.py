@@ -167,8 +167,9 @@ class CurveOutput(Output[IDF]):
     def _guide(self) -> str:
         return self.words(
             "One curve is fitted to all the durations, so its values never cross. Its limits allow "
-            "for the dependence between one year's durations. Those of each duration alone take "
-            "the distribution's shape as known, and its values may cross."
+            "for the dependence between one year's durations. The classical limits are too "
+            "narrow on a short record. Each duration alone takes the distribution's shape as "
+            "known, and its values may cross."
         )
 
     def _chart(self, shown: Shown) -> list[Picture]:

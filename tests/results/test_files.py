@@ -76,7 +76,7 @@ def test_a_result_comes_back_whole(examples, tmp_path, kind):
     assert [path.name for path in tmp_path.iterdir()] == ["result.nc"]
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [*KINDS, "idf", "seasons"])
 def test_format_1_still_opens_with_the_table_that_it_was_saved_with(kind):
     path = SAVED / f"format1-{kind}.nc"
     loaded = bf.load(path)
