@@ -3,7 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from bayesfreq.errors import InputError
+import numpy as np
+
+from bayesfreq.errors import InputError, apart
 from bayesfreq.idf import checks, units
 from bayesfreq.idf.gauge import Gauge
 from bayesfreq.messages import Message, about, some
@@ -12,7 +14,7 @@ from bayesfreq.options.spans import DAY, HOUR, MONTH, in_days, written
 from bayesfreq.readers import ReadOptions, to_record
 from bayesfreq.readers.stations import station_of
 from bayesfreq.records.labels import names
-from bayesfreq.records.record import Record, window_minutes
+from bayesfreq.records.record import Record, rows_of, window_minutes
 from bayesfreq.records.screening import screen
 from bayesfreq.records.series import TimeSeries
 from bayesfreq.subject.inputs import Source, within_years
@@ -80,7 +82,7 @@ def _gathered(station: str | None, sources: Sequence[Source], request: Request) 
         own_units = units.units_of_records(records := _picked(every, request))
         is_rain, step = units.is_rain(own_units), min(window_minutes(own) or 0 for own in every)
     tail, per = checks.common_tail(records), units.own_time(own_units, statistic)
-    records = [replace(within_years(own, request.years), station=station) for own in records]
+    records = [replace(own, station=station) for own in _within(records, request.years)]
     kept, left_out = checks.usable(records)
     gauge = Gauge(tuple(kept), statistic, tail, own_units, per)
     are_nested = not isinstance(series, TimeSeries)
@@ -96,6 +98,20 @@ def _gathered(station: str | None, sources: Sequence[Source], request: Request) 
     if statistic == "mean" and own_units is None and may_be_rain and not is_per_unit:
         notes.append(units.unknown_time(gauge.unit))
     return Gathered(gauge, tail == "upper" and is_rain, step, (*notes, *checks.cautions(gauge)))
+
+
+def _within(records: Sequence[Record], years: Sequence[int]) -> list[Record]:
+    """A duration may have no value in these years, so long as another has."""
+    found: dict[str, Record | InputError] = {}
+    for at, record in enumerate(records):
+        try:
+            found[str(at)] = within_years(record, years)
+        except InputError as error:
+            found[str(at)] = error
+    kept, reasons = apart(found)
+    if not kept:
+        raise InputError(reasons["0"])
+    return [kept.get(str(at), rows_of(own, np.arange(0))) for at, own in enumerate(records)]
 
 
 def _usual_durations(series: TimeSeries, tail: str) -> list[int]:

@@ -88,3 +88,10 @@ def test_what_extract_writes_gives_the_same_curve_in_one_file_or_in_several(cli,
     )
     assert "cfs·d" in first
     assert others == [first, first]
+
+
+def test_a_duration_with_no_value_in_the_years_asked_for_is_left_out(cli, storms):
+    storms.assign(**{"5min": storms["5min"].where(storms.index > 2005)}).to_csv("a.csv")
+    done = cli("idf", "a.csv", "--years", "1991-2005", "-m", "moments", "--format", "json")
+    assert "5 min was left out" in done.stderr
+    assert {entry["n"] for entry in json.loads(done.stdout)["fits"]} == {15}
