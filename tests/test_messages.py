@@ -48,6 +48,8 @@ def test_a_code_has_one_sentence_and_a_translation_with_the_same_facts():
     assert {code: facts_of(text) for code, text in said} == {
         code: facts_of(text) for code, text in spanish("messages").items()
     }
+    # A translation is given its facts as they were worded, and cannot format them again.
+    assert [text for text in spanish("messages").values() if any(s for _, s in slots(text))] == []
 
 
 def test_released_codes_keep_their_facts():

@@ -51,7 +51,7 @@ def test_the_normal_posterior_is_the_exact_one(macon, sampler):
     ("name", "options"),
     [
         ("gev", {}),
-        ("logpearson3", {"low_outliers": 10.0}),
+        pytest.param("logpearson3", {"low_outliers": 10.0}, marks=pytest.mark.slow),
         pytest.param("wakeby", {}, marks=pytest.mark.slow),
         ("gev", {"location": "year", "prior": "martins-stedinger"}),
     ],
