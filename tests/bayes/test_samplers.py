@@ -185,6 +185,7 @@ def test_loo_is_the_exact_one_and_stacking_finds_the_mixture():
     )
 
 
+@pytest.mark.slow
 def test_rounded_ties_at_the_bound_and_zeros():
     flows = np.round(np.random.default_rng(5).weibull(0.8, 40) * 0.03, 2)
     assert np.sum(flows == 0.01) > 4

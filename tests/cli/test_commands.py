@@ -170,6 +170,7 @@ def test_extract_reads_back(cli, examples, tmp_path):
 
 
 @pytest.mark.bayes
+@pytest.mark.slow
 def test_the_intermittent_ray_at_six_durations(cli, data, tmp_path):
     words = (
         "--tail",

@@ -101,6 +101,7 @@ for out in ("closed", "closed/out", "read-only", "read-only/out"):
 
 
 @pytest.mark.bayes
+@pytest.mark.slow
 def test_a_posterior_and_its_report_with_nowhere_to_write_but_the_temporary_folder(
     python, flows, tmp_path
 ):

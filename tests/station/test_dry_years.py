@@ -87,6 +87,7 @@ def test_screening_of_occurrence_keeps_its_false_alarms_near_5_percent():
 
 @pytest.mark.bayes
 @pytest.mark.parametrize("case", ["drying", "quickening"])
+@pytest.mark.slow
 def test_nuts_agrees_on_a_changing_occurrence(case):
     record, family = (drying(), "weibull") if case == "drying" else (quickening(), "exponential")
     nuts, quick = (
@@ -100,6 +101,7 @@ def test_nuts_agrees_on_a_changing_occurrence(case):
 
 
 @pytest.mark.bayes
+@pytest.mark.slow
 def test_nuts_takes_a_threshold_of_zero():
     record = bf.Record(LOWS, range(1990, 2020), tail="lower", periods=[bf.Period(1890, 1989, 0, 4)])
     fit = bf.fit(record, "weibull")

@@ -21,6 +21,7 @@ def test_flike(data):
 
 
 @pytest.mark.bayes
+@pytest.mark.slow
 def test_nuts_with_history_and_a_quantile_prior(data):
     assert not misses(published.kamp("nuts", cases=(2, 8)), 2)
 
