@@ -27,6 +27,12 @@ def as_csv(rows: Sequence[Json]) -> str:
     return text.getvalue()
 
 
+def csv_file(rows: Sequence[Json]) -> bytes:
+    """The byte-order mark is what makes Excel read accents rightly."""
+    text = as_csv(rows)
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
 def as_workbook(sheets: Mapping[str, Sequence[Json]]) -> bytes:
     import xlsxwriter
 

@@ -33,6 +33,10 @@ def time_unit(gauge: Gauge) -> int:
     return 1 if gauge.unit == HOUR else DAY
 
 
+def time_name(gauge: Gauge) -> str:
+    return written(time_unit(gauge)).removeprefix("1 ")
+
+
 @np.errstate(all="ignore")
 def formula(times: Floats, rates: Floats, *, has_offset: bool = True) -> Formula:
     """By least squares on the logarithms, rounded to the five figures that are printed."""

@@ -6,17 +6,16 @@ from functools import cached_property
 from bayesfreq import options as opt
 from bayesfreq.arrays import Floats, Ints
 from bayesfreq.display.blocks import Block
-from bayesfreq.display.flat import as_csv
+from bayesfreq.display.flat import csv_file
 from bayesfreq.display.page import Part, Picture, Section
 from bayesfreq.idf import answers, tables
 from bayesfreq.idf import options as own
-from bayesfreq.idf.design import storm_minutes, time_unit
+from bayesfreq.idf.design import storm_minutes, time_name
 from bayesfreq.idf.document import gauge_part
 from bayesfreq.idf.options import FORMULAS, STORMS
 from bayesfreq.idf.result import IDF
 from bayesfreq.idf.tables import Shown
 from bayesfreq.messages import Json, Message, about, left_out, say
-from bayesfreq.options.spans import written
 from bayesfreq.subject.entries import flat_rows
 from bayesfreq.subject.output import MOST_PLOTTED, Output
 from bayesfreq.subject.tables import grouped
@@ -140,7 +139,7 @@ class CurveOutput(Output[IDF]):
                 "station": shown.result.station,
                 "method": curve["method"],
                 **row,
-                "t_unit": written(time_unit(shown.result.gauge)).split()[1],
+                "t_unit": time_name(shown.result.gauge),
                 "units": shown.result.gauge.units_of("mean"),
             }
             for shown in self.gauges
@@ -148,12 +147,8 @@ class CurveOutput(Output[IDF]):
             for row in curve["formulas"]
         ]
         storms = [row for label in self._storms for row in self._storm_rows(label)]
-        texts = {
-            name: as_csv(rows) for name, rows in ((FORMULAS, formulas), (STORMS, storms)) if rows
-        }
-        return {
-            n: text.encode("utf-8" if text.isascii() else "utf-8-sig") for n, text in texts.items()
-        }
+        files = {FORMULAS: formulas, STORMS: storms}
+        return {name: csv_file(rows) for name, rows in files.items() if rows}
 
     def sections(self) -> Iterator[Section]:
         if len(self.gauges) == 1 and not self.outcome.failed:

@@ -226,7 +226,7 @@ class IDF(Curves):
         found = answers.formulas(self, answers.chosen(self, method), periods)
         warn(answers.formula_warnings(periods, found))
         rows = [{"return_period": t, **asdict(one)} for t, one in zip(periods, found, strict=True)]
-        return pd.DataFrame(rows).assign(t_unit=written(design.time_unit(self.gauge)).split()[1])
+        return pd.DataFrame(rows).assign(t_unit=design.time_name(self.gauge))
 
     @documented(
         _METHOD,

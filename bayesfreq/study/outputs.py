@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bayesfreq import options as opt
-from bayesfreq.display.flat import as_csv
+from bayesfreq.display.flat import csv_file
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Json
 from bayesfreq.results.base import Asked, Result, netcdf_of
@@ -69,9 +69,8 @@ class Outputs:
 
     def write(self, output: AnyOutput) -> list[str]:
         """Everything else. Returns what the user should know of the folder."""
-        folder, table = self.folder, as_csv(output.rows())
-        # The byte-order mark is what makes Excel read accents rightly.
-        folder.write(self.command.table, table if table.isascii() else "\ufeff" + table)
+        folder = self.folder
+        folder.write(self.command.table, csv_file(output.rows()))
         folder.write("results.json", json.dumps(output.document, allow_nan=False))
         for name, result in output.outcome.results.items() if output.outcome.whole else ():
             folder.write(
