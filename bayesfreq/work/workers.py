@@ -12,6 +12,7 @@ from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
 R = TypeVar("R")
+_FEEDER_WAIT = 1.0  # seconds
 _ONE_THREAD = ("BAYESFREQ_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
@@ -81,7 +82,12 @@ class Workers:
     def close(self) -> None:
         """At once, whatever they are doing."""
         if self._pool is not None:
+            # Its daemon thread frees the semaphores last. If Python ended halfway through that,
+            # loky's tracker would tell the user of a leak.
+            feeder = getattr(getattr(self._pool, "_call_queue", None), "_thread", None)
             self._pool.shutdown(kill_workers=True)
+            if feeder is not None and feeder.is_alive():
+                feeder.join(_FEEDER_WAIT)
         for end in self._lifeline:
             end.close()
         self._pool, self._lifeline = None, ()

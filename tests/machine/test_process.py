@@ -213,11 +213,18 @@ def test_workers_need_no_main_guard_keep_to_one_thread_and_may_be_killed(python,
 
 # The real command line, whose stations take for ever in the way that is named.
 STUCK = """
-import dataclasses, os, pathlib, sys, time
+import dataclasses, os, pathlib, sys, threading, time
+from loky.backend import resource_tracker
 from bayesfreq.cli import execute, main
 from bayesfreq.station import run
 
 parent, way = os.getpid(), sys.argv.pop(1)
+
+def unregister(*named, then=resource_tracker.unregister):  # as on a busy machine
+    time.sleep(0.3 * threading.current_thread().daemon)
+    then(*named)
+
+resource_tracker.unregister = unregister
 
 def stuck():
     if way == "busy workers" and os.getpid() == parent:
