@@ -20,6 +20,12 @@ def read_only(values: ArrayLike, dtype: DTypeLike = np.float64) -> NDArray[Any]:
     return array
 
 
+def middle(rows: Floats) -> Floats:
+    """The median over the first axis; on a short record `np.median` takes ten times as long."""
+    ordered = np.sort(rows, axis=0)
+    return (ordered[(len(rows) - 1) // 2] + ordered[len(rows) // 2]) / 2
+
+
 class Frozen(Mapping[str, V]):
     """A mapping that cannot be changed and, unlike a mapping proxy, can be sent to a worker."""
 

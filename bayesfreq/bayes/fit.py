@@ -1,26 +1,33 @@
 """A Bayesian fit from end to end."""
 
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bayesfreq.arrays import Floats
+from bayesfreq.arrays import Floats, middle
+from bayesfreq.batching import Steps, Task
 from bayesfreq.bayes.diagnostics import chain_health, health_warnings
+from bayesfreq.bayes.importance import batch_size, sample_many
 from bayesfreq.bayes.posterior import LogPosterior, Regional, default_normals, with_prior
 from bayesfreq.bayes.priors import Prior
 from bayesfreq.bayes.sampling import Sampling, sample
 from bayesfreq.bayes.sensitivity import conflict_warnings, overruled, sensitivity
-from bayesfreq.bayes.target import Sample, Target, laplace
-from bayesfreq.classical.starts import starting_points
+from bayesfreq.bayes.target import Sample, Target, Targets, laplace
+from bayesfreq.classical.starts import start_table, usable
+from bayesfreq.errors import FitError
 from bayesfreq.families.beliefs import Belief
 from bayesfreq.families.ops import NUMPY, stacked
 from bayesfreq.likelihood.model import Model
+from bayesfreq.likelihood.stack import Likelihoods, Stack, layout
 from bayesfreq.likelihood.standardised import Likelihood, filled, log_likelihood_at, standardise
 from bayesfreq.likelihood.structure import Data, Vector
 from bayesfreq.messages import Json, Message
 from bayesfreq.records.record import Record
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.uncertainty import Posterior
+
+_MOST_COORDINATES = 6  # past which one Student-t seldom covers a posterior
 
 
 @dataclass(frozen=True)
@@ -41,28 +48,8 @@ class Problem:
     def parameters(self, points: Floats) -> Floats:
         return stacked(self.formula.structure.parameters(NUMPY, self.working(points), self.data))
 
-    @np.errstate(all="ignore")
-    def starts(self) -> Floats:
-        """The classical starts, and the same moved to the centres of the beliefs."""
-        likelihood = self.likelihood
-        points = starting_points(likelihood)
-        if not self.prior.parameters or not len(points):
-            return points
-        believed = likelihood.parameters(points)
-        for name, belief in self.prior.parameters.items():
-            believed[:, likelihood.model.names.index(name)] = belief.centre
-        points = np.concatenate(
-            [likelihood.points(likelihood.working(believed)), starting_points(likelihood, believed)]
-        )
-        working, _ = likelihood.structure.working(NUMPY, filled(likelihood.free, points), self.data)
-        return stacked(self.formula.coordinates(NUMPY, working, self.data))[:, likelihood.free]
-
     def target(self) -> Target:
-        likelihood = self.likelihood
-        label = likelihood.model.distribution
-        return Target(
-            label, self.formula, self.data, likelihood.free, likelihood.rows, self.starts()
-        )
+        return targets([self]).each[0]
 
     def best_start(self) -> Floats:
         return laplace(self.target())[0]
@@ -72,7 +59,7 @@ class Problem:
         structure, described = self.likelihood.structure, self.prior.as_dict()
         means, sds = default_normals(structure)
         described["shapes"] = {
-            shape.label: asdict(Belief(means[j], sds[j]))
+            shape.label: dict(vars(Belief(means[j], sds[j])))
             for j, shape in enumerate(model.family.shapes, 2)
             if self.data[f"weight_{j}"]
         }
@@ -88,11 +75,59 @@ def pose(record: Record, model: Model, prior: Prior, regional: Regional | None =
     return Problem(likelihood, prior, regional, *with_prior(likelihood, prior, regional))
 
 
+@np.errstate(all="ignore")
+def _starts(problem: Problem, likelihoods: Likelihoods, data: Data) -> Floats:
+    """The classical starts, and the same moved to the centres of the beliefs."""
+    likelihood, points = likelihoods.whole, start_table(likelihoods)
+    if not problem.prior.parameters:
+        return points
+    believed = likelihood.parameters(points)
+    for name, belief in problem.prior.parameters.items():
+        believed[..., likelihood.model.names.index(name)] = belief.centre
+    moved = likelihood.points(likelihood.working(believed))
+    points = np.concatenate([moved, start_table(likelihoods, [believed])], axis=1)
+    working, _ = likelihood.structure.working(NUMPY, filled(likelihood.free, points), data)
+    return stacked(problem.formula.coordinates(NUMPY, working, data))[..., likelihood.free]
+
+
+def targets(problems: Sequence[Problem]) -> Targets:
+    """Of problems with one formula, layout and prior."""
+    first, likelihoods = problems[0], Likelihoods.of([own.likelihood for own in problems])
+    free, rows, family = first.likelihood.free, first.likelihood.rows, first.likelihood.model.family
+    stack = Stack.of([own.data for own in problems], free, rows)
+    starts = _starts(first, likelihoods, stack.data)
+    is_simple = len(family.parameters) <= 3 and free.sum() <= _MOST_COORDINATES
+    is_unit_free = not first.prior.has_units and first.regional is None
+    each = [
+        Target(family.name, own.formula, own.data, free, rows, usable(at), is_simple, is_unit_free)
+        for own, at in zip(problems, starts, strict=True)
+    ]
+    return Targets(each, stack, starts)
+
+
+def _sample_all(items: Sequence[tuple[Problem, Sampling]]) -> Iterator[Sample | FitError]:
+    batch, seeds = targets([problem for problem, _ in items]), [own.seed for _, own in items]
+    tried = sample_many(batch, items[0][1].draws, seeds)
+    for target, found, (_, sampling) in zip(batch.each, tried, items, strict=True):
+        try:
+            yield found if isinstance(found, FitError) else sample(target, sampling, found)
+        except FitError as error:
+            yield error
+
+
+def _sampled(problem: Problem, sampling: Sampling) -> Steps[Sample]:
+    if sampling.sampler == "nuts":
+        return sample(problem.target(), sampling)
+    beliefs = tuple(problem.prior.parameters.items())
+    key = problem.formula, layout(problem.data), beliefs, sampling.draws
+    return (yield Task(_sample_all, key, (problem, sampling), batch_size(sampling.draws)))
+
+
 def fit_bayes(
     record: Record, model: Model, prior: Prior, sampling: Sampling, regional: Regional | None = None
-) -> Fit:
+) -> Steps[Fit]:
     problem = pose(record, model, prior, regional)
-    found = sample(problem.target(), sampling)
+    found = yield from _sampled(problem, sampling)
     working = problem.working(found.points)
     fit = posterior_fit(record, model, problem, working, found, sampling.seed)
     if not prior.is_informative:
@@ -135,7 +170,8 @@ def posterior_fit(
         log_likelihood = structure.log_likelihood(NUMPY, working, problem.data)[..., 0]
         found_by, told = sensitivity(model, draws, log_prior, log_likelihood)
         diagnostics, warnings = diagnostics | found_by, warnings + told
-    medians = np.median(draws, axis=(0, 1))
+    medians = middle(draws.reshape(-1, count))
+    is_own = likelihood.model == model
     posterior = Posterior(
         draws, found.sampler, seed, diagnostics, problem.described(model), log_prior, found.stats
     )
@@ -144,7 +180,7 @@ def posterior_fit(
         model,
         "bayes",
         dict(zip(model.names, medians.tolist(), strict=True)),
-        log_likelihood_at(record, model, medians),
+        log_likelihood_at(record, model, medians, likelihood if is_own else None),
         posterior,
         {"sampler": found.sampler, "draws": draws.shape[1], "seed": seed},
         warnings=tuple(warnings),

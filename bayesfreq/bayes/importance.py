@@ -1,81 +1,38 @@
-"""Adaptive importance sampling in NumPy: the same posterior with nothing to compile.
+"""Adaptive importance sampling in NumPy: the same posteriors with nothing to compile.
 
-The proposal starts as a Student-t at the mode and is refitted to its own weighted draws, as a
-mixture when one component will not do. Weights are Pareto-smoothed, and their k is the check.
+Many records go through each array call. Each has a Student-t proposal, which starts at its mode
+and is refitted to its own weighted points. Weights are Pareto-smoothed, and their k and their
+effective number are the check. A record that fails it gets more points, and then a mixture.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
-from bayesfreq.arrays import Floats
+from bayesfreq.arrays import Floats, Ints
 from bayesfreq.bayes.diagnostics import MAX_PARETO_K, MIN_ESS
-from bayesfreq.bayes.target import CHAINS, Sample, Target, laplace
-from bayesfreq.compat import array_stats
+from bayesfreq.bayes.mixture import Mixture, refitted
+from bayesfreq.bayes.proposal import Proposals, rotation
+from bayesfreq.bayes.single import quickly
+from bayesfreq.bayes.target import CHAINS, Sample, Target, Targets, impossible, laplace, spread_at
+from bayesfreq.bayes.weights import Smoothed, effective, normalised, resampled, smoothed
+from bayesfreq.errors import FitError
+from bayesfreq.likelihood.newton import maximise
 
-_FREEDOM, _COMPONENTS, _ROUNDS = 4.0, 5, 8
-_FINAL_ROUNDS = 4
+_ADAPTING = (128, 256, 256, 512)  # points in each round; all records have the first two
+_SETTLED = 0.5  # the efficiency at which a record needs no further round
+_POINTS_PER_DRAW = (1.25, 1.75, 2.5, 4.0)
+_FEWEST_DRAWS = 400  # Pareto's k needs some hundreds of points, however few draws are kept
+_ENOUGH = 7 / 8  # effective draws for each one that is kept
+_AT_ONCE = 150_000  # draws in a batch
+
+_COMPONENTS, _MIXTURE_ROUNDS, _FINAL_ROUNDS = 5, 8, 4
 _GOOD_EFFICIENCY = 0.45
 
 
-@dataclass(frozen=True)
-class _Mixture:
-    shares: Floats
-    centres: Floats
-    roots: Floats
-
-    def draw(self, rng: np.random.Generator, count: int) -> Floats:
-        z = rng.standard_normal((count, self.centres.shape[1]))
-        z /= np.sqrt(rng.chisquare(_FREEDOM, (count, 1)) / _FREEDOM)
-        groups = np.split(z, np.cumsum(rng.multinomial(count, self.shares))[:-1])
-        parts = zip(self.centres, self.roots, groups, strict=True)
-        return np.concatenate([centre + group @ root.T for centre, root, group in parts])
-
-    def log_terms(self, points: Floats) -> Floats:
-        """Each component's share of the density, (component, point), less a common constant."""
-        z = (points - self.centres[:, None]) @ np.swapaxes(np.linalg.inv(self.roots), 1, 2)
-        kernel = (_FREEDOM + points.shape[1]) / 2 * np.log1p((z * z).sum(axis=-1) / _FREEDOM)
-        return (np.log(self.shares) - np.linalg.slogdet(self.roots)[1])[:, None] - kernel
-
-
-def _normalised(log_weights: Floats, axis: int = -1) -> Floats:
-    weights = np.exp(log_weights - log_weights.max(axis=axis, keepdims=True))
-    return weights / weights.sum(axis=axis, keepdims=True)
-
-
-def _moments(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    centre = weights @ points
-    return centre, ((points - centre).T * weights) @ (points - centre)
-
-
-def _refitted(
-    points: Floats, log_weights: Floats, count: int, rng: np.random.Generator
-) -> _Mixture:
-    """A mixture fitted by EM, with weights flattened until enough points count."""
-    weights = _normalised(log_weights)
-    while 1 / (weights @ weights) < min(40 * points.shape[1], np.isfinite(log_weights).sum() / 2):
-        weights = _normalised(log_weights := log_weights * 0.8)
-    centre, whole = _moments(points, weights)
-    whole = whole + 1e-12 * np.eye(len(centre))
-    root = np.linalg.cholesky(whole)
-    if count == 1:
-        return _Mixture(np.ones(1), centre[None], 0.95 * root[None])
-    seeds = points[rng.choice(len(points), count, p=weights)]
-    mixture = _Mixture(np.full(count, 1 / count), seeds, np.tile(0.7 * root, (count, 1, 1)))
-    for _ in range(6):
-        owned = _normalised(mixture.log_terms(points), axis=0) * weights + 1e-3 * weights
-        fitted = [_moments(points, row / row.sum()) for row in owned]
-        roots = [0.9 * np.linalg.cholesky(spread + 0.02 * whole) for _, spread in fitted]
-        mixture = _Mixture(
-            owned.sum(axis=1) / owned.sum(), np.array([m for m, _ in fitted]), np.array(roots)
-        )
-    # One wide component keeps the weights bounded where the others have not looked.
-    return _Mixture(
-        np.append(0.88 * mixture.shares, 0.12),
-        np.concatenate([mixture.centres, centre[None]]),
-        np.concatenate([mixture.roots, 1.3 * root[None]]),
-    )
+def batch_size(draws: int) -> int:
+    return max(_AT_ONCE // max(CHAINS * draws, _FEWEST_DRAWS), 1)
 
 
 def is_reliable(diagnostics: Mapping[str, float], wanted: int) -> bool:
@@ -86,36 +43,109 @@ def is_reliable(diagnostics: Mapping[str, float], wanted: int) -> bool:
 
 def sample_importance(target: Target, draws: int, seed: int) -> Sample:
     """4 × `draws` equally weighted points, resampled from more. Check `pareto_k` first."""
+    (found,) = sample_many(Targets.of(target), draws, [seed])
+    if isinstance(found, FitError):
+        raise found
+    return found
+
+
+def sample_many(targets: Targets, draws: int, seeds: Sequence[int]) -> Iterator[Sample | FitError]:
+    """The same for each of several targets."""
+    found = _by_students(targets, draws, seeds) if targets.each[0].is_simple else {}
+    for index, (target, seed) in enumerate(zip(targets.each, seeds, strict=True)):
+        try:
+            yield found.pop(index) if index in found else _by_mixture(target, draws, seed)
+        except FitError as error:
+            yield error
+
+
+@lru_cache(maxsize=4)
+def _shuffle(seed: int, count: int) -> tuple[float, Ints]:
+    rng = np.random.default_rng([seed, count])
+    return 1 - rng.random(), rng.permutation(count)
+
+
+def _sample(points: Floats, found: Smoothed, row: int, draws: int, seed: int) -> Sample:
+    wanted = CHAINS * draws
+    offset, order = _shuffle(seed, wanted)
+    chosen = np.minimum(resampled(found.weights[row], wanted, offset), len(points) - 1)[order]
+    diagnostics = {
+        "pareto_k": float(found.pareto_k[row]),
+        "ess": min(float(found.ess[row]), wanted),
+    }
+    return Sample("importance", points[chosen].reshape(CHAINS, draws, -1), diagnostics)
+
+
+def _at_modes(targets: Targets, seeds: Sequence[int]) -> tuple[Proposals, Ints]:
+    """The proposals, from each record's best start, and the records that have a start."""
+    count, _, size = targets.starts.shape
+    heights = targets.at(targets.starts, np.arange(count))
+    which = np.flatnonzero(np.isfinite(heights).any(axis=1))
+    centres, roots = np.zeros((count, size)), np.zeros((count, size, size))
+    if len(which):
+        starts = targets.starts[which, heights[which].argmax(axis=1)]
+        found = maximise(lambda at, i: targets.at(at, which[i]), starts, steps=30, tolerance=0.1)
+        axes, sds = spread_at(found, targets.stack.rows)
+        centres[which], roots[which] = found.points, axes * sds @ axes.swapaxes(1, 2)
+    return Proposals(centres, roots, np.array([rotation(seed, size) for seed in seeds])), which
+
+
+@np.errstate(all="ignore")
+def _by_students(targets: Targets, draws: int, seeds: Sequence[int]) -> dict[int, Sample]:
+    """The samples that pass their check, by record."""
+    if not targets.starts.shape[1]:
+        return {}
+    proposals, waiting = _at_modes(targets, seeds)
+
+    def weighed(count: int, which: Ints) -> tuple[Floats, Floats]:
+        points, log_density = proposals.draw(count, which)
+        return points, quickly(targets, points.swapaxes(1, 2), which) - log_density
+
+    efficiency, which = np.zeros(len(seeds)), waiting
+    for stage, count in enumerate(_ADAPTING):
+        if len(which := which[efficiency[which] < _SETTLED] if stage > 1 else which):
+            points, log_weights = weighed(count, which)
+            proposals.refit(which, points, weights := normalised(log_weights))
+            efficiency[which] = effective(weights) / count
+    samples, wanted = dict[int, Sample](), max(CHAINS * draws, _FEWEST_DRAWS)
+    for multiple in _POINTS_PER_DRAW:
+        if not len(which := waiting[multiple * efficiency[waiting] >= _ENOUGH]):
+            continue
+        points, log_weights = weighed(count := int(multiple * wanted), which)
+        found = smoothed(log_weights)
+        passed = (found.pareto_k <= MAX_PARETO_K) & (found.ess >= _ENOUGH * wanted)
+        for row, index in zip(np.flatnonzero(passed).tolist(), which[passed].tolist(), strict=True):
+            samples[index] = _sample(points[row].T, found, row, draws, seeds[index])
+        if not passed.all():
+            proposals.refit(which[~passed], points[~passed], found.weights[~passed])
+        efficiency[which], waiting = found.ess / count, np.setdiff1d(waiting, which[passed])
+    return samples
+
+
+def _by_mixture(target: Target, draws: int, seed: int) -> Sample:
     rng, (centre, root) = np.random.default_rng(seed), laplace(target)
-    mixture = _Mixture(np.ones(1), centre[None], 1.1 * root[None])
+    mixture = Mixture(np.ones(1), centre[None], 1.1 * root[None])
 
     def weighed(count: int) -> tuple[Floats, Floats]:
         points = mixture.draw(rng, count)
         return points, target.at(points) - np.logaddexp.reduce(mixture.log_terms(points), axis=0)
 
     wanted, efficiency = CHAINS * draws, 0.0
-    for stage in range(_ROUNDS):
-        points, log_weights = weighed(
-            500 * max(len(centre), 3) if stage < 2 else 1000 * max(len(centre), 3)
-        )
-        efficiency = 1 / (_normalised(log_weights) ** 2).sum() / len(points)
+    for stage in range(_MIXTURE_ROUNDS):
+        points, log_weights = weighed((500 if stage < 2 else 1000) * max(len(centre), 3))
+        efficiency = float(effective(normalised(log_weights))) / len(points)
         # Each round lowers the bar: past a point, more draws are cheaper than more adapting.
         if stage and efficiency > _GOOD_EFFICIENCY / stage:
             break
-        mixture = _refitted(points, log_weights, 1 if stage < 1 else _COMPONENTS, rng)
+        mixture = refitted(points, log_weights, 1 if stage < 1 else _COMPONENTS, rng)
     for _ in range(_FINAL_ROUNDS):
         points, log_weights = weighed(int(wanted * np.clip(1.5 / efficiency, 2, 5)))
         possible = np.isfinite(log_weights)
-        smoothed, pareto_k = array_stats().psislw(-log_weights[possible])
-        weights = _normalised(np.asarray(smoothed))
-        diagnostics = {
-            "pareto_k": float(pareto_k),
-            "ess": min(1 / float(weights @ weights), wanted),
-        }
-        if is_reliable(diagnostics, wanted):
+        if possible.sum() < 10:
+            raise impossible()
+        sample = _sample(points[possible], smoothed(log_weights[None, possible]), 0, draws, seed)
+        if is_reliable(sample.diagnostics, wanted):
             break
         # The heavy weights mark what the proposal has missed.
-        mixture = _refitted(points, 1.2 * log_weights, _COMPONENTS + 2, rng)
-    chosen = np.searchsorted(np.cumsum(weights), (np.arange(wanted) + rng.random()) / wanted)
-    points = points[possible][rng.permutation(np.minimum(chosen, len(weights) - 1))]
-    return Sample("importance", points.reshape(CHAINS, draws, -1), diagnostics)
+        mixture = refitted(points, 1.2 * log_weights, _COMPONENTS + 2, rng)
+    return sample

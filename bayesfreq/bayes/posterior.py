@@ -133,7 +133,7 @@ def default_normals(structure: Structure) -> tuple[Floats, Floats]:
     sds += [LOCATION_SLOPE_SD] * structure.locations + [LOG_SCALE_SLOPE_SD] * structure.scales
     sds += [OCCURRENCE_SLOPE_SD] * structure.occurrences
     sds += [np.inf] * bool(structure.occurrence)
-    return np.pad(means, (0, len(sds) - len(means))), np.array(sds)
+    return np.array(means + [0.0] * (len(sds) - len(means))), np.array(sds)
 
 
 def _is_own_coordinate(structure: Structure, j: int) -> bool:

@@ -17,10 +17,10 @@ class Sampling:
         opt.check_fields(self)
 
 
-def sample(target: Target, sampling: Sampling) -> Sample:
-    """Importance sampling that fails its check gives way to NUTS."""
+def sample(target: Target, sampling: Sampling, tried: Sample | None = None) -> Sample:
+    """Importance sampling, unless already `tried`, gives way to NUTS if it fails its check."""
     if sampling.sampler == "importance":
-        found = sample_importance(target, sampling.draws, sampling.seed)
+        found = tried or sample_importance(target, sampling.draws, sampling.seed)
         if is_reliable(found.diagnostics, CHAINS * sampling.draws):
             return found
     from bayesfreq.bayes.nuts import sample_nuts

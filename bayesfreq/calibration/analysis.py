@@ -8,10 +8,11 @@ from typing import Unpack
 
 import numpy as np
 
+from bayesfreq.batching import succeeded, together
 from bayesfreq.calibration.design import Truth, designed
 from bayesfreq.calibration.experiment import Experiment, Stations, Trial
 from bayesfreq.calibration.imitate import differences
-from bayesfreq.calibration.options import BLOCKS, CALIBRATED, LENGTH, PERIOD, SAMPLES
+from bayesfreq.calibration.options import BLOCKS, CALIBRATED, LENGTH, PERIOD, SAMPLER, SAMPLES
 from bayesfreq.calibration.result import Calibration
 from bayesfreq.errors import InputError, apart, warn
 from bayesfreq.messages import Message, say, some
@@ -21,10 +22,10 @@ from bayesfreq.results.fit import Fit
 from bayesfreq.subject.settings import Names, Options, method_names, names
 from bayesfreq.work.runner import Runner
 
-_CHUNK = 10
+_CHUNK, _QUICK_CHUNK = 10, 50  # samples in a job
 
 
-@documented(LENGTH, SAMPLES, BLOCKS, CALIBRATED)
+@documented(LENGTH, SAMPLES, BLOCKS, CALIBRATED, SAMPLER)
 def calibrate(
     distribution: str | Fit,
     parameters: Mapping[str, float] | None = None,
@@ -114,14 +115,15 @@ class SamplesJob:
     stop: int
 
     def run(self) -> list[list[Trial]]:
-        return [self.experiment.run(index) for index in range(self.start, self.stop)]
+        return succeeded(together(map(self.experiment.steps, range(self.start, self.stop))))
 
 
 def _trials(experiment: Experiment, samples: int, runner: Runner) -> list[list[Trial]]:
     """By sample, and then by kind."""
+    size = _QUICK_CHUNK if experiment.is_quick else _CHUNK
     jobs = {
-        str(start): SamplesJob(experiment, start, min(start + _CHUNK, samples))
-        for start in range(0, samples, _CHUNK)
+        str(start): SamplesJob(experiment, start, min(start + size, samples))
+        for start in range(0, samples, size)
     }
     chunks, failed = apart(runner.map("simulating", jobs))
     for reason in failed.values():

@@ -24,6 +24,7 @@ class Calibrate(Command):
         own.SIMULATED,
         own.PERIOD,
         own.CALIBRATED,
+        own.SAMPLER,
         *opt.ONE_DURATION,
     )
     needs_files = False

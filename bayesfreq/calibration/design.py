@@ -64,6 +64,8 @@ def designed(
         kinds = _kinds(truth.source, methods, interval)
     warnings = _unused(methods, kinds, interval) + _unused_options(settings, world, kinds)
     warnings += _below_zero(value, world.model, settings)
+    if options.get("sampler") is None and isinstance(world, OneStation):
+        settings = replace(settings, sampling=replace(settings.sampling, sampler="importance"))
     return Experiment(world, period, level, kinds, settings, tuple(warnings))
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from bayesfreq.arrays import Floats, Frozen
+from bayesfreq.batching import Steps
 from bayesfreq.classical.bootstrap import simulate
 from bayesfreq.families import get_family
 from bayesfreq.families.dependence import LOGISTIC
@@ -17,7 +18,7 @@ from bayesfreq.records.record import Record
 from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.results.limits import design_values
 from bayesfreq.results.uncertainty import NoLimits
-from bayesfreq.station.analysis import attempt
+from bayesfreq.station.analysis import attempting
 from bayesfreq.subject.settings import Settings
 
 Kinds = tuple[tuple[str, str], ...]  # each a method and an interval
@@ -43,7 +44,7 @@ class OneStation:
 
     def fits(
         self, rng: np.random.Generator, kinds: Kinds, settings: Settings
-    ) -> list[Fit | Failure]:
+    ) -> Steps[list[Fit | Failure]]:
         record, fits = simulate(self.pattern, self.model, self.vector, rng), []
         for method, interval in kinds:
             variants = replace(
@@ -57,7 +58,7 @@ class OneStation:
                 seen = replace(record, values=np.maximum(record.values, 0.0))
             else:
                 seen = record
-            fits.append(attempt(seen, self.model.family, method, own))
+            fits.append((yield from attempting(seen, self.model.family, method, own)))
         return fits
 
 
@@ -118,7 +119,13 @@ class Experiment:
     settings: Settings
     warnings: tuple[Message, ...] = ()  # of what was asked
 
-    def run(self, index: int) -> list[Trial]:
+    @property
+    def is_quick(self) -> bool:
+        """Whether a sample takes milliseconds, so that many should share their array calls."""
+        slow = {"profile", "bootstrap", *["posterior"] * (self.settings.sampling.sampler == "nuts")}
+        return isinstance(self.world, OneStation) and slow.isdisjoint(own for _, own in self.kinds)
+
+    def steps(self, index: int) -> Steps[list[Trial]]:
         """A trial for each of the kinds."""
         rng = np.random.default_rng([self.settings.sampling.seed, index])
         seed = int(rng.integers(2**62))
@@ -127,7 +134,11 @@ class Experiment:
             sampling=replace(self.settings.sampling, seed=seed),
             variants=replace(self.settings.variants, seed=seed),
         )
-        return [self._trial(fit) for fit in self.world.fits(rng, self.kinds, settings)]
+        if isinstance(self.world, Stations):
+            fits = self.world.fits(rng, self.kinds, settings)
+        else:
+            fits = yield from self.world.fits(rng, self.kinds, settings)
+        return [self._trial(fit) for fit in fits]
 
     def _trial(self, fit: Fit | Failure) -> Trial:
         if isinstance(fit, Failure):

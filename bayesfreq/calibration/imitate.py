@@ -163,4 +163,10 @@ def _is_at_site(fit: Fit) -> bool:
         again = fit_one(_before_censoring(fit), fit.model.family, fit.method, settings)
     except InputError:
         return False
-    return again.model.names == fit.model.names and np.allclose(again.vector, fit.vector, 1e-4)
+    if again.model.names != fit.model.names:
+        return False
+    slack, own = np.zeros(1), fit.uncertainty
+    if isinstance(own, Posterior) and "regional" not in own.prior:
+        # Another release or machine draws other points: four standard errors of two medians.
+        slack = 7 * own.samples.std(axis=0) / np.sqrt(own.diagnostics["ess"])
+    return np.allclose(again.vector, fit.vector, 1e-4, 1e-8 + slack)

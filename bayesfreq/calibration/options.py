@@ -29,3 +29,4 @@ PERIOD = opt.RETURN_PERIODS.but(
     is_single=True,
 )
 CALIBRATED = opt.METHODS.but(usual="moments, lmoments, ml and bayes")
+SAMPLER = opt.SAMPLER.but(usual="importance, or nuts for a joint model")

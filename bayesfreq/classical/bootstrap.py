@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bayesfreq.arrays import Floats
+from bayesfreq.batching import Steps, together
 from bayesfreq.classical.matching import Matching
 from bayesfreq.classical.moments import match, with_occurrence
 from bayesfreq.classical.variants import Variants
@@ -22,6 +23,8 @@ from bayesfreq.records.occurrence import (
     observed_years,
 )
 from bayesfreq.records.record import Record, rows_of
+
+_AT_ONCE = 500_000  # simulated values
 
 
 def _annual(
@@ -130,9 +133,9 @@ def resample(
     model: Model,
     variants: Variants,
     parameters: Floats,
-    refit: Callable[[Record, Model, Floats], Floats],
+    refit: Callable[[Record, Model, Floats], Steps[Floats]],
 ) -> Floats:
-    """Refits to simulated records, one by one. `refit` is given parameters to start near."""
+    """Refits to simulated records. `refit` is given parameters to start near."""
     rng, refits = np.random.default_rng(variants.seed), []
     if set(model.centres) - {"year"} and (record.intervals or record.periods):
         raise FitError(
@@ -141,16 +144,19 @@ def resample(
                 "The bootstrap cannot simulate a period's years without their covariates.",
             )
         )
-    for _ in range(variants.resamples):
-        sample = simulate(record, model, parameters, rng)
-        try:
-            # A simulated record may happen to have no zeros; its P0 is then 0.
-            wet = model.occurrence == "p_zero" and not has_dry_years(sample, model.tail)
-            if wet and model.occurrence_covariates:
-                continue
-            own = replace(model, occurrence=None) if wet else model
-            found = refit(sample, own, parameters[: len(own.names)])
-            refits.append(np.append(found, 0.0) if wet else found)
-        except FitError:
-            continue
+
+    def refitted(sample: Record) -> Steps[Floats | None]:
+        # A simulated record may happen to have no zeros; its P0 is then 0.
+        wet = model.occurrence == "p_zero" and not has_dry_years(sample, model.tail)
+        if wet and model.occurrence_covariates:
+            return None
+        own = replace(model, occurrence=None) if wet else model
+        found = yield from refit(sample, own, parameters[: len(own.names)])
+        return np.append(found, 0.0) if wet else found
+
+    batch = max(min(_AT_ONCE // max(len(record), 1), 1000), 1)
+    for start in range(0, variants.resamples, batch):
+        count = min(batch, variants.resamples - start)
+        found = together([refitted(simulate(record, model, parameters, rng)) for _ in range(count)])
+        refits += [own for own in found if isinstance(own, np.ndarray)]
     return np.array(refits).reshape(-1, len(parameters))

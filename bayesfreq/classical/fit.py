@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from bayesfreq.arrays import Floats
+from bayesfreq.batching import Steps
 from bayesfreq.classical.bootstrap import resample, resample_matching
 from bayesfreq.classical.covariance import expected_covariance, is_regular
 from bayesfreq.classical.ema import expected_moments
@@ -56,7 +57,7 @@ def fit_classical(
     method: str,
     variants: Variants,
     regional_skew: tuple[float, float] | None = None,
-) -> Fit:
+) -> Steps[Fit]:
     warnings = []
     if model.centres and method != "ml":
         raise FitError(
@@ -91,7 +92,7 @@ def fit_classical(
         found = _by_expected_moments(record, model, variants, regional_skew)
     else:
         estimator = _by_matching if method in MATCHING_METHODS else _by_maximising
-        found = estimator(record, model, method, variants)
+        found = yield from estimator(record, model, method, variants)
     log_likelihood = found.log_likelihood
     if log_likelihood is None:
         log_likelihood = log_likelihood_at(record, model, found.parameters)
@@ -178,10 +179,10 @@ def _matched_limits(covariance: Floats, label: str, *, degenerate: bool) -> Asym
     )
 
 
-def _by_matching(record: Record, model: Model, method: str, variants: Variants) -> _Estimate:
+def _by_matching(record: Record, model: Model, method: str, variants: Variants) -> Steps[_Estimate]:
     values, label = record.values[usable_values(record, model)], f"{model.distribution}/{method}"
     matching, years = matching_for(model, method, variants), _years(record)
-    parameters = fit_matching(matching, model, variants, values, years)
+    parameters = yield from fit_matching(matching, model, variants, values, years)
     with np.errstate(all="ignore"):
         degenerate = not np.isfinite(model.family.working(*model.theta(parameters, None))).all()
     if variants.interval == "bootstrap":
@@ -200,7 +201,9 @@ def _by_matching(record: Record, model: Model, method: str, variants: Variants) 
     return found
 
 
-def _by_maximising(record: Record, model: Model, method: str, variants: Variants) -> _Estimate:
+def _by_maximising(
+    record: Record, model: Model, method: str, variants: Variants
+) -> Steps[_Estimate]:
     def prepared(record: Record, model: Model) -> Likelihood:
         return (
             for_maximising(record, model)
@@ -208,15 +211,15 @@ def _by_maximising(record: Record, model: Model, method: str, variants: Variants
             else standardise(record, model, ties="all")
         )
 
-    def refit(sample: Record, own: Model, near: Floats) -> Floats:
-        return find_maximum(prepared(sample, own), method, near).parameters
+    def refit(sample: Record, own: Model, near: Floats) -> Steps[Floats]:
+        return (yield from find_maximum(prepared(sample, own), method, near)).parameters
 
     likelihood, family, label = (
         prepared(record, model),
         model.family,
         f"{model.distribution}/{method}",
     )
-    top = find_maximum(likelihood, method)
+    top = yield from find_maximum(likelihood, method)
     parameters, covariance = top.parameters, top.covariance.copy()
     theta, n = parameters[: len(family.parameters)], len(likelihood.data["exact"])
     at_lowest = likelihood.structure.pinned and model.lower_bound is None

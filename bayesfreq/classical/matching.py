@@ -15,7 +15,7 @@ from bayesfreq.arrays import Floats
 from bayesfreq.families import get_family, quadrature
 from bayesfreq.families.base import Family, Shape
 from bayesfreq.families.logarithmic import LogLocationScale
-from bayesfreq.families.ops import NUMPY, columns, stacked
+from bayesfreq.families.ops import NUMPY, Array, columns, stacked
 
 # A positive family matched on the flows has no free location, so its spread acts as a shape.
 _LOG_SPREAD = Shape("ln spread", mean=-1.0, sd=1.5, low=-60.0, high=4.0)
@@ -83,12 +83,12 @@ class Matching:
         return bent
 
     @np.errstate(all="ignore")
-    def solve(self, statistics: Floats, bound: float = 0.0) -> Floats:
+    def solve(self, statistics: Floats, bound: Array = 0.0, *, roughly: bool = False) -> Floats:
         """The family's parameters for each row of sample statistics; NaN where none has them."""
         family = self.family
         if not self.pinned and (direct := family.from_lmoments(statistics)) is not None:
             return direct
-        shapes, population = _invert(self, self.ratios(statistics))
+        shapes, population = _invert(self, self.ratios(statistics), 1e-2 if roughly else _TOLERANCE)
         sample, parts = columns(statistics), columns(shapes)
         if self.multiplicative:
             scale = sample[0] / population[:, :1]
@@ -123,7 +123,7 @@ def _start(matching: Matching, target: Floats) -> Floats:
     return grid[((ratios**2).sum(axis=1) - 2 * target @ ratios.T).argmin(axis=1)]
 
 
-def _invert(matching: Matching, target: Floats) -> tuple[Floats, Floats]:
+def _invert(matching: Matching, target: Floats, tolerance: float) -> tuple[Floats, Floats]:
     """The shapes with the `target` ratios, and the population statistics there."""
     count, size = target.shape
     if not size:
@@ -146,9 +146,7 @@ def _invert(matching: Matching, target: Floats) -> tuple[Floats, Floats]:
         length = np.abs(step).max(axis=1)
         # A Newton step this short lands within the tolerance, so it needs no further look.
         done = (
-            better
-            & (length**2 < _TOLERANCE)
-            & ((best + step >= low) & (best + step <= high)).all(1)
+            better & (length**2 < tolerance) & ((best + step >= low) & (best + step <= high)).all(1)
         )
         change = (step[done, None] @ (around[done, 1:] - around[done, :1]))[:, 0] / 1e-6
         solved[rows[done]], statistics[rows[done]] = (

@@ -1,8 +1,11 @@
 """Fitting a record by moments, probability-weighted moments or L-moments."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from bayesfreq.arrays import Floats
+from bayesfreq.batching import Steps, Task
 from bayesfreq.classical.covariance import matching_covariance
 from bayesfreq.classical.matching import Matching
 from bayesfreq.classical.variants import Variants
@@ -43,7 +46,8 @@ def match(matching: Matching, model: Model, variants: Variants, samples: Floats)
     bound = model.lower_bound or 0.0
     values = np.log(samples) if matching.logs else samples - bound
     if matching.statistics == "lmoments":
-        return matching.solve(sample_lmoments(values, matching.count), bound)
+        # As a stack of single rows, so that no sample's rounding depends on how many there are.
+        return matching.solve(sample_lmoments(values[:, None], matching.count)[:, 0], bound)
     statistics = sample_moments(values, matching.count, variants.skew)
     if not is_finite_sample(matching, variants):
         return matching.solve(statistics, bound)
@@ -71,11 +75,16 @@ def with_occurrence_variance(
     return covariance
 
 
+def _match_all(items: Sequence[tuple[Matching, Model, Variants, Floats]]) -> Floats:
+    return match(*items[0][:3], np.array([item[3] for item in items]))
+
+
 def fit_matching(
     matching: Matching, model: Model, variants: Variants, values: Floats, total: float
-) -> Floats:
+) -> Steps[Floats]:
     """The model's parameters."""
-    theta = match(matching, model, variants, values[None])[0]
+    key = matching, model.lower_bound, variants.skew, variants.finite_sample, len(values)
+    theta = yield Task(_match_all, key, (matching, model, variants, values))
     if np.isnan(theta).any():
         raise FitError(
             say(

@@ -9,7 +9,8 @@ import numpy as np
 from bayesfreq.arrays import Floats
 from bayesfreq.classical.matching import Matching
 from bayesfreq.families import get_family
-from bayesfreq.families.ops import NUMPY, columns, stacked
+from bayesfreq.families.ops import NUMPY, Array, columns, stacked
+from bayesfreq.likelihood.stack import Likelihoods
 from bayesfreq.likelihood.standardised import Likelihood
 from bayesfreq.records.sample import sample_lmoments
 
@@ -21,63 +22,78 @@ def _shape_grid(distribution: str) -> Floats:
     return np.array(list(product(*([s.mean + s.sd * step for step in steps] for s in shapes))))
 
 
-def _matched(likelihood: Likelihood) -> Floats:
-    """The L-moment estimate for the standardised values, as working coordinates; may be NaN."""
+def _matched(likelihood: Likelihood, count: int) -> Floats:
+    """Roughly the L-moment estimate of each record, as working coordinates; may be NaN."""
     family, data, pinned = likelihood.model.family, likelihood.data, likelihood.structure.pinned
     if "lmoments" not in family.matched or len(family.shapes) > 1:
-        return np.empty((0, len(family.parameters)))
+        return np.empty((count, 0, len(family.parameters)))
     matching, bound = (
         Matching(family.name, "lmoments", family.logarithmic, pinned),
         data.get("bound", 0.0),
     )
     values = np.log(data["exact"]) if family.logarithmic else data["exact"] - bound
-    theta = matching.solve(sample_lmoments(values, matching.count)[None], bound)
-    return stacked(family.working(*columns(theta)))
+    statistics = sample_lmoments(values.reshape(count, 1, -1), matching.count)[:, 0]
+    theta = matching.solve(statistics, np.reshape(bound, (-1, 1)), roughly=True)
+    return stacked(family.working(*columns(theta[:, None])))
+
+
+def _least(values: Array) -> Array:
+    return values.min(axis=-1, keepdims=True) if np.ndim(values) else values
 
 
 def _placed(likelihood: Likelihood, shapes: Floats) -> Floats:
     """Working coordinates with these shapes and the extreme values at their plotting positions."""
     family, data, parts = likelihood.model.family, likelihood.data, columns(shapes)
     values = np.log(data["exact"]) if family.positive else data["exact"]
-    zero, outer = np.zeros((len(shapes), 1)), 0.6 / (len(values) + 0.2)
+    zero, outer = np.zeros((*shapes.shape[:-1], 1)), 0.6 / (values.shape[-1] + 0.2)
     standard = family.quantile(
         np.array([outer, 1 - outer]), *family.natural(NUMPY, zero, zero, *parts)
     )
     bottom, top = columns(np.log(standard) if family.positive else standard)
-    low, high = min(values.min(), np.min(data["low"])), max(values.max(), np.max(data["high"]))
+    low = np.minimum(_least(values), _least(data["low"]))
+    high = -np.minimum(_least(-values), _least(-data["high"]))
     if likelihood.structure.pinned:
         low, bottom = data["bound"], family.lower_end(NUMPY, *parts)
-    elif not np.all(np.isfinite(bottom)):  # an atom at zero
-        return stacked([zero, zero, *parts])
+    elif not shapes.shape[-1] and not np.all(np.isfinite(bottom)):  # an atom at zero
+        return stacked([zero, zero])
     scale = (high - low) / (top - bottom)
     return stacked([low - scale * bottom, np.log(scale), *parts])
 
 
 @np.errstate(all="ignore")
-def starting_points(likelihood: Likelihood, estimates: Iterable[Floats] = ()) -> Floats:
-    """Points inside the support: the L-moment fit, the other `estimates`, and a grid of shapes.
+def start_table(likelihoods: Likelihoods, estimates: Iterable[Floats] = ()) -> Floats:
+    """Points (record, start, coordinate) inside the support, or NaN.
 
-    An estimate whose support leaves out an observation keeps its shapes and is moved to hold it.
+    They are the L-moment fit, the other `estimates` (record, estimate, parameter), and a grid of
+    shapes. An estimate whose support leaves out an observation keeps its shapes and is moved to
+    hold it.
     """
+    likelihood, stack = likelihoods.whole, likelihoods.stack
     structure, data = likelihood.structure, likelihood.data
-    count = len(structure.family.parameters)
-    rest = [0.0] * structure.slopes
+    rest: list[Array] = [0.0] * structure.slopes
     if structure.occurrence:
-        other = data["duration"] if structure.occurrence == "rate" else None
-        zeros = max(data["zeros"], 0.5)  # the history may have them all
-        rest.append(np.log(data["positives"] / other if other else zeros / data["positives"]))
-    given = [stacked(likelihood.working(estimate))[None, :count] for estimate in estimates]
-    own = np.concatenate([_matched(likelihood), *given])
-    candidates = np.concatenate(
-        [
-            own,
-            _placed(likelihood, np.concatenate([own[:, 2:], _shape_grid(structure.distribution)])),
-        ]
-    )
-    points = likelihood.points([*columns(candidates), *rest])
-    inside = np.isfinite(likelihood.at(points))
-    inside[len(own) : 2 * len(own)] &= ~inside[: len(own)]
-    return points[inside]
+        positives, zeros = data["positives"], np.maximum(data["zeros"], 0.5)  # or in the history
+        is_rate = structure.occurrence == "rate"
+        rest.append(np.log(positives / data["duration"] if is_rate else zeros / positives))
+    size = len(structure.family.parameters)
+    given = [stacked(likelihood.working(estimate))[..., :size] for estimate in estimates]
+    own = np.concatenate([_matched(likelihood, stack.count), *given], axis=1)
+    grid = _shape_grid(structure.distribution)[None].repeat(stack.count, axis=0)
+    placed = _placed(likelihood, np.concatenate([own[..., 2:], grid], axis=1))
+    points = likelihood.points([*columns(np.concatenate([own, placed], axis=1)), *rest])
+    inside = np.isfinite(stack.at(likelihoods.log_likelihood, points, np.arange(stack.count)))
+    count = own.shape[1]
+    inside[:, count : 2 * count] &= ~inside[:, :count]
+    return np.where(inside[..., None], points, np.nan)
+
+
+def usable(starts: Floats) -> Floats:
+    """One record's row of a `start_table`, without its gaps."""
+    return starts[np.isfinite(starts).all(axis=-1)]
+
+
+def starting_points(likelihood: Likelihood) -> Floats:
+    return usable(start_table(Likelihoods.of([likelihood]))[0])
 
 
 def search_limits(likelihood: Likelihood) -> tuple[Floats, Floats]:

@@ -69,12 +69,14 @@ def _solve(function: Function, lower: Array, upper: Array, start: Array, *args: 
         moving = np.abs(state[0] - previous) > SOLVER_TOLERANCE * np.abs(previous)
         if not moving.any():
             break
-        if moving.mean() < 0.6:
+        if not moving.all():  # at once, so that no root depends on how slow the others are
             state, unsettled = [array[moving] for array in state], unsettled[moving]
     return root.reshape(arrays[0].shape)
 
 
-def _over(function: Function) -> Function:
+def over(function: Function) -> Function:
+    """(c, x) → function(c·x)/c, which is x at c = 0."""
+
     def ratio(c: Array, x: Array) -> Array:
         zero = np.abs(c) < 1e-100
         if not zero.any():
@@ -90,8 +92,10 @@ def _log1mexp(x: Array) -> Array:
     far = x < -0.693
     if not far.any():
         return np.log(-np.expm1(x))
-    found, near = np.asarray(np.log1p(-np.exp(x))), ~far
-    found[near] = np.log(-np.expm1(x[near]))
+    if far.all():
+        return np.log1p(-np.exp(x))
+    found, near = np.empty(x.shape), ~far
+    found[far], found[near] = np.log1p(-np.exp(x[far])), np.log(-np.expm1(x[near]))
     return found
 
 
@@ -132,8 +136,8 @@ NUMPY = Ops(
     log1mexp=_log1mexp,
     log_ndtr=special.log_ndtr,
     ndtri=special.ndtri,
-    expm1_over=_over(np.expm1),
-    log1p_over=_over(np.log1p),
+    expm1_over=over(np.expm1),
+    log1p_over=over(np.log1p),
     gamma_tails=_gamma_tails,
     gamma_invert=_gamma_invert,
     solve=_solve,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bayesfreq.arrays import Bools, Floats
+from bayesfreq.arrays import Bools, Floats, middle
 from bayesfreq.errors import FitError
 from bayesfreq.families.ops import NUMPY, Array, columns, stacked
 from bayesfreq.likelihood.model import Model, covariate
@@ -15,13 +15,13 @@ from bayesfreq.records.censoring import Censoring, censoring
 from bayesfreq.records.occurrence import as_good_as_zero, in_observed_years, observed_years
 from bayesfreq.records.record import Record
 
-_CHUNK = 15_000  # points times observations evaluated at once, so that the work stays in cache
+CHUNK = 15_000  # points times observations evaluated at once, so that the work stays in cache
 
 
 @np.errstate(all="ignore")
 def evaluate(function: Callable[[Vector], Array], free: Bools, points: Floats, rows: int) -> Floats:
     """A scalar function at points (..., free coordinates); NaN counts as impossible."""
-    flat, step = points.reshape(-1, points.shape[-1]), max(_CHUNK // max(rows, 1), 16)
+    flat, step = points.reshape(-1, points.shape[-1]), max(CHUNK // max(rows, 1), 16)
     values = np.concatenate(
         [function(filled(free, flat[i : i + step])) for i in range(0, len(flat), step)]
     )
@@ -31,7 +31,7 @@ def evaluate(function: Callable[[Vector], Array], free: Bools, points: Floats, r
 def filled(free: Bools, points: Floats) -> Vector:
     """The full vector of coordinates, in which those that are not free are zero."""
     parts = iter(columns(points))
-    return [next(parts) if moves else np.zeros(1) for moves in free]
+    return [next(parts) if moves else np.zeros(1, points.dtype) for moves in free]
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,7 @@ class Likelihood:
     model: Model
     structure: Structure
     data: Data
+    is_untied: bool = False  # whether tied values were moved apart
 
     @property
     def free(self) -> Bools:
@@ -168,6 +169,9 @@ def untied(values: Floats, *, everywhere: bool = False) -> Floats:
     bound, and ties there would pull the bound onto them and make the posterior improper. The
     rounding step is taken to be the smallest gap between distinct values.
     """
+    ordered = np.sort(values)
+    if not everywhere and ordered[0] < ordered[1] and ordered[-2] < ordered[-1]:
+        return values
     distinct, which, counts = np.unique(values, return_inverse=True, return_counts=True)
     step, result = np.diff(distinct).min(), values.copy()
     for group in np.flatnonzero(counts > 1):
@@ -209,6 +213,9 @@ def _covariates(record: Record, model: Model, table: Censoring, used: Bools) -> 
 
 def _anchors(data: dict[str, Array], structure: Structure) -> dict[str, Array]:
     """The support must reach below every row's upper limit, and above every row's lower limit."""
+    if not (structure.censored or structure.locations):
+        rows = np.log(data["exact"]) if structure.family.positive else data["exact"]
+        return {"low": rows.min(), "high": rows.max()}
     anchors = {}
     for end, limit, extreme in (("low", "upper", np.min), ("high", "lower", np.max)):
         rows = np.concatenate([data["exact"], data.get(limit, [])])
@@ -238,7 +245,7 @@ def standardise(
         shift = float(np.log(values).mean())
         centre, factor = 0.0, float(np.exp(shift))
     else:
-        shift = centre = float(np.median(values))
+        shift = centre = float(middle(values))
         factor = float(np.abs(values - centre).mean())
 
     def scaled(x: Array) -> Array:
@@ -246,6 +253,7 @@ def standardise(
         mantissa, exponent = np.frexp((x - centre) / factor)
         return np.ldexp(np.round(mantissa * 2.0**37), exponent - 37)
 
+    given = values
     if ties == "all" or (ties == "extreme" and family.bounded):
         origin = model.lower_bound or 0.0
         values = untied(values - origin, everywhere=ties == "all") + origin
@@ -286,7 +294,9 @@ def standardise(
         anchored=family.bounded and not model.scale and not (smooth and model.location),
         occurrences=len(model.occurrence_covariates),
     )
-    return Likelihood(model, structure, {**data, **_anchors(data, structure)})
+    return Likelihood(
+        model, structure, {**data, **_anchors(data, structure)}, bool((values != given).any())
+    )
 
 
 def for_maximising(record: Record, model: Model) -> Likelihood:
@@ -314,9 +324,11 @@ def for_maximising(record: Record, model: Model) -> Likelihood:
 
 
 @np.errstate(all="ignore")
-def log_likelihood_at(record: Record, model: Model, parameters: Floats) -> float:
+def log_likelihood_at(
+    record: Record, model: Model, parameters: Floats, ready: Likelihood | None = None
+) -> float:
     """The log-likelihood in the user's units; −inf if the support leaves out an observation."""
-    likelihood = standardise(record, model)
+    likelihood = standardise(record, model) if ready is None or ready.is_untied else ready
     structure, data, working = likelihood.structure, likelihood.data, likelihood.working(parameters)
     if np.isfinite(stacked(working)).all():
         return float(likelihood.in_user_units(structure.log_likelihood(NUMPY, working, data))[0])

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from bayesfreq.batching import Steps, alone
 from bayesfreq.errors import FitError, InputError
 from bayesfreq.joint.stations import duration_warnings
 from bayesfreq.messages import Message, left_out
@@ -96,8 +97,15 @@ class AloneJob:
 
     job: ComparisonJob
 
+    @property
+    def kind(self) -> int | None:
+        return self.job.kind
+
     def run(self) -> Comparison:
-        found = self.job.run()
+        return alone(self.steps())
+
+    def steps(self) -> Steps[Comparison]:
+        found = yield from self.job.steps()
         fits = (
             replace(fit, uncertainty=replace(fit.uncertainty, sample_stats={}))
             if isinstance(fit, Fit) and isinstance(fit.uncertainty, Posterior)

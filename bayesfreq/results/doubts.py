@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayesfreq.arrays import Floats
+from bayesfreq.arrays import Floats, middle
 from bayesfreq.display.blocks import number
 from bayesfreq.families.ops import NUMPY, Array
 from bayesfreq.likelihood.model import covariate
@@ -47,8 +47,8 @@ class _Evidence:
         return (values - self.median) / (self.extreme - self.median)
 
     def allowance(self, periods: Floats) -> Floats:
-        middle, seen = np.log(2) ** -USUAL_INDEX, (max(self.years, 3) / np.log(2)) ** USUAL_INDEX
-        return MARGIN * np.maximum((periods**USUAL_INDEX - middle) / (seen - middle), 1.0)
+        half, seen = np.log(2) ** -USUAL_INDEX, (max(self.years, 3) / np.log(2)) ** USUAL_INDEX
+        return MARGIN * np.maximum((periods**USUAL_INDEX - half) / (seen - half), 1.0)
 
 
 @np.errstate(all="ignore")
@@ -108,12 +108,6 @@ def _few_draws(fit: Fitted) -> Floats:
     return samples[:: max(len(samples) // _FEW_DRAWS, 1)]
 
 
-def _middle(rows: Floats) -> Floats:
-    """The median over the first axis; `np.median` would take longer than all the rest."""
-    ordered = np.sort(rows, axis=0)
-    return (ordered[(len(rows) - 1) // 2] + ordered[len(rows) // 2]) / 2
-
-
 def _carried(fit: Fitted, at: Mapping[str, float]) -> Floats:
     """The record's values as they would have been at these covariates: each as rare as it was."""
     record, model = fit.record, fit.model
@@ -131,7 +125,7 @@ def _evidence(fit: Fitted, at: Mapping[str, float]) -> _Evidence | None:
     if not len(record):
         return None
     values = np.sort(sign * _carried(fit, at))
-    median, extreme, years = float(_middle(values)), values[-1], float(len(values))
+    median, extreme, years = float(middle(values)), values[-1], float(len(values))
     if record.peaks is not None:
         years = record.peaks.duration
         passed = max(round(years * np.log(2)), 1)  # by this many peaks, half the years have one
@@ -158,10 +152,10 @@ def _far_tail(fit: Fitted) -> tuple[float, float]:
     common = NUMPY.log1mexp(-_VARIATES) if model.occurrence == "rate" else -np.exp(-_VARIATES)
     tails = (common, NUMPY.log1mexp(common))[:: _sign(fit)]
     theta = model.theta(_few_draws(fit), conditions(fit))
-    near, middle, far, bound = _sign(fit) * model.family.invert(NUMPY, *tails, *theta).T
-    growth = np.where(middle > near, np.maximum(far - middle, 0) / (middle - near), 0.0)
+    near, mid, far, bound = _sign(fit) * model.family.invert(NUMPY, *tails, *theta).T
+    growth = np.where(mid > near, np.maximum(far - mid, 0) / (mid - near), 0.0)
     index = np.where(np.isfinite(far), np.log(growth) / _STEP, np.inf)
-    return float(_middle(index)), float(_middle(bound))
+    return float(middle(index)), float(middle(bound))
 
 
 def _own_shape(fit: Fitted) -> str:
@@ -212,7 +206,7 @@ def _design(
     fit: Fitted, rows: Floats, periods: Floats, covariates: Mapping[str, float] | None
 ) -> Floats:
     values = fit.model.quantile(rows, periods, conditions(fit, covariates))
-    values = _middle(np.where(np.isnan(values), -np.inf, values))
+    values = middle(np.where(np.isnan(values), -np.inf, values))
     return np.maximum(values, 0.0) if fit.model.floored else values
 
 

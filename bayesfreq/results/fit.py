@@ -34,8 +34,8 @@ from bayesfreq.results.limits import (
     design_values,
     labels,
     life_conditions,
-    predictive,
 )
+from bayesfreq.results.predictive import predictive
 from bayesfreq.results.uncertainty import (
     DryYears,
     Posterior,

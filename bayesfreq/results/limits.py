@@ -9,8 +9,7 @@ from scipy.special import expit
 
 from bayesfreq.arrays import Bools, Floats
 from bayesfreq.errors import InputError, unknown
-from bayesfreq.families.base import Pair
-from bayesfreq.families.ops import NUMPY, Array, Ops
+from bayesfreq.families.ops import Array
 from bayesfreq.likelihood.profile import profile_limits
 from bayesfreq.likelihood.standardised import for_maximising
 from bayesfreq.messages import Json
@@ -202,44 +201,6 @@ def estimates(
     values = percentiles(fit.model.quantile(rows, periods, at), 0.0)[1]
     values = np.where(values == -np.inf, np.nan, values)
     return np.maximum(values, 0.0) if fit.model.floored else values
-
-
-@np.errstate(all="ignore")
-def predictive(
-    fit: Fitted, periods: Floats, covariates: Mapping[str, float] | None = None
-) -> Floats:
-    """The values whose chance of being passed, averaged over the posterior, is 1/T."""
-    if not isinstance(fit.uncertainty, Posterior):
-        return np.full(len(periods), np.nan)
-    model, samples, at = fit.model, fit.uncertainty.samples, conditions(fit, covariates)
-    quantiles = model.quantile(samples, periods, at)
-    lowest, centre, highest = percentiles(quantiles, 1.0)
-    spread = np.subtract(*percentiles(np.nan_to_num(quantiles), 0.9)[[2, 0]])
-    spread = np.where(spread > 0, spread, highest)
-    sign = -1 if model.tail == "upper" else 1
-
-    def shortfall(x: Floats, periods: Floats) -> Floats:
-        return sign * np.log(periods * np.exp(model.log_chances(samples, x, at)[0]).mean(axis=0))
-
-    def residual(xp: Ops, t: Floats, centre: Floats, spread: Floats, periods: Floats) -> Pair:
-        # t is 30 + asinh of the distance from the median: heavy tails are then nearly straight.
-        here, ahead = (shortfall(centre + spread * np.sinh(t + h - 30), periods) for h in (0, 1e-6))
-        return here, (ahead - here) / 1e-6
-
-    floor = 0.0 if model.floored else model.lower_bound
-    settled = np.zeros(len(periods), dtype=bool)
-    if floor is not None:
-        lowest = np.maximum(lowest, floor)
-        settled = shortfall(np.full(len(periods), floor), periods) >= 0
-    result = np.full(len(periods), 0.0 if model.floored else np.nan)
-    if not settled.all():
-        centre = np.maximum(centre, lowest)
-        ends = [
-            np.clip(np.arcsinh((x - centre) / spread), -29, 200) + 30 for x in (lowest, highest)
-        ]
-        known = [x[~settled] for x in (*ends, np.full(len(periods), 30.0), centre, spread, periods)]
-        result[~settled] = known[3] + known[4] * np.sinh(NUMPY.solve(residual, *known) - 30)
-    return result
 
 
 @np.errstate(all="ignore")

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 from scipy.special import chdtrc
 
+from bayesfreq.batching import Steps, alone
 from bayesfreq.bayes.fit import fit_bayes, pose
 from bayesfreq.bayes.loo import MAX_LOO, loo_of
 from bayesfreq.bayes.posterior import Regional
@@ -84,7 +86,7 @@ def fit(
     settings, (method,) = settings_from(options), method_names(method)
     record = single(record, settings)
     (family,) = families_for(record, distribution, [method], settings)
-    result = _mostly_dry(record, family, method, settings) or fit_one(
+    result = mostly_dry(record, family, method, settings) or fit_one(
         record, family, method, settings
     )
     warnings = *record_warnings(record, settings), *result.warnings, *unused(settings, [result])
@@ -239,12 +241,25 @@ def fit_one(
     regional: Regional | None = None,
 ) -> Fit:
     """The fit with its own warnings, but not those of the record."""
+    return alone(fitting(record, family, method, settings, regional))
+
+
+def fitting(
+    record: Record,
+    family: Family,
+    method: str,
+    settings: Settings,
+    regional: Regional | None = None,
+) -> Steps[Fit]:
+    """`fit_one`, to be run together with others."""
     seen, model = specified(record, family, method, settings)
     prior = settings.prior.for_family(family.name)
     if method == "bayes":
-        result = fit_bayes(seen, model, prior, settings.sampling, regional)
+        result = yield from fit_bayes(seen, model, prior, settings.sampling, regional)
     else:
-        result = fit_classical(seen, model, method, settings.variants, prior.regional_skew)
+        result = yield from fit_classical(
+            seen, model, method, settings.variants, prior.regional_skew
+        )
     stated: Json = {"allow_negative": True} if settings.allow_negative else {}
     if settings.low_outliers is not None:
         stated["low_outliers"] = settings.low_outliers
@@ -258,7 +273,7 @@ def fit_one(
     return replace(result, settings={**result.settings, **stated}, warnings=warnings)
 
 
-def _mostly_dry(record: Record, family: Family, method: str, settings: Settings) -> Fit | None:
+def mostly_dry(record: Record, family: Family, method: str, settings: Settings) -> Fit | None:
     is_plain = not (settings.covariates or settings.prior.is_informative)
     if not is_plain or settings.tail_of(record) == "upper" or not np.any(record.values == 0):
         return None
@@ -274,8 +289,18 @@ def attempt(
     settings: Settings,
     regional: Regional | None = None,
 ) -> Fit | Failure:
+    return alone(attempting(record, family, method, settings, regional))
+
+
+def attempting(
+    record: Record,
+    family: Family,
+    method: str,
+    settings: Settings,
+    regional: Regional | None = None,
+) -> Steps[Fit | Failure]:
     try:
-        return fit_one(record, family, method, settings, regional)
+        return (yield from fitting(record, family, method, settings, regional))
     except FitError as error:
         return Failure(record.station, len(record), family.name, method, error.message)
 
@@ -300,16 +325,25 @@ class ComparisonJob:
     settings: Settings
     alone: bool = True
 
+    @property
+    def kind(self) -> int | None:
+        """Records of one length share their array calls, unless each is slow in any case."""
+        has_posterior = not self.methods or "bayes" in self.methods
+        is_slow = has_posterior and self.settings.sampling.sampler == "nuts"
+        is_slow |= self.settings.variants.interval == "bootstrap"
+        return None if is_slow else len(self.record)
+
     def run(self) -> Comparison:
+        return alone(self.steps())
+
+    def steps(self) -> Steps[Comparison]:
         record, settings = self.record, self.settings
         methods = self.methods or (("ml", "bayes") if settings.covariates else DEFAULT_METHODS)
         families = families_for(record, self.distributions, methods, settings)
-        fits = [
-            (_mostly_dry(record, family, method, settings) if self.alone else None)
-            or attempt(record, family, method, settings)
-            for family in families
-            for method in methods
-        ]
+        fits: list[Fit | Failure] = []
+        for family, method in product(families, methods):
+            dry = mostly_dry(record, family, method, settings) if self.alone else None
+            fits.append(dry or (yield from attempting(record, family, method, settings)))
         warnings = [
             *record_warnings(record, settings),
             *(warning for fit in fits for warning in fit_warnings(fit)),

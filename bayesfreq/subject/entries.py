@@ -11,7 +11,8 @@ from bayesfreq.display.blocks import ENDS
 from bayesfreq.messages import Json, Message, about, details
 from bayesfreq.records.record import window_keys
 from bayesfreq.results.fit import Failure, Fit
-from bayesfreq.results.limits import Limits, conditions, design_values, predictive
+from bayesfreq.results.limits import Limits, conditions, design_values
+from bayesfreq.results.predictive import predictive
 from bayesfreq.results.uncertainty import Posterior
 from bayesfreq.subject.view import View
 

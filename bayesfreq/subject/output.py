@@ -2,6 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
@@ -17,12 +19,14 @@ from bayesfreq.subject.entries import fit_entry, flat_rows, strict, warnings_of
 from bayesfreq.subject.reproduction import reproduction
 from bayesfreq.subject.study import Outcome, Study
 from bayesfreq.subject.view import view_of
+from bayesfreq.work.runner import available_cores
 
 if TYPE_CHECKING:
     from bayesfreq.display.plot import Plot
 
 FORMAT_VERSION = 1
 MOST_PLOTTED = 250  # stations; with more, a page has tables alone
+_THREADS_FROM, _MOST_THREADS = 100, 4
 R = TypeVar("R")
 
 
@@ -92,8 +96,8 @@ class Output(ABC, Generic[R]):
         whole: Json = {"format_version": FORMAT_VERSION, "command": study.command}
         whole |= {"level": self.view.level, **warnings_of(self.warnings), "fits": []}
         whole["read"] = [details(line) for line in outcome.read]
-        for label, result in outcome.results.items():
-            for key, part in self.part(label, result).items():
+        for own in self._every_part():
+            for key, part in own.items():
                 if isinstance(part, list):
                     whole.setdefault(key, []).extend(part)
                 else:
@@ -105,6 +109,18 @@ class Output(ABC, Generic[R]):
             if outcome.whole or name not in outcome.results
         ]
         return strict({**whole, "failed": outcome.failed})
+
+    def _every_part(self) -> Iterable[Json]:
+        """Many posteriors are summed up in threads, since NumPy does nearly all of that work."""
+        results, workers = self.outcome.results, self.study[opt.WORKERS] or available_cores()
+        if len(results) >= _THREADS_FROM and workers > 1:
+            pool = ThreadPoolExecutor(min(workers, _MOST_THREADS))
+            try:
+                with suppress(RuntimeError):  # no thread to be had
+                    return list(pool.map(self.part, results, results.values()))
+            finally:
+                pool.shutdown(cancel_futures=True)
+        return map(self.part, results, results.values())
 
     def page(self) -> str:
         study, words, told = self.study, self.words, self.sentences(self.outcome.warnings)

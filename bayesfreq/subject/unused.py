@@ -103,6 +103,8 @@ def unused(settings: Settings, fits: Iterable[Fit | Failure]) -> list[Message]:
 
 def unused_by(settings: Settings, tried: Collection[tuple[str, str]]) -> list[Message]:
     """The same for pairs of a family and a method."""
+    if not settings.given:
+        return []
     return [
         not_used(name, USES[name].reason)
         for name in sorted(_changed(settings) & USES.keys())

@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import Protocol, TypeVar, cast
+from typing import Protocol, TypeVar, cast, runtime_checkable
 
 from bayesfreq import options as opt
+from bayesfreq.batching import Steps, together
 from bayesfreq.errors import InputError
 from bayesfreq.machine import FAULTS, fault_behind, machine_fault
 from bayesfreq.messages import say
@@ -17,6 +19,8 @@ from bayesfreq.work.workers import Workers
 
 R = TypeVar("R", covariant=True)
 Progress = Callable[[str, int, int], None]  # the stage, jobs done, and jobs in all
+_BATCH = 25  # jobs
+_FEWEST_BATCHES = 8  # that repay the start of workers
 
 
 def available_cores() -> int:
@@ -27,6 +31,16 @@ class Job(Protocol[R]):
     """A frozen dataclass, whose fields are all that its result depends on."""
 
     def run(self) -> R: ...
+
+
+@runtime_checkable
+class QuickJob(Protocol[R]):
+    """A job that can share its array calls with others of its `kind`, unless that is None."""
+
+    @property
+    def kind(self) -> int | None: ...
+
+    def steps(self) -> Steps[R]: ...
 
 
 def guarded(job: Job[R]) -> R | InputError:
@@ -44,6 +58,22 @@ def guarded(job: Job[R]) -> R | InputError:
         return InputError(
             say("unexpected_error", "An unexpected error stopped it: {cause}", cause=repr(error))
         )
+
+
+def _run_batch(jobs: Mapping[str, Job[R]]) -> dict[str, R | InputError]:
+    if len(jobs) > 1:
+        with suppress(Exception):  # each is then run alone, which finds the one at fault
+            found = together(cast(QuickJob[R], job).steps() for job in jobs.values())
+            return dict(zip(jobs, found, strict=True))
+    return {name: guarded(job) for name, job in jobs.items()}
+
+
+def _batches(jobs: Mapping[str, Job[R]]) -> list[dict[str, Job[R]]]:
+    kinds = {name: job.kind for name, job in jobs.items() if isinstance(job, QuickJob)}
+    quick = sorted((n for n in kinds if kinds[n] is not None), key=lambda n: kinds[n] or 0)
+    groups = [[name] for name in jobs if kinds.get(name) is None]
+    groups += [quick[start : start + _BATCH] for start in range(0, len(quick), _BATCH)]
+    return [{name: jobs[name] for name in group} for group in groups]
 
 
 @dataclass
@@ -81,22 +111,28 @@ class Runner:
             marks = {name: fingerprint(jobs[name]) for name in kept}
             found = {name: store.find(stage, name, mark) for name, mark in marks.items()}
             done = {name: cast(R, result) for name, result in found.items() if result is not None}
-        tasks = {n: partial(guarded, job) for n, job in jobs.items() if n not in done}
+        batches = _batches({name: job for name, job in jobs.items() if name not in done})
+        tasks = {next(iter(batch)): partial(_run_batch, batch) for batch in batches}
+        is_worth = len(jobs) - len(done) >= self.spread_from
+        is_worth &= len(tasks) >= max(min(self.spread_from, _FEWEST_BATCHES), 2)
         self.progress(stage, len(done), len(jobs))
-        for name, result in self._run(tasks):
-            if store is not None and name in marks and isinstance(result, Result):
-                store.keep(stage, name, marks[name], result)
-            done[name] = result
-            self.progress(stage, len(done), len(jobs))
+        for _, results in self._run(tasks, spread=is_worth):
+            for name, result in results.items():
+                if store is not None and name in marks and isinstance(result, Result):
+                    store.keep(stage, name, marks[name], result)
+                done[name] = result
+                self.progress(stage, len(done), len(jobs))
         return {name: done[name] for name in jobs}
 
-    def _run(self, tasks: Mapping[str, Callable[[], R]]) -> Iterator[tuple[str, R]]:
+    def _run(
+        self, tasks: Mapping[str, Callable[[], R]], *, spread: bool
+    ) -> Iterator[tuple[str, R]]:
         if isinstance(self._pool, Cluster):
             yield from self._pool.run(tasks)
             return
         waiting = dict(tasks)
         try:
-            if self._pool is not None and len(tasks) >= max(self.spread_from, 2):
+            if self._pool is not None and spread:
                 # The first job runs here, so that the workers find its sampler already on disk.
                 first = next(iter(waiting))
                 yield first, waiting.pop(first)()

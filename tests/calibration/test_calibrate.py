@@ -79,13 +79,13 @@ PEAKS = bf.Record(50 + np.random.default_rng(0).exponential(10, 60), peaks=Peaks
 @pytest.fixture
 def made(monkeypatch):
     """Every fit to a simulated record."""
-    fits, attempt = [], experiment.attempt
+    fits, attempt = [], experiment.attempting
 
     def spy(*arguments):
-        fits.append(attempt(*arguments))
+        fits.append((yield from attempt(*arguments)))
         return fits[-1]
 
-    monkeypatch.setattr(experiment, "attempt", spy)
+    monkeypatch.setattr(experiment, "attempting", spy)
     return fits
 
 

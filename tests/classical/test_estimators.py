@@ -10,6 +10,7 @@ from lmoments3 import distr
 from scipy import optimize, stats
 
 import bayesfreq as bf
+from bayesfreq.batching import together
 from bayesfreq.classical.maximum import find_maximum
 from bayesfreq.classical.variants import Variants
 from bayesfreq.families import FAMILIES
@@ -53,11 +54,10 @@ def test_matching_standard_errors_are_those_of_simulation(name, method):
 @pytest.mark.parametrize("name", FAMILIES)
 def test_ml_standard_errors_are_those_of_simulation(name):
     values, _ = simulated(name, 1200)
-    fit, rng, estimates = bf.fit(values, name, "ml"), np.random.default_rng(1), []
-    for _ in range(120):
-        sample = bf.Record(FAMILIES[name].random(rng, (1200,), *fit.vector))
-        top = find_maximum(for_maximising(sample, fit.model), "ml", near=fit.vector)
-        estimates.append(fit.model.quantile(top.parameters, PERIODS))
+    fit, rng = bf.fit(values, name, "ml"), np.random.default_rng(1)
+    samples = [bf.Record(FAMILIES[name].random(rng, (1200,), *fit.vector)) for _ in range(120)]
+    tops = together(find_maximum(for_maximising(s, fit.model), "ml", fit.vector) for s in samples)
+    estimates = [fit.model.quantile(top.parameters, PERIODS) for top in tops]
     for information in ("observed", "expected"):
         error = (
             bf.fit(values, name, "ml", information=information).quantiles(PERIODS).standard_error

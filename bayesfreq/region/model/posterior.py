@@ -110,9 +110,8 @@ def regional_posterior(record: Record, model: Model, borrowed: Borrowed, samplin
     problem = pose(record, model, Prior())
     problem = replace(problem, data={**problem.data, f"weight_{SHAPE}": 0.0})
     formula = _Formula.of(problem, borrowed, gauged(record, model.tail).values)
-    found = sample_importance(
-        replace(problem.target(), formula=formula), sampling.draws, sampling.seed
-    )
+    target = replace(problem.target(), formula=formula, is_unit_free=False)
+    found = sample_importance(target, sampling.draws, sampling.seed)
     working = problem.working(found.points)
     fit = posterior_fit(record, model, problem, working, found, sampling.seed)
     own = fit.uncertainty
