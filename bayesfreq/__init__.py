@@ -18,6 +18,7 @@ _HOMES = {
     "calibration.result": "Calibration",
     "errors": "AnalysisWarning FitError InputError",
     "families.beliefs": "Belief",
+    "grid.analysis": "fit_grid",
     "idf.analysis": "fit_idf",
     "idf.result": "IDF",
     "joint.analysis": "fit_joint",
@@ -62,6 +63,7 @@ if TYPE_CHECKING:
     from bayesfreq.errors import FitError as FitError
     from bayesfreq.errors import InputError as InputError
     from bayesfreq.families.beliefs import Belief as Belief
+    from bayesfreq.grid.analysis import fit_grid as fit_grid
     from bayesfreq.idf.analysis import fit_idf as fit_idf
     from bayesfreq.idf.result import IDF as IDF
     from bayesfreq.joint.analysis import fit_joint as fit_joint

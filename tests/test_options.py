@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from grid_cases import annual
 
 import bayesfreq as bf
 from bayesfreq.display.style import Style
@@ -69,6 +70,9 @@ VALUES = {
     # curves over durations
     "durations": ["1d", "5d"], "fit_durations": ["1d", "4d"], "scaling": "simple",
     "fit_duration": "1d,4d", "storm_duration": "2d", "storm_step": "2d", "step": "2d",
+    # grids
+    "min_years": 31, "years": (1985, 2000), "spans": ["1981-1995", "1996-2010"],
+    "baseline": {"year": 1990},
     # simulation
     "parameters": {"loc": 5.0, "scale": 2.0}, "n": 15, "return_period": 10, "samples": 3,
     "blocks": (0, 0, 10, 5, 5),
@@ -131,6 +135,7 @@ CALLS = {
             "statistic": "mean",
         },
     ),
+    "fit_grid": (bf.fit_grid, {"data": lambda: annual(shape=(1, 2)), "method": "ml"}),
     "describe": (bf.describe, {"record": berlin}),
     "plotting_positions": (bf.plotting_positions, {"record": berlin}),
     "thresholds": (bf.thresholds, {"daily": daily}),
@@ -145,6 +150,7 @@ TRIED_ELSEWHERE = {"load", "joint_information"}
 OWN_VALUES = {
     ("bayes", "sampler"): "nuts",
     ("mps", "method"): "ml",
+    ("fit_grid", "sampler"): "nuts",
     ("read", "covariates"): ["wrightstown"],
     ("read_all", "covariates"): ["wrightstown"],
 }
@@ -354,6 +360,7 @@ COMMANDS = {
     "region table": ["region", "ratios.csv"],
     "idf": ["idf", STORMS, "-m", "moments", "-T", "10"],
     "idf daily": ["idf", CREEK, "-m", "lmoments", "-T", "10", "--fit-duration", "2d,3d,6d"],
+    "grid": ["grid", "grid.nc", "-m", "ml", "-T", "10"],
     "calibrate": ["calibrate", "-d", "gumbel", "-p", "loc=9,scale=2", "-n", "20", *FEW],
     "calibrate file": ["calibrate", FOX, "--station", "berlin", *FEW, "--sampler", "importance"],
 }  # fmt: skip
@@ -363,9 +370,14 @@ WORDS = {
     "scale_covariates": "year", "occurrence_covariates": "year", "at": "year=2030", "values": "7",
     "life": "10", "years": "1930-1975", "format": "json", "out": "folder", "overwrite": "",
     "season": "3-6", "missing_years": "", "parameters": "xi=0.1", "blocks": "0,0,10,5,5",
-    "sites": "sites.csv", "validate": "",
+    "sites": "sites.csv", "validate": "", "spans": "1981-1995,1996-2010", "baseline": "year=1990",
 }  # fmt: skip
 SHOWN = {}
+
+
+@cache
+def grid_file():
+    return bytes(annual(shape=(1, 2)).to_netcdf(engine="h5netcdf"))
 
 
 @pytest.fixture
@@ -377,6 +389,7 @@ def shown(tmp_path, monkeypatch):
 
     monkeypatch.chdir(tmp_path)
     Path("h.toml").write_text("[[period]]\nstart = 1800\nend = 1900\nthreshold = 7\n")
+    Path("grid.nc").write_bytes(grid_file())
     pd.DataFrame(VALUES["sites"]).to_csv("sites.csv", index=False)
     result_of("HoskingWallis").to_frame().drop(columns="discordancy").to_csv(
         "ratios.csv", index=False
@@ -395,7 +408,7 @@ def keys_of(command):
 
 def words_for(key, base=()):
     value = WORDS[key] if key in WORDS else VALUES[key]
-    value = "nuts" if key == "sampler" and value in base else value
+    value = "nuts" if key == "sampler" and (value in base or "grid" in base) else value
     value = "mean" if key == "statistic" and "idf" in base else value
     words = (
         [] if value is True else map(str, value) if isinstance(value, list) else str(value).split()

@@ -21,6 +21,7 @@ from bayesfreq.errors import FitError
 from bayesfreq.likelihood.newton import maximise
 
 _ADAPTING = (128, 256, 256, 512)  # points in each round; all records have the first two
+_COARSE = 16  # steps in a posterior's least standard deviation
 _SETTLED = 0.5  # the efficiency at which a record needs no further round
 _POINTS_PER_DRAW = (1.25, 1.75, 2.5, 4.0)
 _FEWEST_DRAWS = 400  # Pareto's k needs some hundreds of points, however few draws are kept
@@ -65,15 +66,14 @@ def _shuffle(seed: int, count: int) -> tuple[float, Ints]:
     return 1 - rng.random(), rng.permutation(count)
 
 
-def _sample(points: Floats, found: Smoothed, row: int, draws: int, seed: int) -> Sample:
-    wanted = CHAINS * draws
-    offset, order = _shuffle(seed, wanted)
+def _sample(points: Floats, found: Smoothed, row: int, offset: float, order: Ints) -> Sample:
+    wanted = len(order)
     chosen = np.minimum(resampled(found.weights[row], wanted, offset), len(points) - 1)[order]
     diagnostics = {
         "pareto_k": float(found.pareto_k[row]),
         "ess": min(float(found.ess[row]), wanted),
     }
-    return Sample("importance", points[chosen].reshape(CHAINS, draws, -1), diagnostics)
+    return Sample("importance", points[chosen].reshape(CHAINS, wanted // CHAINS, -1), diagnostics)
 
 
 def _at_modes(targets: Targets, seeds: Sequence[int]) -> tuple[Proposals, Ints]:
@@ -86,7 +86,11 @@ def _at_modes(targets: Targets, seeds: Sequence[int]) -> tuple[Proposals, Ints]:
         starts = targets.starts[which, heights[which].argmax(axis=1)]
         found = maximise(lambda at, i: targets.at(at, which[i]), starts, steps=30, tolerance=0.1)
         axes, sds = spread_at(found, targets.stack.rows)
-        centres[which], roots[which] = found.points, axes * sds @ axes.swapaxes(1, 2)
+        # Newton's differences magnify a record's last bits, and single precision would again.
+        # From a coarse start, other units or another datum draw the very same points.
+        step = np.exp2(np.floor(np.log2(sds.min(axis=-1, keepdims=True)))) / _COARSE
+        centres[which] = np.round(found.points / step[:, 0]) * step[:, 0]
+        roots[which] = np.round(axes * sds @ axes.swapaxes(1, 2) / step) * step
     return Proposals(centres, roots, np.array([rotation(seed, size) for seed in seeds])), which
 
 
@@ -115,7 +119,9 @@ def _by_students(targets: Targets, draws: int, seeds: Sequence[int]) -> dict[int
         found = smoothed(log_weights)
         passed = (found.pareto_k <= MAX_PARETO_K) & (found.ess >= _ENOUGH * wanted)
         for row, index in zip(np.flatnonzero(passed).tolist(), which[passed].tolist(), strict=True):
-            samples[index] = _sample(points[row].T, found, row, draws, seeds[index])
+            samples[index] = _sample(
+                points[row].T, found, row, *_shuffle(seeds[index], CHAINS * draws)
+            )
         if not passed.all():
             proposals.refit(which[~passed], points[~passed], found.weights[~passed])
         efficiency[which], waiting = found.ess / count, np.setdiff1d(waiting, which[passed])
@@ -143,9 +149,9 @@ def _by_mixture(target: Target, draws: int, seed: int) -> Sample:
         possible = np.isfinite(log_weights)
         if possible.sum() < 10:
             raise impossible()
-        sample = _sample(points[possible], smoothed(log_weights[None, possible]), 0, draws, seed)
-        if is_reliable(sample.diagnostics, wanted):
+        found = smoothed(log_weights[None, possible])
+        if is_reliable({"pareto_k": found.pareto_k[0], "ess": found.ess[0]}, wanted):
             break
         # The heavy weights mark what the proposal has missed.
         mixture = refitted(points, 1.2 * log_weights, _COMPONENTS + 2, rng)
-    return sample
+    return _sample(points[possible], found, 0, rng.random(), rng.permutation(wanted))

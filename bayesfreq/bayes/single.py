@@ -23,7 +23,9 @@ def _log1p(x: Array) -> Array:
 
 
 def _where(condition: Array, rare: Array, usual: Array) -> Array:
-    is_usual = np.ndim(rare) == 0 and np.shape(condition) == np.shape(usual) and not condition.any()
+    is_usual = (
+        np.ndim(rare) == 0 and np.shape(condition) == np.shape(usual) and not np.any(condition)
+    )
     return usual if is_usual else np.where(condition, rare, usual)
 
 

@@ -89,7 +89,7 @@ def _argument(name: str, kind: type, metavar: str, is_needed: bool) -> inspect.P
 for _command in COMMANDS.values():
     _register(
         _command.name,
-        f"{_command.summary}\n\nEach FILE is CSV, Excel, NetCDF or in an agency's format.",
+        f"{_command.summary}\n\nEach FILE is {_command.formats}.",
         _argument("files", list[str], "FILE", _command.needs_files),
         _command.options,
     )

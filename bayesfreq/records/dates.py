@@ -1,12 +1,13 @@
 """Dates, their calendars, and the years that they fall in."""
 
 import datetime as dt
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesfreq.arrays import Ints
+from bayesfreq.arrays import Ints, read_only
 from bayesfreq.messages import Message, say
 
 Dates: TypeAlias = NDArray[np.datetime64]
@@ -68,15 +69,20 @@ def month_starts(months: Ints, calendar: str) -> Ints:
     """In seconds, of months that are counted from 1970."""
     if calendar == "standard":
         return months.astype("datetime64[M]").astype("datetime64[s]").astype(np.int64)
+    return _model_month_starts(tuple(months.tolist()), calendar)
+
+
+@lru_cache(maxsize=8)  # every cell of a grid asks for the same
+def _model_month_starts(months: tuple[int, ...], calendar: str) -> Ints:
     import cftime
 
     firsts = [
         cftime.datetime(
             EPOCH + month // 12, month % 12 + 1, 1, calendar=calendar, has_year_zero=True
         )
-        for month in months.tolist()
+        for month in months
     ]
-    return np.array([seconds_of(first) for first in firsts])
+    return read_only([seconds_of(first) for first in firsts], np.int64)
 
 
 def months_at(seconds: Ints, calendar: str) -> Ints:

@@ -44,7 +44,7 @@ def screen(record: Record, tail: Tail | None = None) -> tuple[Check, ...]:
     years, values = record.years[gauged], record.values[gauged]
     if len(values) < MIN_VALUES or years[0] == years[-1]:
         return ()
-    checks = [_trend(years, values)]
+    checks = [trend_check(years, values)]
     if record.peaks is None:
         ranks = average_ranks(values)
         checks += [_change_point(years, ranks), _serial_dependence(years, ranks)]
@@ -92,7 +92,7 @@ def _two_sided(z: float) -> float:
     return math.erfc(abs(z) / math.sqrt(2))
 
 
-def _trend(years: Ints, values: Floats) -> Check:
+def trend_check(years: Ints, values: Floats) -> Check:
     """Mann-Kendall, with the corrections for ties and for continuity."""
     _, order, counts = np.unique(values, return_inverse=True, return_counts=True)
     n, ties = len(values), counts.astype(float)

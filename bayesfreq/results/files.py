@@ -118,6 +118,8 @@ def read_result(path: Path) -> tuple[object, str]:
         if not path.is_file():
             raise InputError(f"{path}: there is no such file. Check the path.")
         with h5py.File(path, "r") as file:
+            if "flags" in file and "return_period" in file and _GROUP not in file:
+                raise InputError(f"{path} is a grid, in plain NetCDF: use xarray.open_dataset.")
             version = int(np.ravel(file.attrs["format_version"])[0])
             if version > FORMAT_VERSION:
                 raise InputError(

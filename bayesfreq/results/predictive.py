@@ -80,7 +80,9 @@ def predictive(
     model, samples, at = fit.model, fit.uncertainty.samples, conditions(fit, covariates)
     few = samples[:: max(len(samples) // _FEW_DRAWS, 1)]
     low, centre, high = percentiles(np.nan_to_num(model.quantile(few, periods, at)), 0.9)
-    spread = np.where(high > low, high - low, np.ptp(fit.record.values))
+    if not np.all((spread := high - low) > 0):  # as where nearly every draw is dry
+        quartiles = model.family.quantile(np.array([0.25, 0.75]), *model.theta(few[0], at))
+        spread = np.where(spread > 0, spread, np.ptp(quartiles))
     floor = 0.0 if model.floored else model.lower_bound
     centre = centre if floor is None else np.maximum(centre, floor)
     search, which = _Search(model, at, samples, periods, centre, spread), np.arange(len(periods))

@@ -2,6 +2,7 @@
 
 from bayesfreq import options as opt
 from bayesfreq.calibration.command import Calibrate
+from bayesfreq.grid.command import Cells
 from bayesfreq.idf.command import Durations
 from bayesfreq.joint.command import Joint
 from bayesfreq.region.command import Regional
@@ -9,7 +10,16 @@ from bayesfreq.station.command import Compare, Extract, Rank
 
 COMMANDS = {
     command.name: command
-    for command in (Compare(), Rank(), Extract(), Joint(), Regional(), Durations(), Calibrate())
+    for command in (
+        Compare(),
+        Rank(),
+        Extract(),
+        Joint(),
+        Regional(),
+        Durations(),
+        Cells(),
+        Calibrate(),
+    )
 }
 OPTIONS = {option.name: option for command in COMMANDS.values() for option in command.options}
 RUN_OVERRIDES = tuple(

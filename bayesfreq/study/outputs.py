@@ -73,9 +73,9 @@ class Outputs:
         folder.write(self.command.table, csv_file(output.rows()))
         folder.write("results.json", json.dumps(output.document, allow_nan=False))
         for name, result in output.outcome.results.items() if output.outcome.whole else ():
-            folder.write(
-                f"{name}.nc", netcdf_of(result, self.asked, self._stamp(output.outcome.mark))
-            )
+            if isinstance(result, Result):  # any other is among the output's own files
+                stamp = self._stamp(output.outcome.mark)
+                folder.write(f"{name}.nc", netcdf_of(result, self.asked, stamp))
         for name, content in output.files().items():
             folder.write(name, content)
         html = output.page()

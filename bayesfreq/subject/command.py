@@ -23,6 +23,7 @@ class Command(ABC):
     summary: str
     options: OptionGroup
     needs_files = True
+    formats = "CSV, Excel, NetCDF or in an agency's format"
     table = "quantiles.csv"
     files: tuple[str, ...] = ()
     stages: tuple[str, ...] = ()

@@ -86,12 +86,12 @@ USES = {
 }
 
 
-def _changed(settings: Settings) -> set[str]:
+def _changed(settings: Settings, usual: Sampling) -> set[str]:
     """The options that were given, less those that only repeat their default."""
     # A skew that came by its own option is no part of what `prior` was given.
     prior = settings.prior.for_family("") if "regional_skew" in settings.given else settings.prior
     same = {"prior": prior == Prior(), "allow_negative": not settings.allow_negative}
-    for own, default in ((settings.variants, Variants()), (settings.sampling, Sampling())):
+    for own, default in ((settings.variants, Variants()), (settings.sampling, usual)):
         same |= {name: value == getattr(default, name) for name, value in vars(own).items()}
     return {name for name in settings.given if not same.get(name)}
 
@@ -101,20 +101,22 @@ def unused(settings: Settings, fits: Iterable[Fit | Failure]) -> list[Message]:
     return unused_by(settings, {(fit.distribution, fit.method) for fit in fits})
 
 
-def unused_by(settings: Settings, tried: Collection[tuple[str, str]]) -> list[Message]:
-    """The same for pairs of a family and a method."""
+def unused_by(
+    settings: Settings, tried: Collection[tuple[str, str]], usual: Sampling | None = None
+) -> list[Message]:
+    """The same for pairs of a family and a method. A subject may have its own `usual` sampling."""
     if not settings.given:
         return []
     return [
         not_used(name, USES[name].reason)
-        for name in sorted(_changed(settings) & USES.keys())
+        for name in sorted(_changed(settings, usual or Sampling()) & USES.keys())
         if not any(USES[name].acts(get_family(f), method, settings) for f, method in tried)
     ]
 
 
 def unused_by_model(settings: Settings, family: Family) -> list[Message]:
     """The same for a `pm.Model`, which the user samples."""
-    own = _changed(settings) & {"sampler", "draws", "seed"}
+    own = _changed(settings, Sampling()) & {"sampler", "draws", "seed"}
     warnings = unused_by(settings, [(family.name, "bayes")])
     return [
         *warnings,

@@ -32,13 +32,13 @@ def contents(folder=OUT, pattern="*"):
 @pytest.fixture
 def fitted(monkeypatch):
     """The stations that have been fitted."""
-    stations, real = [], at_site.ComparisonJob.run
+    stations, real = [], at_site.ComparisonJob.steps
 
-    def run(job):
+    def steps(job):
         stations.append(job.record.station)
         return real(job)
 
-    monkeypatch.setattr(at_site.ComparisonJob, "run", run)
+    monkeypatch.setattr(at_site.ComparisonJob, "steps", steps)
     return stations
 
 
@@ -287,7 +287,7 @@ def test_a_fault_of_the_machine_is_not_laid_on_a_station(cli, flows, monkeypatch
     def attempt(*_, **__):
         raise fault()
 
-    monkeypatch.setattr(at_site, "attempt", attempt)
+    monkeypatch.setattr(at_site, "attempting", attempt)
     (line,) = cli(command, flows, status=2).stderr.splitlines()
     assert line.startswith("error: The machine")
     assert "flows.csv" not in line

@@ -82,9 +82,11 @@ def test_asymptotic_limits_add_the_parts_variances():
 
 def test_posteriors_with_one_seed_are_paired_as_independent():
     """The second is the first moved a little, so that draw for draw they go together."""
-    first = fitted(1, "bayes")
-    second = bf.fit(bf.Record(record(1).values + 1, YEARS), "gumbel", **QUICK)
-    one, other = (fit.uncertainty.samples[::2] for fit in (first, second))
+    first, second = (
+        bf.fit(bf.Record(record(1).values + rise, YEARS), "gumbel", **QUICK | {"draws": 1500})
+        for rise in (0, 1)
+    )
+    one, other = (fit.uncertainty.samples[::6] for fit in (first, second))
     logs = [stats.gumbel_r.logcdf(200, *draws.T) for draws in (one, other)]
     chances = -np.expm1(logs[0][:, None] + logs[1])
     year = bf.combine([first, second])

@@ -1,0 +1,1 @@
+"""Every cell of a grid, fitted as a station is."""

@@ -1,0 +1,148 @@
+"""How `grid` shows its cells."""
+
+import io
+from collections.abc import Collection, Iterator
+from functools import cached_property
+
+import xarray as xr
+
+from bayesfreq.display.blocks import Block
+from bayesfreq.display.page import Picture, Section
+from bayesfreq.grid import document, tables
+from bayesfreq.grid.dataset import PERIOD, SPAN
+from bayesfreq.grid.summary import cell_count
+from bayesfreq.messages import Json, Message, say
+from bayesfreq.subject.entries import flat_rows
+from bayesfreq.subject.output import Output
+
+MOST_LISTED = 5000  # cells in the JSON and the CSV
+_MOST_TABULATED = 30
+
+
+class GridOutput(Output[xr.Dataset]):
+    @property
+    def result(self) -> xr.Dataset:
+        return self.outcome.results["grid"]
+
+    @property
+    def is_listed(self) -> bool:
+        return cell_count(self.result) <= MOST_LISTED
+
+    def part(self, label: str, result: xr.Dataset) -> Json:
+        return {
+            "grid": document.summary(result),
+            "fits": document.entries(result) if self.is_listed else [],
+        }
+
+    def result_warnings(self) -> list[Message]:
+        note = say(
+            "cells_not_listed",
+            "With more than {most} cells, the JSON and quantiles.csv hold only a summary. grid.nc "
+            "has every cell.",
+            most=MOST_LISTED,
+        )
+        return [] if self.is_listed else [note]
+
+    def stations(self) -> Collection[str]:
+        return ()
+
+    def rows(self) -> list[Json]:
+        if not self.is_listed:
+            return list(self.document["grid"]["quantiles"])
+        return [
+            {"station": None, **own["cell"], **row}
+            | {"cell_status": own["cell_status"], "flags": " ".join(own["flags"])}
+            for own in self.document["fits"]
+            for row in flat_rows([own], self.view.level)
+        ]
+
+    def files(self) -> dict[str, bytes]:
+        """Built in memory, as every result is: HDF5 crashes the process when a disk fills."""
+        content = io.BytesIO()
+        self.result.to_netcdf(content, engine="h5netcdf")
+        return {"grid.nc": content.getvalue()}
+
+    def terminal(self) -> list[Block]:
+        grid = self.document["grid"]
+        blocks: list[Block] = [tables.quantile_table(grid, self.view)]
+        blocks += [tables.change_table(grid, self.words)] if grid["changes"] else []
+        if self.is_listed and grid["cells"] <= _MOST_TABULATED:
+            blocks.append(tables.cell_table(self.document["fits"], self.view))
+        return [*blocks, tables.status_table(grid, self.words)]
+
+    def title(self) -> str:
+        return self.words("Design values on a grid")
+
+    def sections(self) -> Iterator[Section]:
+        if maps := list(self._maps()):
+            yield Section(self.words("Maps"), [*self._layer_note(), *maps])
+        yield Section(self.words("Design values"), self.terminal())
+
+    @cached_property
+    def _hidden(self) -> dict[str, int]:
+        """The dimensions that the maps do not span, each at its first place."""
+        from bayesfreq.grid.plots import mapped_dims
+
+        status = self.result["status"].isel({SPAN: 0}, missing_dims="ignore")
+        return {str(dim): 0 for dim in status.dims if dim not in mapped_dims(status)}
+
+    def _layer_note(self) -> list[str]:
+        names = [
+            f"{d} = {self.result[d].values[0]}" for d in self._hidden if self.result.sizes[d] > 1
+        ]
+        text = self.words(
+            "The maps show {layer}. grid.nc has the other layers.", layer=", ".join(names)
+        )
+        return [text] * bool(names)
+
+    def _layers(self, array: xr.DataArray, title: str) -> dict[str, xr.DataArray]:
+        array = array.isel({**self._hidden, PERIOD: self.view.design}, missing_dims="ignore")
+        if SPAN not in array.dims:
+            return {title: array}
+        return {f"{title}, {span}": array.sel({SPAN: span}) for span in array[SPAN].values}
+
+    def _maps(self) -> Iterator[Picture]:
+        from bayesfreq.grid.plots import status_map, value_map
+
+        result, words, grid = self.result, self.words, self.document["grid"]
+        if grid["cells"] < 2:
+            return
+        period, units = (
+            f"T = {self.view.periods[self.view.design]:g}",
+            grid["units"] or grid["variable"],
+        )
+        caption = words("Each cell is fitted alone, so neighbours differ by chance too.")
+        yield from self.picture(
+            value_map(
+                self._layers(result["estimate"], f"{words('Design value')}, {period}"), units
+            ),
+            caption,
+            "design-value",
+        )
+        width = self._layers(
+            result["upper"] - result["lower"], f"{words('Width of the limits')}, {period}"
+        )
+        caption = words("The width of the {level} limits.", level=self.view.percent)
+        yield from self.picture(value_map(width, units), caption, "width")
+        if "change" in result:
+            caption = tables.change_title(grid, words) + "."
+            yield from self.picture(
+                value_map(
+                    self._layers(result["change"], f"{words('Change')}, {period}"), units, 0.0
+                ),
+                caption,
+                "change",
+            )
+            layers = self._layers(
+                result["probability_of_increase"], f"{words('P(increase)')}, {period}"
+            )
+            caption = words("The probability that the design value has increased.")
+            yield from self.picture(
+                value_map(layers, words("P(increase)"), 0.5), caption, "increase"
+            )
+        plot = status_map(
+            self._layers(result["status"], words("Status")), tables.status_names(words)
+        )
+        yield from self.picture(
+            plot, words("A doubtful cell has values, and flags that say why."), "status"
+        )

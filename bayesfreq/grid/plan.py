@@ -1,0 +1,126 @@
+"""All that is the same for every cell, checked before any is fitted."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from bayesfreq.arrays import Floats, Ints
+from bayesfreq.errors import InputError
+from bayesfreq.families import Family, get_family
+from bayesfreq.grid.source import Marks
+from bayesfreq.grid.timeline import Annual, Regular
+from bayesfreq.likelihood.model import Model
+from bayesfreq.records.rule import Extraction
+from bayesfreq.subject.settings import Settings
+
+Span = tuple[int, int]
+ENDS = ("", "_lower", "_upper")
+CHANGES = (
+    *(name + end for name in ("change", "relative_change") for end in ENDS),
+    "probability_of_increase",
+)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`years` are those of the covariates, and `spans` the runs of them that are fitted, if any.
+
+    `at` and `baseline` hold only the values that were given. A cell need not raise a flag for the
+    codes that were `told` of the whole grid.
+    """
+
+    timeline: Annual | Regular
+    marks: Marks
+    missing: tuple[str, ...]
+    rule: Extraction
+    years: Ints | None
+    spans: tuple[Span | None, ...]
+    min_years: int
+    distribution: str
+    method: str
+    settings: Settings
+    periods: Floats
+    level: float
+    at: Mapping[str, float]
+    baseline: Mapping[str, float]
+    units: str | None = None
+    told: tuple[str, ...] = ()
+    judges_periods: bool = False  # past 100 years, as a station does those that are asked for
+
+    @property
+    def family(self) -> Family:
+        return get_family(self.distribution)
+
+    @property
+    def has_peaks(self) -> bool:
+        return self.rule.threshold is not None
+
+    @property
+    def has_change(self) -> bool:
+        return len(self.spans) > 1 or bool(self.settings.covariates)
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        """Those that are variables of their own."""
+        return tuple(name for name in self.settings.covariates if name != "year")
+
+    @cached_property
+    def model(self) -> Model:
+        """The most that any cell's has."""
+        own = self.settings
+        return Model(
+            self.distribution,
+            location=own.location,
+            scale=own.scale,
+            occurrence="rate" if self.has_peaks else None if own.allow_negative else "p_zero",
+            occurrence_covariates=own.occurrence,
+        )
+
+    @cached_property
+    def shapes(self) -> dict[str, tuple[int, ...]]:
+        """Each variable's shape in one cell: (span, return period), or less."""
+        spans, periods = (len(self.spans),) * (len(self.spans) > 1), (len(self.periods),)
+        is_bayes, covariates = self.method == "bayes", self.settings.covariates
+        by_period = ("estimate", "lower", "upper", *["standard_error"] * (not is_bayes))
+        by_fit = [
+            *self.model.names,
+            *("years", "first_year", "last_year", "status", "flags"),
+            *(("threshold", "peaks") if self.has_peaks else ()),
+            *(("ess", "pareto_k") if is_bayes else ()),
+            *(f"{kind}_{name}" for kind in ("at", "baseline", "centre") for name in covariates),
+        ]
+        shapes = dict.fromkeys(by_period, (*spans, *periods))
+        shapes |= dict.fromkeys(CHANGES if self.has_change else (), periods)
+        return shapes | dict.fromkeys(by_fit, spans)
+
+    @cached_property
+    def places(self) -> dict[str, slice]:
+        """Where each variable lies in a cell's row of numbers."""
+        ends = np.cumsum([int(np.prod(shape)) for shape in self.shapes.values()]).tolist()
+        return dict(zip(self.shapes, map(slice, [0, *ends], ends), strict=False))
+
+    @property
+    def width(self) -> int:
+        return next(reversed(self.places.values())).stop
+
+    def settings_for(self, *, has_occurrence: bool) -> Settings:
+        """A cell with no zeros has no chance of them for a covariate to act on."""
+        if has_occurrence or not self.settings.occurrence:
+            return self.settings
+        return replace(self.settings, occurrence=())
+
+
+def checked_spans(spans: list[Span], years: Ints | None) -> None:
+    if years is None:
+        raise InputError("These values have no years to select. Give the time dimension its years.")
+    for first, last in spans:
+        if not np.any((years >= first) & (years <= last)):
+            raise InputError(
+                f"No year is within {first}-{last}: they run from {years[0]} to {years[-1]}."
+            )
+    if len(spans) > 1 and max(spans)[0] <= min(spans)[1]:
+        raise InputError(
+            "The two spans overlap, so their errors would not be independent. Part them."
+        )

@@ -1,0 +1,127 @@
+"""The tables of `grid`."""
+
+from collections.abc import Sequence
+
+from bayesfreq.display.blocks import Precision, Table, figure, fixed
+from bayesfreq.display.language import Words
+from bayesfreq.grid.document import LIKELY, SHARES
+from bayesfreq.messages import Json
+from bayesfreq.subject.tables import title_of
+from bayesfreq.subject.view import View
+
+
+def status_names(words: Words) -> dict[str, str]:
+    return {
+        "ok": words("Fitted"),
+        "doubtful": words("Fitted, but doubtful"),
+        "no_data": words("No data"),
+        "too_short": words("Too few values"),
+        "constant": words("Constant"),
+        "failed": words("Failed"),
+    }
+
+
+def _spread_headers(words: Words) -> list[str]:
+    return [words("Least"), "5%", words("Median"), "95%", words("Most")]
+
+
+def _with_units(text: str, grid: Json) -> str:
+    return f"{text} ({grid['units']})" if grid["units"] else text
+
+
+def status_table(grid: Json, words: Words) -> Table:
+    names = status_names(words)
+    rows = [[names[name], str(count)] for name, count in grid["status"].items() if count]
+    flags = ", ".join(f"{name} {count}" for name, count in grid["flags"].items())
+    notes = [words("Flags: {flags}.", flags=flags)] * bool(flags)
+    if sum(grid["status"].values()) > grid["cells"]:
+        notes.append(words("Each cell counts once for each span."))
+    return Table(words("Status"), [words("Status"), words("Cells")], rows, " ".join(notes))
+
+
+def quantile_table(grid: Json, view: View) -> Table:
+    words, has_spans = view.words, grid["quantiles"][0]["span"] is not None
+    rows = [
+        [
+            *[row["span"]] * has_spans,
+            f"{row['return_period']:g}",
+            *(figure(row[key]) for key in (*SHARES, "median_width")),
+        ]
+        for row in sorted(grid["quantiles"], key=lambda row: row["span"] or "")
+    ]
+    title = words(
+        "{name} over {cells} cells: {family}, {method}",
+        name=_with_units(grid["variable"], grid),
+        cells=grid["cells"],
+        family=title_of(grid["distribution"]),
+        method=words.method(grid["method"]),
+    )
+    note = words(
+        "The spread of the cells' design values, and the median width of their {level} limits.",
+        level=view.percent,
+    )
+    note += f" ({_listed(grid['at'])})" if grid["at"] else ""
+    headers = [*[words("Years")] * has_spans, "T", *_spread_headers(words), words("Median width")]
+    return Table(title, headers, rows, note, 1 + has_spans)
+
+
+def _listed(values: Json) -> str:
+    return ", ".join(f"{name} = {value:.5g}" for name, value in values.items())
+
+
+def change_title(grid: Json, words: Words) -> str:
+    spans = list(dict.fromkeys(row["span"] for row in grid["quantiles"]))
+    start, end = spans if len(spans) > 1 else (_listed(grid[key]) for key in ("baseline", "at"))
+    return words("Change from {start} to {end}", start=start, end=end)
+
+
+def change_table(grid: Json, words: Words) -> Table:
+    rows = [
+        [
+            f"{row['return_period']:g}",
+            *(figure(row[key], 3) for key in SHARES),
+            fixed(row["median_percent"], 1),
+            *(str(row[key]) for key in ("increases", "decreases")),
+        ]
+        for row in grid["changes"]
+    ]
+    headers = ["T", *_spread_headers(words), words("Median, %"), words("Up"), words("Down")]
+    note = words(
+        "Up and Down count the cells where an increase or a decrease has a probability of {share} "
+        "or more. With no real change, about one cell in ten would be in each.",
+        share=f"{LIKELY:.0%}",
+    )
+    return Table(_with_units(change_title(grid, words), grid), headers, rows, note)
+
+
+def cell_table(entries: Sequence[Json], view: View) -> Table:
+    """Each cell's design value, for a grid of a few places."""
+    words, names = view.words, status_names(view.words)
+    shown = [own["quantiles"][view.design] if own["quantiles"] else None for own in entries]
+    has_change = any(row and "change" in row for row in shown)
+    has_spans, rows = "span" in entries[0]["cell"], []
+    for own, row in zip(entries, shown, strict=True):
+        cells = [Precision.of([row]).interval(row) if row else "–"]
+        if has_change and row and "change" in row:
+            change = {
+                "estimate": row["change"],
+                "lower": row["change_lower"],
+                "upper": row["change_upper"],
+            }
+            cells += [
+                Precision.of([change]).interval(change),
+                fixed(row["probability_of_increase"], 2),
+            ]
+        elif has_change:
+            cells += ["", ""]
+        labels = [
+            own["station"],
+            *([own["cell"]["span"]] if has_spans else []),
+            names[own["cell_status"]],
+        ]
+        rows.append([*labels, str(own["n"]), *cells])
+    period = f"{view.periods[view.design]:g}"
+    headers = [words("Cell"), *[words("Years")] * has_spans, words("Status"), "n", f"T = {period}"]
+    headers += [words("Change"), words("P(increase)")] * has_change
+    title = words("Each cell, with {level} limits", level=view.percent)
+    return Table(title, headers, rows, labels=2 + has_spans)
