@@ -1,4 +1,4 @@
-"""A command's time and memory."""
+"""Rival functions' times, and a command's time and memory."""
 
 import json
 import subprocess
@@ -6,7 +6,19 @@ import sys
 import tempfile
 import time
 
+import numpy as np
 import psutil
+
+
+def timed(*functions, repeats=3):
+    """The rivals take turns, so that a busy moment slows both."""
+    times = np.empty((repeats + 1, len(functions)))
+    for i in range(repeats + 1):
+        for j, function in enumerate(functions):
+            start = time.perf_counter()
+            function(i)
+            times[i, j] = time.perf_counter() - start
+    return np.median(times[1:], axis=0)
 
 
 def measured(*words, **keywords):

@@ -17,8 +17,10 @@ import numpy as np
 import pandas as pd
 import plain_pymc
 import pyextremes
+import xarray as xr
 from common import ROOT
 from lmoments3 import distr
+from measured import timed
 from scipy import stats
 
 import bayesfreq as bf
@@ -26,17 +28,6 @@ from bayesfreq.bayes.diagnostics import chain_health
 
 EXAMPLES = ROOT / "examples" / "data"
 MACON = np.array(bf.read(EXAMPLES / "ocmulgee.csv", "macon").values)
-
-
-def timed(*functions, repeats=3):
-    """The rivals take turns, so that a busy moment slows both."""
-    times = np.empty((repeats + 1, len(functions)))
-    for i in range(repeats + 1):
-        for j, function in enumerate(functions):
-            start = time.perf_counter()
-            function(i)
-            times[i, j] = time.perf_counter() - start
-    return np.median(times[1:], axis=0)
 
 
 def many(function, count):
@@ -112,7 +103,10 @@ def main():
     )
     row("GEV by ML, against SciPy's `fit`", theirs, ours, "≥ 10")
     if evd := evd_seconds():
-        row("GEV by ML, against R evd's `fgev`", evd, ours, "")
+        row("GEV by ML, against R evd's `fgev`", evd, ours, "≥ 1")
+        cells = xr.DataArray(np.tile(MACON, (500, 1)), dims=["x", "year"])
+        (batched,) = timed(lambda _: bf.fit_grid(cells, "gev", "ml", return_periods=100)) / 500
+        row("the same among 500 cells, with limits", evd, batched, "")
 
     def bootstrap(seed):
         return bf.fit(MACON, "gev", "lmoments", interval="bootstrap", seed=seed).quantiles(100)
@@ -145,7 +139,7 @@ def main():
             )(i),
             command("-m", "bayesfreq", "rank", fifty, "--decimal", "."),
         )
-    row("the README's command with its report, against a `pm.sample` script", script, readme, "≥ 1")
+    row("the README's command with its report, against a `pm.sample` script", script, readme, "≥ 3")
     row("`bayesfreq rank` on 50 years, against that script", script, rank, "≥ 0.5")
 
 

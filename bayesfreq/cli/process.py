@@ -1,5 +1,7 @@
 """The process's streams and Ctrl-C. Nothing heavy is imported, so this works from the start."""
 
+import atexit
+import gc
 import logging
 import os
 import re
@@ -17,6 +19,7 @@ from bayesfreq.machine import RESUME, fault_behind, machine_fault
 
 SOME_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _GRACE = 2.0  # seconds in which an interrupted run may end by itself
+_COLLECT_AFTER = 100_000  # new objects
 _INTERRUPTION = f"Interrupted. {RESUME}"
 
 _interrupted, _announced, _untold = threading.Event(), threading.Event(), threading.Event()
@@ -125,6 +128,10 @@ def run_as_program(app: Callable[[], object]) -> None:
     if in_charge and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         _watch_interrupts()
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # news of its cache
+    # The libraries make a million lasting objects as they load. At its usual pace the collector
+    # looks through them again and again, and once more on the way out.
+    gc.set_threshold(_COLLECT_AFTER)
+    atexit.register(gc.freeze)
     try:
         app()
     except OSError as error:  # help or usage, to a full disk

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -85,12 +86,16 @@ def _joined(parts: Mapping[str, xr.Dataset], name: str) -> xr.Dataset:
         name in first.coords and all(own[name].equals(first[name]) for own in others)
     ):
         return first
+    if find_spec("dask") is None:
+        raise InputError(
+            'Joining files needs Dask: install the extra, pip install ".[distributed]".'
+        )
     for key in _ALIKE:
         if len(found := {str(own[name].attrs.get(key)) for own in holding.values()}) > 1:
             raise InputError(f'The files differ in the {key} of "{name}": {some(sorted(found))}.')
     try:
         joined = xr.combine_by_coords(
-            [_masked(own, name) for own in holding.values()],
+            [_masked(own.chunk(), name) for own in holding.values()],
             data_vars="minimal",
             coords="minimal",
             compat="equals",
@@ -120,14 +125,14 @@ def _with_its_own(part: xr.Dataset, name: str) -> xr.Dataset:
 
 
 def _masked(part: xr.Dataset, name: str) -> xr.Dataset:
-    """Lazily without its gaps, which each file may mark in a way of its own."""
+    """Without its gaps, which each file may mark in a way of its own."""
     part = part.reset_coords(name) if name in part.coords else part
     array = part[name]
     marks = Marks.of(array)
     kind = np.result_type(array.dtype, np.float32)
     masked = xr.apply_ufunc(
         lambda values: marks.removed(values).astype(kind),
-        array.chunk(),
+        array,
         dask="parallelized",
         output_dtypes=[kind],
     )
