@@ -12,6 +12,7 @@ from bayesfreq.bayes.target import CHAINS
 from bayesfreq.messages import Message, say
 
 MAX_RHAT, MIN_ESS, MAX_PARETO_K = 1.01, 400, 0.7
+_NOTABLE = 0.01  # a share of the posterior, which can move a limit
 
 
 @lru_cache(maxsize=8)
@@ -89,6 +90,17 @@ def health_warnings(label: str, diagnostics: Mapping[str, float]) -> list[Messag
                 "posterior. Take more draws, or use a simpler family or a firmer prior.",
                 fit=label,
                 rhat=diagnostics["rhat"],
+            )
+        )
+    if diagnostics.get("other_peaks", 0) > _NOTABLE:
+        warnings.append(
+            say(
+                "several_peaks",
+                "The {fit} posterior has separate peaks, and the lesser hold about {share:.0%} of "
+                "it. The importance sampler covers them all; NUTS may keep to one. The record may "
+                "be of two populations, or at odds with the prior: do not design on one curve.",
+                fit=label,
+                share=diagnostics["other_peaks"],
             )
         )
     if not diagnostics["ess"] >= MIN_ESS:

@@ -9,11 +9,12 @@ from bayesfreq.arrays import Floats, middle
 from bayesfreq.batching import Steps, Task
 from bayesfreq.bayes.diagnostics import chain_health, health_warnings
 from bayesfreq.bayes.importance import batch_size, sample_many
+from bayesfreq.bayes.modes import laplace, single_peaks
 from bayesfreq.bayes.posterior import LogPosterior, Regional, default_normals, with_prior
 from bayesfreq.bayes.priors import Prior
 from bayesfreq.bayes.sampling import Sampling, sample
 from bayesfreq.bayes.sensitivity import conflict_warnings, overruled, sensitivity
-from bayesfreq.bayes.target import Sample, Target, Targets, laplace
+from bayesfreq.bayes.target import Sample, Target, Targets
 from bayesfreq.classical.starts import start_table, usable
 from bayesfreq.errors import FitError
 from bayesfreq.families.beliefs import Belief
@@ -27,6 +28,7 @@ from bayesfreq.records.record import Record
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.uncertainty import Posterior
 
+_WIDER = np.array([[2.0], [4.5]])  # in the log of the spread
 _MOST_COORDINATES = 6  # past which one Student-t seldom covers a posterior
 
 
@@ -77,15 +79,20 @@ def pose(record: Record, model: Model, prior: Prior, regional: Regional | None =
 
 @np.errstate(all="ignore")
 def _starts(problem: Problem, likelihoods: Likelihoods, data: Data) -> Floats:
-    """The classical starts, and the same moved to the centres of the beliefs."""
+    """The classical starts, and the same moved to the centres of the beliefs.
+
+    A belief far from the record can make a peak of its own, where a wide spread reconciles them.
+    """
     likelihood, points = likelihoods.whole, start_table(likelihoods)
-    if not problem.prior.parameters:
+    if not problem.prior.is_informative:
         return points
     believed = likelihood.parameters(points)
     for name, belief in problem.prior.parameters.items():
         believed[..., likelihood.model.names.index(name)] = belief.centre
     moved = likelihood.points(likelihood.working(believed))
-    points = np.concatenate([moved, start_table(likelihoods, [believed])], axis=1)
+    loc, log_scale, *rest = likelihood.working(believed[:, -1:])
+    wide = likelihood.points([loc, log_scale + _WIDER, *rest])
+    points = np.concatenate([moved, start_table(likelihoods, [believed]), wide], axis=1)
     working, _ = likelihood.structure.working(NUMPY, filled(likelihood.free, points), data)
     return stacked(problem.formula.coordinates(NUMPY, working, data))[..., likelihood.free]
 
@@ -133,22 +140,36 @@ def fit_bayes(
     if not prior.is_informative:
         return fit
     assert isinstance(fit.uncertainty, Posterior)
-    told = _conflict(record, model, problem, working) or overruled(
+    plain = pose(record, model, Prior())
+    mode = yield Task(_modes, (plain.formula, layout(plain.data)), plain)
+    told = _conflict(problem, working, plain, mode) or overruled(
         model, prior, fit.uncertainty.samples
     )
     return replace(fit, warnings=(*fit.warnings, *told))
 
 
+def _modes(problems: Sequence[Problem]) -> Iterator[Floats | FitError]:
+    batch = targets(problems)
+    peaks, which = single_peaks(batch)
+    found = dict(zip(which.tolist(), peaks.points, strict=True))
+    for index, target in enumerate(batch.each):
+        try:
+            yield found[index] if index in found else laplace(target)[0]
+        except FitError as error:
+            yield error
+
+
 @np.errstate(all="ignore")
-def _conflict(record: Record, model: Model, problem: Problem, working: Vector) -> list[Message]:
+def _conflict(problem: Problem, working: Vector, plain: Problem, mode: Floats) -> list[Message]:
     """How much worse the best of the draws fits the record than the default posterior's mode."""
-    plain = pose(record, model, Prior())
     heights = (
         np.nanmax(own.formula.structure.log_likelihood(NUMPY, at, own.data))
-        for own, at in ((plain, plain.working(plain.best_start())), (problem, working))
+        for own, at in ((plain, plain.working(mode)), (problem, working))
     )
     beliefs = len(problem.prior.parameters) + len(problem.prior.quantiles)
-    return conflict_warnings(model.distribution, 2 * np.subtract(*heights), beliefs)
+    return conflict_warnings(
+        problem.likelihood.model.distribution, 2 * np.subtract(*heights), beliefs
+    )
 
 
 @np.errstate(all="ignore")

@@ -2,23 +2,25 @@
 
 Many records go through each array call. Each has a Student-t proposal, which starts at its mode
 and is refitted to its own weighted points. Weights are Pareto-smoothed, and their k and their
-effective number are the check. A record that fails it gets more points, and then a mixture.
+effective number are the check. A record that fails it gets more points, and then a mixture, which
+one with several peaks gets at once.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
 from bayesfreq.arrays import Floats, Ints
 from bayesfreq.bayes.diagnostics import MAX_PARETO_K, MIN_ESS
-from bayesfreq.bayes.mixture import Mixture, refitted
+from bayesfreq.bayes.mixture import Mixture, around_each, refitted
+from bayesfreq.bayes.modes import impossible, other_peaks, peaks_of, single_peaks
 from bayesfreq.bayes.proposal import Proposals, rotation
 from bayesfreq.bayes.single import quickly
-from bayesfreq.bayes.target import CHAINS, Sample, Target, Targets, impossible, laplace, spread_at
+from bayesfreq.bayes.target import CHAINS, Sample, Target, Targets
 from bayesfreq.bayes.weights import Smoothed, effective, normalised, resampled, smoothed
 from bayesfreq.errors import FitError
-from bayesfreq.likelihood.newton import maximise
 
 _ADAPTING = (128, 256, 256, 512)  # points in each round; all records have the first two
 _COARSE = 16  # steps in a posterior's least standard deviation
@@ -77,20 +79,14 @@ def _sample(points: Floats, found: Smoothed, row: int, offset: float, order: Int
 
 
 def _at_modes(targets: Targets, seeds: Sequence[int]) -> tuple[Proposals, Ints]:
-    """The proposals, from each record's best start, and the records that have a start."""
-    count, _, size = targets.starts.shape
-    heights = targets.at(targets.starts, np.arange(count))
-    which = np.flatnonzero(np.isfinite(heights).any(axis=1))
+    """The proposals, and the records that have one."""
+    (count, _, size), (peaks, which) = targets.starts.shape, single_peaks(targets)
     centres, roots = np.zeros((count, size)), np.zeros((count, size, size))
-    if len(which):
-        starts = targets.starts[which, heights[which].argmax(axis=1)]
-        found = maximise(lambda at, i: targets.at(at, which[i]), starts, steps=30, tolerance=0.1)
-        axes, sds = spread_at(found, targets.stack.rows)
-        # Newton's differences magnify a record's last bits, and single precision would again.
-        # From a coarse start, other units or another datum draw the very same points.
-        step = np.exp2(np.floor(np.log2(sds.min(axis=-1, keepdims=True)))) / _COARSE
-        centres[which] = np.round(found.points / step[:, 0]) * step[:, 0]
-        roots[which] = np.round(axes * sds @ axes.swapaxes(1, 2) / step) * step
+    # Newton's differences magnify a record's last bits, and single precision would again. From a
+    # coarse start, other units or another datum draw the very same points.
+    step = np.exp2(np.floor(np.log2(peaks.sds.min(axis=1, keepdims=True)))) / _COARSE
+    centres[which] = np.round(peaks.points / step) * step
+    roots[which] = np.round(peaks.roots @ peaks.axes.swapaxes(1, 2) / step[:, None]) * step[:, None]
     return Proposals(centres, roots, np.array([rotation(seed, size) for seed in seeds])), which
 
 
@@ -129,21 +125,27 @@ def _by_students(targets: Targets, draws: int, seeds: Sequence[int]) -> dict[int
 
 
 def _by_mixture(target: Target, draws: int, seed: int) -> Sample:
-    rng, (centre, root) = np.random.default_rng(seed), laplace(target)
-    mixture = Mixture(np.ones(1), centre[None], 1.1 * root[None])
+    rng, peaks = np.random.default_rng(seed), peaks_of(target)
+    count, size = peaks.points.shape
+    mixture = at_peaks = Mixture(np.full(count, 1 / count), peaks.points, 1.1 * peaks.roots)
 
-    def weighed(count: int) -> tuple[Floats, Floats]:
-        points = mixture.draw(rng, count)
+    def adapted(points: Floats, log_weights: Floats, components: int) -> Mixture:
+        if count == 1:
+            return refitted(points, log_weights, components, rng)
+        return around_each(at_peaks, points, log_weights)
+
+    def weighed(length: int) -> tuple[Floats, Floats]:
+        points = mixture.draw(rng, length)
         return points, target.at(points) - np.logaddexp.reduce(mixture.log_terms(points), axis=0)
 
     wanted, efficiency = CHAINS * draws, 0.0
     for stage in range(_MIXTURE_ROUNDS):
-        points, log_weights = weighed((500 if stage < 2 else 1000) * max(len(centre), 3))
+        points, log_weights = weighed((500 if stage < 2 else 1000) * max(size, 3))
         efficiency = float(effective(normalised(log_weights))) / len(points)
         # Each round lowers the bar: past a point, more draws are cheaper than more adapting.
         if stage and efficiency > _GOOD_EFFICIENCY / stage:
             break
-        mixture = refitted(points, log_weights, 1 if stage < 1 else _COMPONENTS, rng)
+        mixture = adapted(points, log_weights, 1 if stage < 1 else _COMPONENTS)
     for _ in range(_FINAL_ROUNDS):
         points, log_weights = weighed(int(wanted * np.clip(1.5 / efficiency, 2, 5)))
         possible = np.isfinite(log_weights)
@@ -153,5 +155,6 @@ def _by_mixture(target: Target, draws: int, seed: int) -> Sample:
         if is_reliable({"pareto_k": found.pareto_k[0], "ess": found.ess[0]}, wanted):
             break
         # The heavy weights mark what the proposal has missed.
-        mixture = refitted(points, 1.2 * log_weights, _COMPONENTS + 2, rng)
-    return _sample(points[possible], found, 0, rng.random(), rng.permutation(wanted))
+        mixture = adapted(points, 1.2 * log_weights, _COMPONENTS + 2)
+    sample = _sample(points[possible], found, 0, rng.random(), rng.permutation(wanted))
+    return replace(sample, diagnostics={**sample.diagnostics, **other_peaks(peaks)})

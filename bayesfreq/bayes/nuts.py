@@ -8,7 +8,8 @@ import numpy as np
 from bayesfreq.arrays import Floats
 from bayesfreq.bayes import kernel
 from bayesfreq.bayes.diagnostics import chain_health, is_healthy
-from bayesfreq.bayes.target import CHAINS, Sample, Target, laplace
+from bayesfreq.bayes.modes import other_peaks, peaks_of
+from bayesfreq.bayes.target import CHAINS, Sample, Target
 from bayesfreq.compat import nutpie_model, nutpie_module
 from bayesfreq.errors import FitError
 from bayesfreq.messages import say
@@ -93,7 +94,8 @@ def _run(
 
 def sample_nuts(target: Target, draws: int, seed: int) -> Sample:
     """Four chains of `draws` each."""
-    centre, root = laplace(target)
+    peaks = peaks_of(target)
+    centre, root = peaks.points[0], peaks.roots[0]
     for attempt in _ATTEMPTS:
         sample = _run(target, centre, root, draws, seed, attempt)
         if is_healthy(sample.diagnostics, draws):
@@ -102,4 +104,7 @@ def sample_nuts(target: Target, draws: int, seed: int) -> Sample:
         variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(points.T)))
         if variances[0] > 1e-12 and np.isfinite(target.at(points.mean(axis=0)[None])[0]):
             centre, root = points.mean(axis=0), axes * np.sqrt(variances)
-    return replace(sample, diagnostics={**sample.diagnostics, "target_accept": attempt[0]})
+    return replace(
+        sample,
+        diagnostics={**sample.diagnostics, "target_accept": attempt[0], **other_peaks(peaks)},
+    )

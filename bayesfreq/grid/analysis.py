@@ -9,10 +9,11 @@ import xarray as xr
 from bayesfreq import options as opt
 from bayesfreq.errors import InputError, warn
 from bayesfreq.grid import options as own
+from bayesfreq.grid.covariates import laid_covariates
 from bayesfreq.grid.dataset import check_names, dataset_of
 from bayesfreq.grid.plan import Plan
 from bayesfreq.grid.planning import Request, planned
-from bayesfreq.grid.source import Grid, grid_of, laid_covariates
+from bayesfreq.grid.source import Grid, grid_of
 from bayesfreq.grid.summary import flag_counts, warnings_of
 from bayesfreq.grid.work import lazy_table, table_of
 from bayesfreq.messages import Message, not_used, say
@@ -176,13 +177,5 @@ def prepared(parts: Mapping[str, xr.Dataset], column: str | None, request: Reque
     grid = grid_of(parts, column, request.settings.covariates)
     plan, notes = planned(grid, request)
     check_names(grid, plan)
-    laid = laid_covariates(grid, plan.years, plan.rule.year_start)
-    for name, array in laid.items():
-        if array.ndim == 1:
-            laid[name] = array = array.compute()
-            if not (array.notnull().all() and array.max() > array.min()):
-                raise InputError(
-                    f'The covariate "{name}" must vary and be known in every year. Fill its gaps, '
-                    "or leave those years out (--years)."
-                )
-    return GridTask(grid, plan, [laid[name] for name in plan.covariates], notes)
+    covariates, told = laid_covariates(grid, plan)
+    return GridTask(grid, plan, covariates, [*notes, *told])

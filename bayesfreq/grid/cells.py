@@ -1,8 +1,6 @@
 """One cell's values to its row of numbers, by the steps that fit a station."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -10,16 +8,12 @@ from bayesfreq.arrays import Floats
 from bayesfreq.batching import Steps, succeeded, together
 from bayesfreq.errors import FitError, InputError
 from bayesfreq.grid.change import between_fits, with_covariates
-from bayesfreq.grid.plan import Plan, Span
+from bayesfreq.grid.extremes import Numbers, Part, parts_of
+from bayesfreq.grid.plan import Plan
 from bayesfreq.grid.status import BITS, DOUBTS, FAILURES, Status, flags_of, has_flag
-from bayesfreq.grid.timeline import Annual
 from bayesfreq.likelihood.model import covariate
-from bayesfreq.records.extraction import apply
-from bayesfreq.records.labels.numbers import suspects, without_marks
-from bayesfreq.records.record import Record, rows_of
+from bayesfreq.records.record import Record
 from bayesfreq.records.screening import MIN_VALUES, trend_check
-from bayesfreq.records.seasons import first_month, years_of
-from bayesfreq.records.series import TimeSeries
 from bayesfreq.results.base import DESIGN_PERIOD
 from bayesfreq.results.doubts import doubtful_periods, far_covariates
 from bayesfreq.results.fit import Fit
@@ -29,18 +23,6 @@ from bayesfreq.station.cautions import SHORT_RECORD
 
 _AT_ONCE, _MOST_VALUES = 500, 1_000_000  # cells, and values in them
 _SILENT = ("no_low_outliers", "none_under_threshold")
-Numbers: TypeAlias = dict[str, float | Floats]
-
-
-@dataclass
-class _Part:
-    """What is found of one span of one cell."""
-
-    status: Status = Status.ok
-    flags: int = 0
-    numbers: Numbers = field(default_factory=dict)
-    record: Record | None = None
-    fit: Fit | None = None
 
 
 def fit_cells(plan: Plan, values: np.ndarray, *covariates: Floats) -> Floats:
@@ -60,7 +42,7 @@ def fit_cells(plan: Plan, values: np.ndarray, *covariates: Floats) -> Floats:
 
 def _cell(plan: Plan, values: Floats, *columns: Floats) -> Steps[Floats]:
     covariates = dict(zip(plan.covariates, columns, strict=True))
-    parts, changes = list(_read(plan, values, covariates)), {}
+    parts, changes = list(parts_of(plan, values, covariates)), {}
     del values
     at, baseline = _conditions(plan, covariates)
     for part in parts:
@@ -82,83 +64,6 @@ def _cell(plan: Plan, values: Floats, *columns: Floats) -> Steps[Floats]:
     return row
 
 
-def _read(plan: Plan, values: Floats, covariates: Mapping[str, Floats]) -> Iterator[_Part]:
-    """The cell's record in each span, or why it has none."""
-    if not np.isnan(values).all():
-        values = without_marks(values, plan.missing)
-    if np.isnan(values).all():
-        yield from (_Part(Status.no_data) for _ in plan.spans)
-        return
-    flags = BITS["suspect_value"] * bool(suspects(values))
-    for span in plan.spans:
-        if np.isinf(values).any():
-            yield _Part(Status.failed, BITS["suspect_value"])
-            continue
-        try:
-            record = _record(plan, values, span)
-        except InputError:  # no year is whole enough, or nothing passes the threshold
-            is_constant = np.nanmin(values) == np.nanmax(values)
-            yield _Part(Status.constant if is_constant else Status.too_short, flags)
-            continue
-        yield _counted(plan, _with_covariates(plan, record, covariates), span, flags)
-
-
-def _record(plan: Plan, values: Floats, span: Span | None) -> Record:
-    line = plan.timeline
-    if isinstance(line, Annual):
-        if line.years is None:
-            return Record(values, line.rows)  # numbered, since a covariate is found by its row
-        kept = slice(None) if span is None else (line.years >= span[0]) & (line.years <= span[1])
-        return Record(values[line.rows][kept], line.years[kept])
-    series = line.series(values)
-    if span is not None and plan.has_peaks:
-        series = _within(plan, series, span)
-    record = apply(plan.rule, series)
-    if span is None or plan.has_peaks or record.years is None:
-        return record
-    return rows_of(record, (record.years >= span[0]) & (record.years <= span[1]))
-
-
-def _within(plan: Plan, series: TimeSeries, span: Span) -> TimeSeries:
-    years = years_of(series, first_month(plan.rule.season, plan.rule.year_start))
-    own = years.of(np.arange(len(series)))
-    return replace(
-        series, values=np.where((own >= span[0]) & (own <= span[1]), series.values, np.nan)
-    )
-
-
-def _with_covariates(plan: Plan, record: Record, covariates: Mapping[str, Floats]) -> Record:
-    if not covariates or record.years is None:
-        return record
-    rows = record.years if plan.years is None else np.searchsorted(plan.years, record.years)
-    return replace(record, covariates={name: own[rows] for name, own in covariates.items()})
-
-
-def _counted(plan: Plan, record: Record, span: Span | None, flags: int) -> _Part:
-    years, peaks, dated = float(len(record)), record.peaks, plan.years
-    part = _Part(flags=flags | flags_of(n.code for n in record.notes if _is_news(plan, n.code)))
-    if peaks is not None:
-        years = peaks.duration
-        part.numbers |= {"threshold": peaks.threshold, "peaks": len(record)}
-    elif dated is not None:
-        expected = len(dated) if span is None else np.sum((dated >= span[0]) & (dated <= span[1]))
-        part.flags = part.flags & ~BITS["years_missing"] | BITS["years_missing"] * bool(
-            years < expected
-        )
-    if dated is not None and len(record) and record.years is not None:
-        seen = record.years if peaks is None else [year for year, share in peaks.exposure if share]
-        part.numbers |= {"first_year": seen[0], "last_year": seen[-1]}
-    part.numbers["years"] = years
-    if round(years) < plan.min_years:
-        return replace(part, status=Status.too_short if years else Status.no_data)
-    return replace(part, record=record)
-
-
-def _is_news(plan: Plan, code: str) -> bool:
-    """Of a note on a cell's extraction. The others say how it was done, as for every cell."""
-    return has_flag(code) or (code == "gauge_open_months" and code not in plan.told)
-
-
 def _conditions(
     plan: Plan, covariates: Mapping[str, Floats]
 ) -> tuple[dict[str, float], dict[str, float]]:
@@ -175,7 +80,7 @@ def _conditions(
 
 
 def _fit(
-    plan: Plan, part: _Part, record: Record, at: Mapping[str, float], baseline: Mapping[str, float]
+    plan: Plan, part: Part, record: Record, at: Mapping[str, float], baseline: Mapping[str, float]
 ) -> Steps[None]:
     settings = plan.settings_for(has_occurrence=plan.has_peaks or record.values.min() == 0)
     try:
@@ -187,9 +92,8 @@ def _fit(
         )
     except InputError as error:
         code = error.message.code if isinstance(error, FitError) else "uncoded"
-        part.status = (
-            Status.constant if np.ptp(record.values) == 0 else FAILURES.get(code, Status.failed)
-        )
+        is_constant = np.ptp(record.values) == 0 and not plan.has_peaks
+        part.status = Status.constant if is_constant else FAILURES.get(code, Status.failed)
         part.flags |= flags_of([code] if part.status != Status.constant else [])
         return
     own = {name: at[name] for name in fit.model.centres}

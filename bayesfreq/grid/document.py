@@ -9,6 +9,7 @@ from bayesfreq.grid.plan import CHANGES
 from bayesfreq.grid.status import BITS, Status
 from bayesfreq.grid.summary import cell_count, flag_counts, statuses
 from bayesfreq.messages import Json
+from bayesfreq.records.labels.names import role
 
 SHARES = {"least": 0.0, "low": 0.05, "median": 0.5, "high": 0.95, "most": 1.0}
 LIKELY = 0.9
@@ -102,12 +103,17 @@ def entries(result: xr.Dataset) -> list[Json]:
     by_period = [key for key in columns if PERIOD in result[key].dims]
     family = get_family(result.attrs["distribution"])
     parameters = [key for key in columns if key in family.parameters or key.startswith(_SLOPES)]
-    found = []
+    identifying = {
+        own.dims[0]: str(key)
+        for key, own in status.coords.items()
+        if own.ndim == 1 and ("cf_role" in own.attrs or role(str(key)) in ("station", "id"))
+    }
+    naming, found = [identifying.get(dim, str(dim)) for dim in dims if dim != SPAN], []
     for i in range(status.size):
         cell, state = {key: own[i] for key, own in places.items()}, Status(columns["status"][i])
         is_first = SPAN in dims and i % 2 == 0
         ends = [key for key in by_period if not (is_first and key in CHANGES)]
-        names = [_named(str(dim), cell[str(dim)]) for dim in dims if dim != SPAN]
+        names = [_named(key, cell[key]) for key in naming]
         found.append(
             {
                 "station": ", ".join(names) or result.attrs["variable"],
@@ -119,6 +125,9 @@ def entries(result: xr.Dataset) -> list[Json]:
                 "flags": [name for name, bit in BITS.items() if columns["flags"][i] & bit],
                 "parameters": {key: columns[key][i] for key in parameters},
                 "covariates": {k[3:]: own[i] for k, own in columns.items() if k.startswith("at_")},
+                "baseline": {
+                    k[9:]: own[i] for k, own in columns.items() if k.startswith("baseline_")
+                },
                 "diagnostics": {
                     key: columns[key][i] for key in ("ess", "pareto_k") if key in columns
                 },

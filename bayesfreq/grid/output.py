@@ -49,10 +49,15 @@ class GridOutput(Output[xr.Dataset]):
     def rows(self) -> list[Json]:
         if not self.is_listed:
             return list(self.document["grid"]["quantiles"])
+        grid, entries = self.document["grid"], self.document["fits"]
+        shared = {"units": grid["units"]}
+        numbers = dict.fromkeys(k for own in entries for row in own["quantiles"][:1] for k in row)
         return [
-            {"station": None, **own["cell"], **row}
+            {"station": None, **own["cell"], "distribution": None, "method": None, **numbers, **row}
+            | shared
+            | {f"baseline_{name}": value for name, value in own["baseline"].items()}
             | {"cell_status": own["cell_status"], "flags": " ".join(own["flags"])}
-            for own in self.document["fits"]
+            for own in entries
             for row in flat_rows([own], self.view.level)
         ]
 
@@ -86,17 +91,20 @@ class GridOutput(Output[xr.Dataset]):
         status = self.result["status"].isel({SPAN: 0}, missing_dims="ignore")
         return {str(dim): 0 for dim in status.dims if dim not in mapped_dims(status)}
 
-    def _layer_note(self) -> list[str]:
-        names = [
-            f"{d} = {self.result[d].values[0]}" for d in self._hidden if self.result.sizes[d] > 1
-        ]
-        text = self.words(
-            "The maps show {layer}. grid.nc has the other layers.", layer=", ".join(names)
+    @property
+    def _layer(self) -> str:
+        result = self.result
+        return ", ".join(
+            f"{d} = {result[d].values[0]}" for d in self._hidden if result.sizes[d] > 1
         )
-        return [text] * bool(names)
+
+    def _layer_note(self) -> list[str]:
+        text = self.words("The maps show {layer}. grid.nc has the other layers.", layer=self._layer)
+        return [text] * bool(self._layer)
 
     def _layers(self, array: xr.DataArray, title: str) -> dict[str, xr.DataArray]:
         array = array.isel({**self._hidden, PERIOD: self.view.design}, missing_dims="ignore")
+        title += f" ({self._layer[:60]})" if self._layer else ""
         if SPAN not in array.dims:
             return {title: array}
         return {f"{title}, {span}": array.sel({SPAN: span}) for span in array[SPAN].values}

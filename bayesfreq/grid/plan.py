@@ -6,13 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from bayesfreq.arrays import Floats, Ints
+from bayesfreq.arrays import Bools, Floats, Ints
 from bayesfreq.errors import InputError
 from bayesfreq.families import Family, get_family
-from bayesfreq.grid.source import Marks
+from bayesfreq.grid.marks import Marks
 from bayesfreq.grid.timeline import Annual, Regular
 from bayesfreq.likelihood.model import Model
 from bayesfreq.records.rule import Extraction
+from bayesfreq.records.seasons import first_month, years_of
 from bayesfreq.subject.settings import Settings
 
 Span = tuple[int, int]
@@ -104,6 +105,20 @@ class Plan:
     @property
     def width(self) -> int:
         return next(reversed(self.places.values())).stop
+
+    @cached_property
+    def inside(self) -> list[Bools | None]:
+        """For each span, the rows of the time axis that lie in it; None if all do."""
+        line = self.timeline
+        if self.spans[0] is None:
+            return [None]
+        own = np.full(line.length + 1, np.nan)  # the last takes the steps that have no row
+        if isinstance(line, Annual):
+            own[line.rows] = line.years
+        else:
+            month = first_month(self.rule.season, self.rule.year_start)
+            own[line.rows] = years_of(line.series(own[:-1]), month).of(np.arange(len(line.rows)))
+        return [(own[:-1] >= span[0]) & (own[:-1] <= span[1]) for span in self.spans if span]
 
     def settings_for(self, *, has_occurrence: bool) -> Settings:
         """A cell with no zeros has no chance of them for a covariate to act on."""

@@ -11,11 +11,13 @@ from bayesfreq.bayes.fit import pose
 from bayesfreq.bayes.sampling import Sampling
 from bayesfreq.errors import FitError, InputError, unknown
 from bayesfreq.families import get_family
+from bayesfreq.grid.marks import Marks
 from bayesfreq.grid.options import DRAWS, MIN_YEARS, SAMPLER, years_in
 from bayesfreq.grid.plan import Plan, Span, checked_spans
-from bayesfreq.grid.source import Grid, Marks
+from bayesfreq.grid.source import Grid
 from bayesfreq.grid.timeline import Annual, Regular, timeline_of
 from bayesfreq.messages import Message, say
+from bayesfreq.readers.netcdf import bounds_name
 from bayesfreq.records import unused as unused_reading
 from bayesfreq.records.entries import Peaks
 from bayesfreq.records.extraction import apply
@@ -66,13 +68,15 @@ def planned(grid: Grid, asked: Request) -> tuple[Plan, list[Message]]:
     settings, rule, (method,) = asked.settings, asked.rule, method_names(asked.method)
     if settings.history is not None:
         raise InputError("A history is one station's, and a grid takes none. Leave it out.")
-    line, notes = timeline_of(grid.array, grid.time, grid.whole, rule.year_start)
+    line, notes = timeline_of(grid.array, grid.time, grid.whole, rule.year_start, rule.min_coverage)
     if isinstance(line, Annual) and rule.year_start and not notes:
         with suppress(InputError):  # without it, two dates fall in one year
             usual, _ = timeline_of(grid.array, grid.time, grid.whole)
             is_idle = isinstance(usual, Annual) and np.all(usual.years == line.years)
             notes += unused_reading.without_effect(year_start=is_idle)
-    years, units, told = _extracted(line, rule, grid.array.attrs.get("units"))
+    is_bounded = isinstance(line, Annual) and bounds_name(grid.whole, grid.time)
+    left = replace(rule, min_coverage=Extraction.min_coverage) if is_bounded else rule
+    years, units, told = _extracted(line, left, grid.array.attrs.get("units"))
     spans = _spans(asked, years)
     if years is not None and spans[0] is not None:
         years = years[np.any([(years >= s[0]) & (years <= s[1]) for s in spans if s], axis=0)]
@@ -104,6 +108,7 @@ def planned(grid: Grid, asked: Request) -> tuple[Plan, list[Message]]:
         asked.periods is not RETURN_PERIODS,
     )
     _check_length(plan, len(line.rows))
+    _check_covariates(plan)
     return plan, list(dict.fromkeys(notes))
 
 
@@ -119,7 +124,7 @@ def _extracted(
             )
         given = rule.given(*names) | {"season": rule.season or rule.season_name}
         return line.years, str(units) if units else None, unused_reading.without_days(**given)
-    series = line.series(np.ones(line.rows.max() + 1))
+    series = line.series(np.ones(line.length))
     windows_for(rule, series)
     has_peaks = rule.threshold is not None
     if has_peaks:  # they are taken from every measured day
@@ -173,6 +178,22 @@ def _check_length(plan: Plan, rows: int) -> None:
                 f"No cell can have the {plan.min_years} years that are asked of it: there are "
                 f"{count}{f' in {span[0]}-{span[1]}' if span else ''}. Lower --min-years."
             )
+
+
+def _check_covariates(plan: Plan) -> None:
+    if plan.has_peaks and set(plan.settings.occurrence) - {"year"}:
+        raise InputError(
+            'On a grid only "year" can act on the rate of peaks: a year with no peak has no other '
+            "covariate. Use that, or annual extremes."
+        )
+    if plan.years is not None and not plan.baseline and plan.settings.covariates[:1] == ("year",):
+        plan = replace(plan, baseline={"year": plan.years[0]})
+    at = {"year": plan.years[-1]} | dict(plan.at) if plan.years is not None else plan.at
+    if plan.baseline and all(at.get(name) == value for name, value in plan.baseline.items()):
+        raise InputError(
+            "The change would start where it ends. Give another baseline (--baseline), or other "
+            "covariates (--at)."
+        )
 
 
 def _values_of(given: Mapping[str, float] | None, covariates: Sequence[str]) -> dict[str, float]:

@@ -133,7 +133,7 @@ def value_map(
     figure, panels = _panels(style, layers)
     values = np.concatenate([own.values.ravel() for own in layers.values()])
     known = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
-    low, high = np.quantile(known, [_CLIPPED, 1 - _CLIPPED], method="nearest")
+    low, high = np.sort(known)[[(out := int(_CLIPPED * len(known)) + (len(known) > 15)), -1 - out]]
     if centre is not None:
         reach = centre or max(-low, high)
         low, high = centre - reach, centre + reach

@@ -3,14 +3,16 @@
 import math
 import warnings
 from contextlib import ExitStack
+from dataclasses import replace
 
 from bayesfreq import options as opt
 from bayesfreq.errors import InputError
 from bayesfreq.grid import options as own
 from bayesfreq.grid.analysis import grid_settings, prepared
+from bayesfreq.grid.files import matching, opened
 from bayesfreq.grid.output import MOST_LISTED, GridOutput
 from bayesfreq.grid.planning import Request
-from bayesfreq.grid.source import Grid, opened
+from bayesfreq.grid.source import Grid
 from bayesfreq.grid.summary import statuses
 from bayesfreq.messages import Message, say, some
 from bayesfreq.records.rule import Extraction
@@ -70,11 +72,11 @@ def _read_line(study: Study, grid: Grid) -> Message:
 
 
 def run_grid(study: Study, runner: Runner) -> GridOutput:
-    request = _request(study)
+    study, request = replace(study, files=matching(study.files)), _request(study)
     with ExitStack() as files, warnings.catch_warnings():
         # xarray tells of dates that become those of cftime, and of a file's second mark for a gap.
-        warnings.filterwarnings("ignore", module="xarray|bayesfreq.grid.source")
-        parts = {name: files.enter_context(opened(name)) for name in dict.fromkeys(study.files)}
+        warnings.filterwarnings("ignore", module="xarray|bayesfreq.grid.files")
+        parts = {name: files.enter_context(opened(name)) for name in study.files}
         task = prepared(parts, study[opt.COLUMN], request)
         _check_output(study, task.grid)
         result, told = task.carried_out(runner)

@@ -50,7 +50,7 @@ def quantile_table(grid: Json, view: View) -> Table:
         for row in sorted(grid["quantiles"], key=lambda row: row["span"] or "")
     ]
     title = words(
-        "{name} over {cells} cells: {family}, {method}",
+        "{name}: {family}, {method}; cells: {cells}",
         name=_with_units(grid["variable"], grid),
         cells=grid["cells"],
         family=title_of(grid["distribution"]),
@@ -88,7 +88,7 @@ def change_table(grid: Json, words: Words) -> Table:
     headers = ["T", *_spread_headers(words), words("Median, %"), words("Up"), words("Down")]
     note = words(
         "Up and Down count the cells where an increase or a decrease has a probability of {share} "
-        "or more. With no real change, about one cell in ten would be in each.",
+        "or more. With no real change, up to about one cell in ten would be in each.",
         share=f"{LIKELY:.0%}",
     )
     return Table(_with_units(change_title(grid, words), grid), headers, rows, note)

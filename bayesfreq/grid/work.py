@@ -12,8 +12,9 @@ import xarray as xr
 from bayesfreq.arrays import Floats
 from bayesfreq.errors import InputError, apart
 from bayesfreq.grid.cells import fit_cells
+from bayesfreq.grid.covariates import YEAR
 from bayesfreq.grid.plan import Plan
-from bayesfreq.grid.source import YEAR, Grid
+from bayesfreq.grid.source import Grid
 from bayesfreq.results.base import Result
 from bayesfreq.results.format import saved
 from bayesfreq.work.runner import Runner

@@ -6,8 +6,9 @@ import numpy as np
 
 from bayesfreq.arrays import Floats
 from bayesfreq.bayes.diagnostics import health_warnings
+from bayesfreq.bayes.modes import laplace
 from bayesfreq.bayes.sampling import Sampling, sample
-from bayesfreq.bayes.target import Target, laplace
+from bayesfreq.bayes.target import Target
 from bayesfreq.families.beliefs import log_belief
 from bayesfreq.families.ops import NUMPY, Array, Ops, columns, stacked
 from bayesfreq.idf.adjustment import Adjustment, adjusted, adjustment

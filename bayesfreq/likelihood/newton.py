@@ -65,17 +65,19 @@ def maximise(
     *,
     steps: int = 80,
     tolerance: float = 2e-4,
+    is_known: Callable[[Floats, Ints], Bools] | None = None,
 ) -> Summits:
     """Climb from each start. A search that leaves the `limits`, stalls or never slows has failed.
 
     The test is on the length of the Newton step, not on the gradient: on a ridge that rises for
-    ever the gradient vanishes too, but the step does not.
+    ever the gradient vanishes too, but the step does not. A search is dropped, as not interior,
+    once its point `is_known` to lead nowhere new.
     """
     points = np.array(starts, dtype=float)
     count, size = points.shape
     values, hessians = np.full(count, -np.inf), np.zeros((count, size, size))
     interior, rows = np.zeros(count, dtype=bool), np.arange(count)
-    for _ in range(steps):
+    for _ in range(steps if count else 0):
         value, gradient, hessian = _derivatives(objective, points[rows], rows)
         smooth = np.isfinite(hessian).all(axis=(1, 2))
         if not smooth.all():
@@ -101,6 +103,8 @@ def maximise(
             arrived, going = arrived & inside, going & inside
         interior[rows] = arrived
         rows = rows[going & ~arrived]
+        if is_known is not None:
+            rows = rows[~is_known(points[rows], rows)]
         if not len(rows):
             break
     if len(rows := np.flatnonzero(interior)):

@@ -15,7 +15,7 @@ from bayesfreq.readers.stations import Found, Habits, Loaders, Source, dated, fi
 from bayesfreq.readers.table import Table
 from bayesfreq.records import unused
 from bayesfreq.records.daily import DailySeries, as_time_series
-from bayesfreq.records.dates import Times, calendar_of, water_years
+from bayesfreq.records.dates import ANNUAL_DAYS, Times, calendar_of, water_years
 from bayesfreq.records.labels import names
 from bayesfreq.records.labels.cells import Cells, Column
 from bayesfreq.records.labels.frames import as_labelled
@@ -217,6 +217,7 @@ def _slice(
     if hasattr(whole, "data_vars"):
         if (bounds := netcdf.time_bounds(whole, time)) is not None:
             series.index, options = _covered(*bounds, options, notes)
+            series = _whole_years(series, *bounds, options.min_coverage, notes)
         flags = [key for key in _ancillaries(array) if key in whole]
         if flags := [key for key in flags if "flag_meanings" in whole[key].attrs]:
             notes.append(
@@ -252,6 +253,28 @@ def _covered(
     return pd.Index(water_years(np.asarray(ends - day, "datetime64[s]"), 1), name="year"), replace(
         options, year_start=None
     )
+
+
+def _whole_years(
+    series: "pd.Series", starts: Times, ends: Times, least: float, notes: list[Message]
+) -> "pd.Series":
+    """Without an annual extreme whose bounds show it to be of a small part of its year."""
+    day, ordered = np.timedelta64(1, "D"), np.sort(starts)
+    if len(starts) < 3 or np.median(np.diff(ordered).astype("timedelta64[s]") / day) < ANNUAL_DAYS:
+        return series
+    days = (ends - starts).astype("timedelta64[s]") / day
+    if not (short := days < min(least, 0.99) * np.median(days) - 1).any():
+        return series
+    notes.append(
+        say(
+            "years_partial",
+            "Years left out because their time bounds cover less than {percent:g}% of the usual "
+            "length: those from {dates}. --min-coverage sets that share.",
+            percent=100 * least,
+            dates=some(str(start)[:10] for start in starts[short]),
+        )
+    )
+    return series.where(~short)
 
 
 def _ancillaries(array: "xr.DataArray") -> list[str]:

@@ -10,8 +10,9 @@ import bayesfreq as bf
 from bayesfreq.batching import together
 from bayesfreq.bayes import importance
 from bayesfreq.bayes.fit import pose, targets
+from bayesfreq.bayes.modes import laplace
 from bayesfreq.bayes.single import quickly
-from bayesfreq.bayes.target import Target, laplace
+from bayesfreq.bayes.target import Target
 from bayesfreq.bayes.weights import smoothed
 from bayesfreq.compat import array_stats
 from bayesfreq.families import FAMILIES
@@ -127,3 +128,38 @@ def test_a_fault_in_one_job_spares_its_batch():
     np.testing.assert_allclose(
         found["c"]["ml"].vector, stats.gumbel_r.fit(records()[0].values), 1e-5
     )
+
+
+def two_populations(low, high):
+    def cluster(mean, count):
+        return stats.norm.ppf((np.arange(count) + 0.5) / count, mean, 4)
+
+    return np.append(cluster(100, low), cluster(200, high)).round(1)
+
+
+def test_each_peak_of_a_posterior_gets_its_share():
+    """By quadrature over the bound, the scale and xi, a fifth of the mass has xi > 0."""
+    fit = bf.fit(two_populations(31, 29), "gev", sampler="importance")
+    assert np.mean(fit.uncertainty.samples[:, 2] > 0) == pytest.approx(0.20, abs=0.025)
+    assert fit.quantiles(100)["upper"].item() == pytest.approx(3813, rel=0.15)
+    assert "several_peaks" in [warning.code for warning in fit.warnings]
+
+
+@pytest.mark.bayes
+def test_nuts_warns_of_a_peak_that_it_may_not_visit():
+    assert "several_peaks" in [own.code for own in bf.fit(two_populations(31, 29), "gev").warnings]
+
+
+@pytest.mark.parametrize(
+    ("prior", "by_quadrature"),
+    [
+        (bf.Prior(parameters={"loc": (300, 18)}), [1390, 1042, 1805]),
+        (bf.Prior(quantiles={100: (10_000, 529)}), [8702, 7568, 9819]),
+    ],
+)
+def test_a_far_belief_has_a_peak_of_its_own(examples, prior, by_quadrature):
+    fit = bf.fit(
+        bf.read(examples / "ocmulgee.csv", "macon"), "gumbel", sampler="importance", prior=prior
+    )
+    found = fit.quantiles(100)[["estimate", "lower", "upper"]].to_dataarray().values.ravel()
+    np.testing.assert_allclose(found, by_quadrature, rtol=0.02)

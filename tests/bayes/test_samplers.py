@@ -11,7 +11,7 @@ import bayesfreq as bf
 from bayesfreq.bayes import kernel
 from bayesfreq.bayes.diagnostics import chain_health, health_warnings
 from bayesfreq.bayes.loo import leave_one_out, loo_of, stacking_weights
-from bayesfreq.bayes.target import laplace
+from bayesfreq.bayes.modes import laplace
 from bayesfreq.compat import array_stats
 
 pytestmark = pytest.mark.bayes

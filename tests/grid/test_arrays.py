@@ -84,6 +84,7 @@ def test_a_rotated_ensemble_keeps_its_coordinates_in_a_file(tmp_path):
         lambda grid: grid.assign_coords(
             time=("time", 365.25 * np.arange(30) + 9, {"units": "days since 1981-01-01"})
         ),
+        lambda grid: grid.assign_coords(time=range(30), year=("time", range(1981, 2011))),
         lambda grid: grid.rename(time="valid_time").expand_dims(step=1),
     ],
 )
@@ -128,3 +129,38 @@ def test_marks_of_a_gap_are_not_values():
 def test_an_array_that_cannot_be_read_is_refused(spoilt, cause):
     with pytest.raises(bf.InputError, match=cause):
         quick(spoilt(annual()))
+
+
+@pytest.mark.parametrize(("mark", "given"), [(999.9, 999.9), (1e20, "1e20"), (-999.9, ())])
+def test_a_mark_is_found_in_single_precision(mark, given):
+    grid = gappy().round(1)
+    found = quick(grid.fillna(mark).astype("f4"), missing=given)
+    np.testing.assert_array_equal(ends(found), ends(quick(grid)))
+
+
+def test_a_part_of_a_year_is_no_year():
+    """As CDO's yearmax leaves it, when the days end on 3 January."""
+    grid = annual(shape=(1, 1))
+    starts = grid["time"].values
+    bounds = np.column_stack([starts, np.append(starts[1:], starts[-1] + np.timedelta64(3, "D"))])
+    whole = grid.to_dataset().assign(time_bnds=(("time", "nv"), bounds))
+    with pytest.warns(bf.AnalysisWarning, match="2010-01-01"):
+        np.testing.assert_array_equal(ends(quick(whole)), ends(quick(grid[:-1])))
+    assert quick(whole, min_coverage=0)["years"].item() == 30
+    assert bf.fit(whole.squeeze(), "gumbel", "ml").n == 29
+
+
+@pytest.mark.parametrize(("blocks", "warning"), [("YS-OCT", "year-start 10"), ("2YS", "2 or more")])
+def test_blocks_that_may_be_misread_are_warned_of(blocks, warning):
+    with pytest.warns(bf.AnalysisWarning, match=warning):
+        quick(series(years=22).resample(time=blocks).max())
+
+
+def test_stacked_members_are_pooled_unless_they_are_days():
+    members = xr.concat([annual(seed) for seed in (0, 1)], "member").stack(all=["member", "time"])
+    result = bf.fit_grid(members, "normal", "moments")
+    np.testing.assert_allclose(result["sd"], members.std("all", ddof=1))
+    with pytest.raises(bf.InputError, match="annual extremes first"):
+        quick(series().stack(all=["place", "time"]))
+    with pytest.raises(bf.InputError, match="have no dates"):
+        quick(series().drop_vars("time"))

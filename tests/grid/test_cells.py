@@ -66,15 +66,15 @@ def test_bad_cells_are_flagged_and_change_no_other():
         result = bf.fit_grid(grid)
     found = [meanings(result, lat=0, lon=i) for i in range(11)]
     assert [state for state, _ in found] == [
-        *("no_data", "constant", "too_short", "constant", "failed", "too_short", "no_data"),
+        *("no_data", "constant", "too_short", "constant", "doubtful", "too_short", "no_data"),
         *("doubtful", "doubtful", "ok", "ok"),
     ]
     assert ["suspect_value" in found[7][1], "heavy_tail" in found[8][1]] == [True, True]
     assert (found[9][1], found[10][1]) == ({"trend"}, set())
-    assert np.isnan(ends(result)[..., :7]).all()
+    assert np.isnan(ends(result)[..., [0, 1, 2, 3, 5, 6]]).all()
     np.testing.assert_array_equal(ends(result, lon=10), ends(bf.fit_grid(clean), lon=10))
     told = {own.message.message.code: own.message.message.facts for own in caught}
-    assert (told["cells_not_fitted"]["count"], told["cells_doubtful"]["count"]) == (7, 2)
+    assert (told["cells_not_fitted"]["count"], told["cells_doubtful"]["count"]) == (6, 3)
 
 
 def test_a_failed_cell_says_why_and_a_dry_one_needs_no_family():
@@ -151,6 +151,7 @@ def test_real_grids(data):
         ({"min_years": 31}, "there are 30"),
         ({"years": (2050, 2060)}, "1981 to 2010"),
         ({"covariates": {"year": 2030}}, "no covariates"),
+        ({"location": "year", "covariates": {"year": 1981}}, "start where it ends"),
         ({"location": "gmst"}, "Unknown covariate"),
     ],
     ids=str,
@@ -158,3 +159,23 @@ def test_real_grids(data):
 def test_what_no_cell_could_take_is_refused_even_lazily(options, cause):
     with pytest.raises(bf.InputError, match=cause):
         bf.fit_grid(annual().chunk(), **options)
+
+
+def test_too_few_peaks_are_not_too_few_years():
+    grid = series()
+    grid[100, 0] = 500
+    result = bf.fit_grid(grid, None, "ml", threshold=400.0)
+    assert [meanings(result, place=place)[0] for place in (0, 1)] == ["too_short"] * 2
+    assert (result["peaks"].values.tolist(), result["years"].round().values.tolist()) == (
+        [1, 0],
+        [12, 12],
+    )
+
+
+@pytest.mark.parametrize("grid", [annual(years=24, shape=(1, 1)), series(years=24)[:, :1]])
+def test_a_bad_value_spoils_only_its_own_span(grid):
+    grid = grid.copy().assign_attrs(valid_max=1000.0)
+    grid[2], first = 2000, grid["time"].dt.year[0].item()
+    spans = [(first, first + 11), (first + 12, first + 23)]
+    result = bf.fit_grid(grid, "gumbel", "ml", spans=spans).squeeze()
+    assert ["suspect_value" in meanings(result, span=span)[1] for span in (0, 1)] == [True, False]

@@ -140,3 +140,42 @@ def test_a_map_puts_each_cell_in_its_place():
     (mesh,) = figure.axes[0].collections
     assert mesh.get_array().tolist() == [[3, 6], [2, 5], [1, 4]]
     assert figure.axes[0].get_xlim() == (-2, 2)
+
+
+@pytest.mark.parametrize("stamps", ["YS", "YE", "YS-JUL"])
+def test_a_covariates_own_dates_name_calendar_years(cli, stamps):
+    index = np.random.default_rng(0).normal(size=14)
+    grid, words = (
+        series(),
+        ("-d", "gumbel", "-m", "ml", "--year-start", "10", "--covariate", "enso"),
+    )
+    by_year = xr.DataArray(index, {"year": range(1989, 2003)}, name="enso")
+    dated = xr.DataArray(
+        index, {"time": pd.date_range("1989", periods=14, freq=stamps)}, name="enso"
+    )
+    dated = dated.expand_dims(lat=[0.0], lon=[0.0])  # as a field's mean has
+    found = (
+        cli("grid", saved(grid), saved(own, "x.nc"), *words, "--format", "json")
+        for own in (by_year, dated)
+    )
+    assert estimates(next(found)) == estimates(next(found))
+
+
+def test_a_covariate_at_other_places_is_refused(cli):
+    grid = annual(shape=(1, 3)).squeeze(drop=True).rename(lon="site").drop_vars("site")
+    whole = grid.to_dataset().assign(name=("site", list("abc"), {"cf_role": "timeseries_id"}))
+    other = (whole.rename(rain="tas").assign(tas=np.sin(grid))).isel(site=[2, 0, 1])
+    words = "grid", saved(whole), saved(other, "tas.nc"), "--covariate", "tas"
+    assert '"name" differs' in cli(*words, status=2).stderr
+    fits = json.loads(cli("grid", "grid.nc", *QUICK, "--format", "json").stdout)["fits"]
+    assert [fit["station"] for fit in fits] == list("abc")
+
+
+def test_members_may_have_a_file_each(cli):
+    for member in (0, 1):
+        saved(annual(member).assign_coords(realization=member), f"r{member}.nc")
+    cli("grid", "r?.nc", *QUICK, "--out", "out")
+    with xr.open_dataset("out/grid.nc") as found:
+        expected = bf.fit_grid(annual(1), "gumbel", "lmoments", return_periods=100)
+        np.testing.assert_array_equal(ends(found, realization=1), ends(expected))
+    assert "realization = 0" in Path("out/report.html").read_text(encoding="utf-8")

@@ -21,8 +21,10 @@ _MISSING = word_set(
 _TRACES = word_set("t tr trace traza inap inap. ip")
 _SENTINELS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0)
 _SHORT_SENTINELS = (-99.0, -99.9, -99.99)
+_UNPACKING = 2e-7  # what single precision or a scale factor leaves of a mark such as 99.9
 _NETCDF_FILL = 9.96921e36
 _SMALL_SUSPECTS = (99.9, 99.99, 888, 999, 8888)  # these count only far above the rest
+_POWERS = np.array([float(10**k) for k in range(56)])
 _SUSPECTS = (999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999.0, 999999.0)
 
 _SPELLING = {
@@ -152,10 +154,36 @@ def _plain(cells: Cells, decimal: str) -> tuple[Floats, Cells] | None:
     return pc.replace_substring(text, mark, ".").cast("float64").to_numpy(), rest
 
 
+@np.errstate(all="ignore")
+def as_written(values: np.ndarray) -> Floats:
+    """In double precision, where single-precision 0.1 is 0.1 and not 0.10000000149.
+
+    >>> as_written(np.array([0.1, 999.9, 1e20, 0], dtype=np.float32)).tolist()
+    [0.1, 999.9, 1e+20, 0.0]
+    """
+    wide = np.array(values, dtype=float, order="C")
+    if values.dtype.kind != "f" or values.dtype.itemsize != 4:
+        return wide
+    flat = wide.reshape(-1)
+    left = np.flatnonzero(np.isfinite(flat) & (flat != 0))
+    places = 5 - np.floor(np.log10(np.abs(flat[left]))).astype(int)
+    for _ in range(4):  # six digits to nine, the fewest that give the same number back
+        own, power = flat[left], _POWERS[np.abs(places)]
+        short = np.where(places > 0, np.rint(own * power) / power, np.rint(own / power) * power)
+        same = short.astype(np.float32) == own
+        flat[left[same]] = short[same]
+        left, places = left[~same], places[~same] + 1
+    return wide
+
+
 def without_marks(values: Floats, missing: Sequence[str] = ()) -> Floats:
     """The values with NaN for -9999 and its kin, and for the numbers among `missing`."""
     extra = [_number(mark.replace(",", "."), ".") for mark in missing]
-    gaps = np.isin(values, [*_SENTINELS, *(mark for mark in extra if mark is not None)])
+    gaps = np.isin(values, _SENTINELS)
+    for mark in (mark for mark in extra if mark is not None):
+        gaps |= np.abs(values - mark) <= _UNPACKING * abs(mark) * (
+            mark % 1 != 0 or abs(mark) > 1e15
+        )
     gaps |= np.abs(values - _NETCDF_FILL) <= 1e-5 * _NETCDF_FILL
     short = np.isin(values, _SHORT_SENTINELS)
     # Among other negative values, -99 may be real.

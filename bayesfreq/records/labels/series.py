@@ -11,7 +11,7 @@ from bayesfreq.errors import InputError
 from bayesfreq.messages import Message
 from bayesfreq.records.dates import EPOCH, SINCE, Times, calendar_of
 from bayesfreq.records.labels import names
-from bayesfreq.records.labels.numbers import as_cell, without_marks
+from bayesfreq.records.labels.numbers import as_cell, as_written, without_marks
 from bayesfreq.records.labels.packing import unpacked, valid_values
 from bayesfreq.records.labels.times import (
     Stamps,
@@ -139,8 +139,7 @@ def widened(series: "pd.Series") -> "pd.Series":
     """Single-precision 0.1 would become 0.10000000149, and exceed a threshold of 0.1."""
     if series.dtype != np.float32:
         return series
-    each, places = np.unique(series.to_numpy(), return_inverse=True)
-    return type(series)(each.astype(str).astype(float)[places], series.index, name=series.name)
+    return type(series)(as_written(series.to_numpy()), series.index, name=series.name)
 
 
 def floats_of(series: "pd.Series", missing: tuple[str, ...] = ()) -> Floats:
