@@ -83,7 +83,7 @@ def scale():
             seconds, memory, _ = measured("grid", path, "--out", out)
             size = (out / "grid.nc").stat().st_size / 1e9
             print(f"{rows * 400} cells: {seconds:.0f} s, {memory:.2f} GB; grid.nc {size:.3f} GB")
-        with Client(n_workers=2, threads_per_worker=1, dashboard_address=None, host="127.0.0.1"):
+        with Client(n_workers=2, threads_per_worker=1, dashboard_address=None, silence_logs=40):
             found = bf.fit_grid(grid[:, 100:110].chunk(lat=3, lon=170)).compute()
         with xr.open_dataset(out / "grid.nc") as whole:
             is_same = found.equals(whole.isel(lat=slice(100, 110)))

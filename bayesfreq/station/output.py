@@ -24,6 +24,7 @@ from bayesfreq.subject.view import View
 R = TypeVar("R", bound=Comparison | Ranking)
 MOST_IN_FULL = 8  # stations; with more, each gets one line
 _RANKED = 20
+_LONG_SAMPLE = 500  # draws in each chain
 
 
 @dataclass(frozen=True)
@@ -160,6 +161,10 @@ def unshown_of_fits(output: AnyOutput, is_brief: bool) -> list[Message]:
 class ComparisonOutput(FitsOutput[Comparison]):
     def part(self, label: str, result: Comparison) -> Json:
         return comparison_part(label, result, self.view)
+
+    def has_long_samples(self) -> bool:
+        fits = (fit for own in self.outcome.results.values() for fit in own.successes)
+        return any(fit.settings.get("draws", 0) >= _LONG_SAMPLE for fit in fits)
 
     def title(self) -> str:
         return self.words("Frequency analysis")

@@ -61,6 +61,10 @@ class Output(ABC, Generic[R]):
     def sections(self) -> Iterator[Section]:
         """Those of the report, in the order in which they are read."""
 
+    def has_long_samples(self) -> bool:
+        """Whether NumPy does nearly all the work of a `part`, so that threads can share it."""
+        return False
+
     def rows(self) -> list[Json]:
         """The flat table."""
         return flat_rows(self.document["fits"], self.view.level)
@@ -111,9 +115,8 @@ class Output(ABC, Generic[R]):
         return strict({**whole, "failed": outcome.failed})
 
     def _every_part(self) -> Iterable[Json]:
-        """Many posteriors are summed up in threads, since NumPy does nearly all of that work."""
         results, workers = self.outcome.results, self.study[opt.WORKERS] or available_cores()
-        if len(results) >= _THREADS_FROM and workers > 1:
+        if len(results) >= _THREADS_FROM and workers > 1 and self.has_long_samples():
             pool = ThreadPoolExecutor(min(workers, _MOST_THREADS))
             try:
                 with suppress(RuntimeError):  # no thread to be had
