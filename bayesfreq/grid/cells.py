@@ -6,8 +6,9 @@ import numpy as np
 
 from bayesfreq.arrays import Floats
 from bayesfreq.batching import Steps, succeeded, together
-from bayesfreq.errors import FitError, InputError
+from bayesfreq.errors import InputError
 from bayesfreq.grid.change import between_fits, with_covariates
+from bayesfreq.grid.covariates import known
 from bayesfreq.grid.extremes import Numbers, Part, parts_of
 from bayesfreq.grid.plan import Plan
 from bayesfreq.grid.status import BITS, DOUBTS, FAILURES, Status, flags_of, has_flag
@@ -41,7 +42,7 @@ def fit_cells(plan: Plan, values: np.ndarray, *covariates: Floats) -> Floats:
 
 
 def _cell(plan: Plan, values: Floats, *columns: Floats) -> Steps[Floats]:
-    covariates = dict(zip(plan.covariates, columns, strict=True))
+    covariates = {n: known(own, plan) for n, own in zip(plan.covariates, columns, strict=True)}
     parts, changes = list(parts_of(plan, values, covariates)), {}
     del values
     at, baseline = _conditions(plan, covariates)
@@ -56,8 +57,8 @@ def _cell(plan: Plan, values: Floats, *columns: Floats) -> Steps[Floats]:
     row = np.full(plan.width, np.nan)
     for index, part in enumerate(parts):
         doubtful = part.status == Status.ok and part.flags & DOUBTS
-        known = {"status": Status.doubtful if doubtful else part.status, "flags": part.flags}
-        for name, value in ({"years": 0} | part.numbers | known).items():
+        outcome = {"status": Status.doubtful if doubtful else part.status, "flags": part.flags}
+        for name, value in ({"years": 0} | part.numbers | outcome).items():
             row[plan.places[name]].reshape(len(parts), -1)[index] = value
     for name, change in changes.items():
         row[plan.places[name]] = change
@@ -91,7 +92,9 @@ def _fit(
             yield from fitting(record, plan.family, plan.method, settings)
         )
     except InputError as error:
-        code = error.message.code if isinstance(error, FitError) else "uncoded"
+        code, floor = error.message.code, settings.low_outliers
+        if not isinstance(floor, str | None) and floor > record.values.max():
+            code = "low_outliers_given"
         is_constant = np.ptp(record.values) == 0 and not plan.has_peaks
         part.status = Status.constant if is_constant else FAILURES.get(code, Status.failed)
         part.flags |= flags_of([code] if part.status != Status.constant else [])

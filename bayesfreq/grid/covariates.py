@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 import xarray as xr
 
-from bayesfreq.arrays import Ints
+from bayesfreq.arrays import Floats, Ints
 from bayesfreq.errors import InputError
 from bayesfreq.grid.marks import without_gaps
 from bayesfreq.grid.plan import Plan
@@ -18,8 +18,17 @@ from bayesfreq.grid.timeline import (
     timeline_of,
 )
 from bayesfreq.messages import Message, about, say, some
+from bayesfreq.records.labels.numbers import as_written, without_marks
 
 YEAR = "bayesfreq year"  # the dimension along which they are laid
+_NO_COVARIATE = 1e19  # so large a value is the 1e20 that marks a gap in climate models
+_SAME = {"latitude": "lat", "nav_lat": "lat", "longitude": "lon", "nav_lon": "lon"}
+
+
+def known(values: Floats, plan: Plan) -> Floats:
+    """One place's covariate, with NaN for every mark of a gap."""
+    values = without_marks(as_written(values), plan.missing)
+    return np.where(np.abs(values) < _NO_COVARIATE, values, np.nan)
 
 
 def laid_covariates(grid: Grid, plan: Plan) -> tuple[list[xr.DataArray], list[Message]]:
@@ -35,7 +44,7 @@ def laid_covariates(grid: Grid, plan: Plan) -> tuple[list[xr.DataArray], list[Me
         array = _placed(array, time, grid).isel({time: rows})
         array = xr.DataArray(array.data, dims=[YEAR if dim == time else dim for dim in array.dims])
         if array.ndim == 1:
-            array = array.compute()
+            array = array.copy(data=known(array.values, plan))
             if not (np.isfinite(array).all() and array.max() > array.min()):
                 raise InputError(
                     f'The covariate "{name}" must vary and be known in every year. Fill its gaps, '
@@ -99,7 +108,7 @@ def _placed(array: xr.DataArray, time: Hashable, grid: Grid) -> xr.DataArray:
         )
 
     others, own = [dim for dim in array.dims if dim != time], grid.array
-    is_field_mean = all(array.sizes[dim] == 1 for dim in others)
+    is_field_mean = all(array.sizes[dim] == 1 and array[dim].dtype.kind in "fiu" for dim in others)
     single = [
         dim for dim in others if array.sizes[dim] == 1 and (is_field_mean or dim not in grid.dims)
     ]
@@ -113,10 +122,18 @@ def _placed(array: xr.DataArray, time: Hashable, grid: Grid) -> xr.DataArray:
             array = array.isel({dim: array.indexes[dim].get_indexer(own.indexes[dim])})
         elif dim not in grid.dims or array.sizes[dim] != own.sizes[dim]:
             raise elsewhere(dim)
-    for key, labels in array.coords.items():
-        is_placing = key in own.coords and labels.ndim and time not in labels.dims
-        if is_placing and not _are_alike(labels.variable, own[key].variable):
-            raise elsewhere(key)
+    theirs, compared = {_SAME.get(str(k), k): c for k, c in own.coords.items()}, set[Hashable]()
+    labelled = {key: c for key, c in array.coords.items() if c.ndim and time not in c.dims}
+    for key, labels in labelled.items():
+        if (same := theirs.get(_SAME.get(str(key), key))) is not None:
+            if not _are_alike(labels.variable, same.variable):
+                raise elsewhere(key)
+            compared |= set(labels.dims)
+    for key in (key for key, labels in labelled.items() if not compared >= set(labels.dims)):
+        raise InputError(
+            f'The covariate "{array.name}" labels its places by "{key}", which the values lack, so '
+            "they cannot be matched. Give both the same coordinate."
+        )
     return array
 
 

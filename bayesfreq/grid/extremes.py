@@ -34,7 +34,7 @@ class Part:
 def parts_of(plan: Plan, values: Floats, covariates: Mapping[str, Floats]) -> Iterator[Part]:
     """A value that is infinite or invalid is left out, and makes its span doubtful."""
     if not np.isnan(values).all():
-        values = without_marks(values, plan.missing)
+        values = without_marks(values, plan.missing, plan.marks.step)
     known = np.where(np.isinf(values), np.nan, values)
     for span, inside in zip(plan.spans, plan.inside, strict=True):
         given, own = (values, known) if inside is None else (values[inside], known[inside])

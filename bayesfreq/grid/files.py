@@ -1,14 +1,14 @@
 """Opening a grid's files, and joining the parts of one variable."""
 
 import glob
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
 import xarray as xr
 
 from bayesfreq.errors import InputError
-from bayesfreq.grid.marks import without_gaps
+from bayesfreq.grid.marks import STEP, without_gaps
 from bayesfreq.messages import some
 from bayesfreq.readers.netcdf import bounds_name
 from bayesfreq.records.labels import names
@@ -64,9 +64,25 @@ def joined(parts: Mapping[str, xr.Dataset], name: str) -> xr.Dataset:
     for key in _ALIKE:
         if len(found := {str(own[name].attrs.get(key)) for own in holding.values()}) > 1:
             raise InputError(f'The files differ in the {key} of "{name}": {some(sorted(found))}.')
+    plain = [without_gaps(own.chunk(), name) for own in holding.values()]
+    keys = _differing(plain)
+    try:
+        whole = _combined(
+            [_along(own, name, keys) for own in plain] if keys else plain, name, holding
+        )
+    except InputError:
+        if not keys:
+            raise
+        # Such as the name of the experiment, in files that follow one another.
+        whole = _combined([own.drop_vars(keys) for own in plain], name, holding)
+    whole.variables[name].encoding = {STEP: max(own[name].encoding[STEP] for own in plain)}
+    return whole.set_coords(name) if name in first.coords else whole
+
+
+def _combined(parts: Sequence[xr.Dataset], name: str, holding: Collection[str]) -> xr.Dataset:
     try:
         whole = xr.combine_by_coords(
-            [without_gaps(own.chunk(), name) for own in _unfolded([*holding.values()], name)],
+            parts,
             data_vars="minimal",
             coords="minimal",
             compat="equals",
@@ -79,29 +95,33 @@ def joined(parts: Mapping[str, xr.Dataset], name: str) -> xr.Dataset:
             "a calendar, and follow one another in time or along another coordinate."
         ) from None
     assert isinstance(whole, xr.Dataset)
-    if whole[name].size != sum(own[name].size for own in holding.values()):
+    if whole[name].size != sum(own[name].size for own in parts):
         raise InputError(
             f"{some(holding, 4)} overlap, or do not fill one array together. Give each time and "
             "place once, and give members of an ensemble a coordinate of their own."
         )
-    return whole.set_coords(name) if name in first.coords else whole
+    return whole
 
 
-def _unfolded(parts: Sequence[xr.Dataset], name: str) -> Sequence[xr.Dataset]:
-    """A single value that differs from file to file, as a member's number, becomes a dimension."""
-    keys = [
+def _differing(parts: Sequence[xr.Dataset]) -> list[Hashable]:
+    """The single values that differ from file to file, as a member's number or a year does."""
+    return [
         key
         for key in parts[0].coords
         if all(key in own.coords and not own[key].ndim for own in parts)
         and not all(own[key].variable.equals(parts[0][key].variable) for own in parts)
     ]
-    return [_along(own, name, keys) for own in parts] if keys else parts
 
 
 def _along(part: xr.Dataset, name: str, keys: Sequence[Hashable]) -> xr.Dataset:
     labels = {key: part[key].variable.set_dims([keys[0]]) for key in keys}
-    rest = part.drop_vars(keys)
-    return rest.assign({name: rest[name].expand_dims([keys[0]])}).assign_coords(labels)
+    moving, rest = (
+        [name, *filter(None, (bounds_name(part, key) for key in keys))],
+        part.drop_vars(keys),
+    )
+    return rest.assign({key: rest[key].expand_dims([keys[0]]) for key in moving}).assign_coords(
+        labels
+    )
 
 
 def _with_its_own(part: xr.Dataset, name: str) -> xr.Dataset:

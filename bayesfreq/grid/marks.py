@@ -8,8 +8,9 @@ import xarray as xr
 
 from bayesfreq.arrays import Floats
 from bayesfreq.records.labels.numbers import as_written
-from bayesfreq.records.labels.packing import unpacked, valid_values
+from bayesfreq.records.labels.packing import packing_step, unpacked, valid_values
 
+STEP = "bayesfreq packing"  # in the encoding of values that are already unpacked
 _RANGE = ("valid_range", "valid_min", "valid_max")
 
 
@@ -20,6 +21,7 @@ class Marks:
     attrs: Mapping[str, object]
     encoding: Mapping[str, object]
     dtype: str
+    step: float
 
     @classmethod
     def of(cls, array: xr.DataArray) -> "Marks":
@@ -28,8 +30,12 @@ class Marks:
         stored = {key: array.encoding[key] for key in keys if key in array.encoding}
         if "dtype" in array.encoding:
             stored["dtype"] = np.dtype(array.encoding["dtype"]).str
+        step = array.encoding.get(STEP) or packing_step(array)
         return cls(
-            {key: array.attrs[key] for key in attrs if key in array.attrs}, stored, array.dtype.str
+            {key: array.attrs[key] for key in attrs if key in array.attrs},
+            stored,
+            array.dtype.str,
+            step,
         )
 
     def removed(self, values: np.ndarray) -> Floats:
@@ -58,4 +64,5 @@ def without_gaps(part: xr.Dataset, name: str) -> xr.Dataset:
         output_dtypes=[kind],
     )
     masked.attrs = {key: value for key, value in array.attrs.items() if key not in marks.attrs}
-    return part.assign({name: masked})
+    masked.encoding = {STEP: marks.step}
+    return part.assign({name: masked.variable})

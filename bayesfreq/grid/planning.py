@@ -16,7 +16,7 @@ from bayesfreq.grid.options import DRAWS, MIN_YEARS, SAMPLER, years_in
 from bayesfreq.grid.plan import Plan, Span, checked_spans
 from bayesfreq.grid.source import Grid
 from bayesfreq.grid.timeline import Annual, Regular, timeline_of
-from bayesfreq.messages import Message, say
+from bayesfreq.messages import Message, not_used, say
 from bayesfreq.readers.netcdf import bounds_name
 from bayesfreq.records import unused as unused_reading
 from bayesfreq.records.entries import Peaks
@@ -69,7 +69,9 @@ def planned(grid: Grid, asked: Request) -> tuple[Plan, list[Message]]:
     if settings.history is not None:
         raise InputError("A history is one station's, and a grid takes none. Leave it out.")
     line, notes = timeline_of(grid.array, grid.time, grid.whole, rule.year_start, rule.min_coverage)
-    if isinstance(line, Annual) and rule.year_start and not notes:
+    if isinstance(line, Annual) and line.years is None:
+        notes += unused_reading.without_dates(year_start=rule.year_start)
+    elif isinstance(line, Annual) and rule.year_start and not notes:
         with suppress(InputError):  # without it, two dates fall in one year
             usual, _ = timeline_of(grid.array, grid.time, grid.whole)
             is_idle = isinstance(usual, Annual) and np.all(usual.years == line.years)
@@ -82,6 +84,10 @@ def planned(grid: Grid, asked: Request) -> tuple[Plan, list[Message]]:
         years = years[np.any([(years >= s[0]) & (years <= s[1]) for s in spans if s], axis=0)]
     if years is None and "year" in settings.covariates:
         raise InputError('The covariate "year" needs values with years.')
+    if settings.low_outliers not in (None, "none") and method not in ("ml", "ema", "bayes"):
+        reason = say("needs_censoring", "Only ml, ema and bayes can censor a value.")
+        notes.append(not_used("low_outliers", reason))
+        settings = replace(settings, low_outliers=None)
     probe = _probe(asked)
     (family,) = families_for(probe, asked.distribution, [method], settings)
     notes += [*told, *_tried(probe, family.name, method, settings), *_beyond(spans, years)]

@@ -85,9 +85,10 @@ def _paint(axes: Axes, array: xr.DataArray, colours: Colormap, norm: Normalize) 
     axes.set(
         xlabel=_label(across),
         ylabel=_label(up) if len(keys) > 1 else "",
-        facecolor=_SEA if array.ndim > 1 else "white",
+        facecolor=_SEA if array.ndim > 1 and min(array.shape) > 1 else "white",
     )
     axes.grid(array.ndim < 2)
+    axes.yaxis.set_visible(len(keys) > 1)
     for own, axis in ((across, axes.xaxis), (up, axes.yaxis))[: len(keys)]:
         if own.dtype.kind not in "fiu" and own.size <= 30:
             axis.set_ticks(range(own.size), [short(str(label), 14) for label in own.values])

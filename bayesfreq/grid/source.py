@@ -51,15 +51,18 @@ def grid_of(parts: Mapping[str, xr.Dataset], column: str | None, covariates: Seq
 
 
 def _variable(parts: Mapping[str, xr.Dataset], column: str | None, aside: set[str]) -> str:
-    timed = dict.fromkeys(
-        str(key)
-        for part in parts.values()
-        for key, own in part.data_vars.items()
-        if key not in {bounds_name(part, dim) for dim in part.dims}
-        and names.role(str(key)) != "year"
-        and not str(key).endswith(("_bnds", "_bounds"))
-        and (time_dimensions(own) or len(part.data_vars) == 1)
-    )
+    timed: dict[str, None] = {}
+    for part in parts.values():
+        bounds = {bounds_name(part, key) for key in part.coords}
+        held = {
+            str(key): own
+            for key, own in part.data_vars.items()
+            if key not in bounds and not str(key).endswith(("_bnds", "_bounds"))
+            if names.role(str(key)) != "year"
+        }
+        timed |= dict.fromkeys(
+            k for k, own in held.items() if time_dimensions(own) or len(held) == 1
+        )
     if column is not None:
         return find("variable", column, timed)
     if len(left := [name for name in timed if name not in aside]) > 1:

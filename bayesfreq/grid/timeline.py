@@ -1,5 +1,6 @@
 """What the times of a grid mean. They are read once, by the rules for a station's."""
 
+import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 
@@ -19,6 +20,7 @@ from bayesfreq.records.series import Kind, TimeSeries
 from bayesfreq.station.cautions import LONGEST_GAUGED
 
 _OFFSET = 0.25  # keeps a row's number from looking like a year or a mark for a gap
+_PARTS = re.compile(r"day|doy|dia|week|pentad|dekad|month|mes|season|quarter|hour|step|time", re.I)
 _OF_THE_PROBE = ("no_effect", "missing_values")
 
 
@@ -106,9 +108,15 @@ def _pooled(array: xr.DataArray, time: Hashable) -> tuple[Annual, list[Message]]
         level = xr.DataArray(np.zeros(len(own := index.unique(name))), {name: own.sort_values()})
         if time_dimensions(level):
             line, _ = timeline_of(level, name, xr.Dataset())
-            has_parts = any(names.role(str(key)) in ("month", "day") for key in index.names)
-            if isinstance(line, Annual) and not has_parts:
-                return _undated(time, len(index))
+            others = [key for key in index.names if key != name]
+            if isinstance(line, Annual) and not any(_PARTS.search(str(key)) for key in others):
+                note = say(
+                    "years_pooled",
+                    "Each of the {count} values of a cell counts as one year's extreme: {sizes}.",
+                    count=len(index),
+                    sizes=" × ".join(f"{len(index.unique(key))} {key}" for key in index.names),
+                )
+                return Annual(np.arange(len(index)), len(index), None), [note]
     raise InputError(
         f'"{time}" is stacked from {some(index.names)}. To pool members, take their annual '
         "extremes first, and stack those."

@@ -168,7 +168,9 @@ def to_record(source: Source | InputError, options: ReadOptions) -> Record:
     _check_extracted(source, options)
     idle = options.given("statistic", "window", "min_coverage", "absent")
     idle["separation"] = options.separation != Extraction.separation and options.observed is None
-    idle["min_coverage"] &= all(note.code != "years_partial" for note in source.notes)
+    idle["min_coverage"] &= all(
+        note.code not in ("years_partial", "years_whole") for note in source.notes
+    )
     is_listed = any(note.code == "peaks_listed" for note in source.notes)
     idle["observed"] = options.observed is not None and not is_listed
     notes = unused.without_days(**idle, timezone=options.timezone)

@@ -235,7 +235,18 @@ def _slice(
             raise InputError(f'--covariate "{key}" needs one value for each {time}.')
         covariates[key] = floats_of(along(column, time), options.missing)
     units = array.attrs.get("units")
-    return _series(series, name, options, units=units, covariates=covariates, notes=notes)
+    found = _series(series, name, options, units=units, covariates=covariates, notes=notes)
+    stated = time in whole.coords and {**whole[time].encoding, **whole[time].attrs}.get("bounds")
+    if isinstance(found, Record) and stated and netcdf.bounds_name(whole, time) is None:
+        note = say(
+            "bounds_not_seen",
+            "The times name bounds, {name}, that did not come with them, so a first or last year "
+            "that is only partly covered counts as whole. Give the Dataset that has the bounds, or "
+            "leave such years out.",
+            name=str(stated),
+        )
+        return replace(found, notes=(*found.notes, note))
+    return found
 
 
 def _covered(
@@ -263,7 +274,12 @@ def _whole_years(
     if len(starts) < 3 or np.median(np.diff(ordered).astype("timedelta64[s]") / day) < ANNUAL_DAYS:
         return series
     days = (ends - starts).astype("timedelta64[s]") / day
-    if not (short := days < min(least, 0.99) * np.median(days) - 1).any():
+    # Bounds may also be those of each year's own event or season, which have no usual length.
+    if (usual := np.median(days)) < 28 or np.mean(np.abs(days - usual) <= 2) < 0.7:
+        return series
+    if not (short := days < min(least, 0.99) * usual - 1).any():
+        whole = say("years_whole", "By its time bounds, every year has the coverage asked for.")
+        notes += [whole] * (least != ReadOptions.min_coverage)
         return series
     notes.append(
         say(

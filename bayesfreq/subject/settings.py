@@ -132,7 +132,8 @@ def _regional_skew(given: Any) -> Any:
             named.pop(key) for key in list(named) if key.lower() in ("mse", "regional_skew_mse")
         ]
         given = [*named.values(), *errors] if len(errors) == 1 else ()
-    if np.shape(given) != (2,):
+    is_list = isinstance(given, list | tuple) and not any(map(np.ndim, given))
+    if not (is_list or hasattr(given, "shape")) or np.shape(given) != (2,):
         raise InputError(
             "The regional skew needs two numbers, the skew and its mean square error: in that "
             'order, or named "mean" and "mse".'

@@ -164,3 +164,41 @@ def test_stacked_members_are_pooled_unless_they_are_days():
         quick(series().stack(all=["place", "time"]))
     with pytest.raises(bf.InputError, match="have no dates"):
         quick(series().drop_vars("time"))
+
+
+@pytest.mark.parametrize(
+    ("mark", "given", "packing"),
+    [(-999.9, (), (0.1, 0)), (-99.9, (), (0.1, np.float32(77.7))), (9.9, 9.9, (0.0031, 77.7))],
+)
+def test_a_mark_is_found_to_the_step_of_its_packing(mark, given, packing, tmp_path):
+    grid = gappy().round(1).clip(max=170)
+    stored = {
+        "dtype": "i2",
+        "scale_factor": packing[0],
+        "add_offset": packing[1],
+        "_FillValue": -32768,
+    }
+    grid.fillna(mark).to_netcdf(tmp_path / "x.nc", engine="h5netcdf", encoding={"rain": stored})
+    with xr.open_dataset(tmp_path / "x.nc") as packed:
+        np.testing.assert_array_equal(quick(packed, missing=given)["years"], grid.count("time"))
+        if not given:
+            lengths = [bf.fit(packed["rain"][:, 0, lon], "gumbel", "ml").n for lon in range(5)]
+            assert lengths == grid[:, 0].count("time").values.tolist() != [30] * 5
+
+
+def test_bounds_of_events_drop_no_year_and_lost_bounds_are_told():
+    grid = annual(shape=(1, 1))
+    starts, days = grid["time"].values, np.random.default_rng(0).integers(1, 90, 30)
+    bounds = np.column_stack([starts, starts + days.astype("timedelta64[D]")])
+    whole = grid.to_dataset().assign(spell=(("time", "nv"), bounds))
+    whole["time"].attrs["bounds"] = "spell"
+    assert quick(whole)["years"].item() == 30
+    with pytest.warns(bf.AnalysisWarning, match="did not come with them"):
+        quick(whole["rain"])
+
+
+def test_days_stacked_in_years_are_refused():
+    days = series()
+    days = days.assign_coords(year=days.time.dt.year, doy=days.time.dt.dayofyear)
+    with pytest.raises(bf.InputError, match="annual extremes first"):
+        quick(days.set_index(time=["year", "doy"]))

@@ -179,3 +179,13 @@ def test_a_bad_value_spoils_only_its_own_span(grid):
     spans = [(first, first + 11), (first + 12, first + 23)]
     result = bf.fit_grid(grid, "gumbel", "ml", spans=spans).squeeze()
     assert ["suspect_value" in meanings(result, span=span)[1] for span in (0, 1)] == [True, False]
+
+
+def test_low_outliers_that_cannot_be_censored_are_told():
+    with pytest.warns(bf.AnalysisWarning, match="Only ml, ema and bayes can censor"):
+        result = bf.fit_grid(annual(), "gev", "lmoments", low_outliers=45)
+    assert "low_outliers" not in meanings(result, lat=0, lon=0)[1]
+    result = bf.fit_grid(annual(), "gev", "ml", low_outliers=3000)
+    assert meanings(result, lat=0, lon=0) == ("failed", {"low_outliers"})
+    with pytest.raises(bf.InputError, match="two numbers"):
+        bf.fit_grid(annual(), "lp3", regional_skew=(annual()[0], 0.1))

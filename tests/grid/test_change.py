@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from grid_cases import annual, ends, series, station
+from grid_cases import annual, ends, meanings, series, station
 from scipy import stats
 
 import bayesfreq as bf
@@ -114,3 +114,25 @@ def test_a_change_that_cannot_be_had_is_refused(warming, options, cause):
     whole = xr.Dataset({"rain": grid, "height": grid[0].drop_vars("time"), **beside})
     with pytest.raises(bf.InputError, match=cause):
         bf.fit_grid(whole, column="rain", **options)
+
+
+@pytest.mark.parametrize(("mark", "missing"), [(-9999, ()), (1e20, ()), (77, 77)])
+def test_a_covariates_mark_for_a_gap_is_no_value(warming, mark, missing):
+    grid, spoilt = annual(years=40, shape=(1, 2)), warming.where(warming.year != 1990, mark)
+    options = {"method": "ml", "location": "g", "missing": missing}
+    with pytest.raises(bf.InputError, match="known in every year"):
+        bf.fit_grid(xr.Dataset({"rain": grid, "g": spoilt}), **options)
+    local = xr.concat([spoilt, warming], grid["lon"])
+    result = bf.fit_grid(xr.Dataset({"rain": grid, "g": local}), **options)
+    assert meanings(result, lat=0, lon=0) == ("failed", {"bad_covariate"})
+    assert result["change"][:, 0, 1].notnull().all()
+
+
+@pytest.mark.filterwarnings("error::FutureWarning")
+def test_pooled_members_take_their_own_covariate(warming):
+    members = xr.concat([annual(seed, 40, (1, 1)) for seed in (0, 1)], "member")
+    index = xr.DataArray([warming.values, -warming.values], dims=["member", "time"])
+    pooled = members.assign_coords(g=index).stack(all=["member", "time"])
+    result = bf.fit_grid(pooled, "normal", "ml", location="g")
+    slope = stats.linregress(pooled["g"], pooled.values.ravel()).slope
+    assert result["location_g"].item() == pytest.approx(slope, rel=1e-4)

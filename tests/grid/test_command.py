@@ -167,6 +167,8 @@ def test_a_covariate_at_other_places_is_refused(cli):
     other = (whole.rename(rain="tas").assign(tas=np.sin(grid))).isel(site=[2, 0, 1])
     words = "grid", saved(whole), saved(other, "tas.nc"), "--covariate", "tas"
     assert '"name" differs' in cli(*words, status=2).stderr
+    saved(other.drop_vars("name").assign_coords(site=list("cab")), "tas.nc")
+    assert "cannot be matched" in cli(*words, status=2).stderr
     fits = json.loads(cli("grid", "grid.nc", *QUICK, "--format", "json").stdout)["fits"]
     assert [fit["station"] for fit in fits] == list("abc")
 
@@ -179,3 +181,15 @@ def test_members_may_have_a_file_each(cli):
         expected = bf.fit_grid(annual(1), "gumbel", "lmoments", return_periods=100)
         np.testing.assert_array_equal(ends(found, realization=1), ends(expected))
     assert "realization = 0" in Path("out/report.html").read_text(encoding="utf-8")
+
+
+def test_years_or_experiments_may_have_a_file_each(cli):
+    grid = annual(years=10)
+    expected = estimates(cli("grid", saved(grid), *QUICK, "--format", "json"))
+    for year, own in enumerate(grid):
+        bounds = own["time"].values + np.array([0, 365], "timedelta64[D]")
+        saved(own.to_dataset().assign(time_bnds=("nv", bounds)), f"y{year}.nc")
+    for name, part in (("past", grid[:4]), ("future", grid[4:])):
+        saved(part.assign_coords(experiment=name), f"e{name}.nc")
+    for pattern in ("y?.nc", "e*.nc"):
+        assert estimates(cli("grid", pattern, *QUICK, "--format", "json")) == expected

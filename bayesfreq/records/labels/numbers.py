@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from bayesfreq.arrays import Floats
+from bayesfreq.arrays import Bools, Floats
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Message, say
 from bayesfreq.records.labels.cells import Cells, Column, Exact, Lines, distinct
@@ -176,16 +176,27 @@ def as_written(values: np.ndarray) -> Floats:
     return wide
 
 
-def without_marks(values: Floats, missing: Sequence[str] = ()) -> Floats:
-    """The values with NaN for -9999 and its kin, and for the numbers among `missing`."""
+def _near(values: Floats, marks: Sequence[float], step: float) -> Bools:
+    found = np.zeros(values.shape, dtype=bool)
+    for mark in marks:
+        slack = _UNPACKING * abs(mark) if mark % 1 or abs(mark) > 1e15 else 0.0
+        found |= np.abs(values - mark) <= max(slack, step / 2)
+    return found
+
+
+def without_marks(values: Floats, missing: Sequence[str] = (), step: float = 0.0) -> Floats:
+    """The values with NaN for -9999 and its kin, and for the numbers among `missing`.
+
+    Values that were packed in whole `step`s hold a mark only to the nearest of them.
+    """
     extra = [_number(mark.replace(",", "."), ".") for mark in missing]
-    gaps = np.isin(values, _SENTINELS)
-    for mark in (mark for mark in extra if mark is not None):
-        gaps |= np.abs(values - mark) <= _UNPACKING * abs(mark) * (
-            mark % 1 != 0 or abs(mark) > 1e15
-        )
+    gaps = _near(values, [mark for mark in extra if mark is not None], step)
     gaps |= np.abs(values - _NETCDF_FILL) <= 1e-5 * _NETCDF_FILL
-    short = np.isin(values, _SHORT_SENTINELS)
+    if not np.any(values < 0):
+        return np.where(gaps, np.nan, values)
+    # With a coarse step, a real value could not be told from one of the usual marks.
+    gaps |= _near(values, _SENTINELS, step := step * (step <= 0.1 + 1e-6))
+    short = _near(values, _SHORT_SENTINELS, step)
     # Among other negative values, -99 may be real.
     if not np.any((values < 0) & ~gaps & ~short):
         gaps |= short

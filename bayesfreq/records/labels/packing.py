@@ -39,6 +39,13 @@ def unpacked(array: "xr.DataArray") -> "xr.DataArray":
     return result
 
 
+def packing_step(array: "xr.DataArray") -> float:
+    """The least difference between two values that were packed as integers; else zero."""
+    stored = {**array.encoding, **array.attrs}
+    is_packed = np.dtype(array.encoding.get("dtype", array.dtype)).kind in "iu"
+    return float(np.abs(_numbers(stored.get("scale_factor"))).max(initial=0)) if is_packed else 0.0
+
+
 def _numbers(attribute: ArrayLike | None) -> Floats:
     with suppress(TypeError, ValueError):
         words = attribute.replace(",", " ").split() if isinstance(attribute, str) else attribute

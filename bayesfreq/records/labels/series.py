@@ -12,7 +12,7 @@ from bayesfreq.messages import Message
 from bayesfreq.records.dates import EPOCH, SINCE, Times, calendar_of
 from bayesfreq.records.labels import names
 from bayesfreq.records.labels.numbers import as_cell, as_written, without_marks
-from bayesfreq.records.labels.packing import unpacked, valid_values
+from bayesfreq.records.labels.packing import packing_step, unpacked, valid_values
 from bayesfreq.records.labels.times import (
     Stamps,
     is_compact_date,
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 TIME_ROLES = ("year", "date", "time", "day")
+_STEP = "bayesfreq packing"
 SERIES_NOTES = "bayesfreq notes"  # the key in a series' attrs
 
 
@@ -149,7 +150,7 @@ def floats_of(series: "pd.Series", missing: tuple[str, ...] = ()) -> Floats:
         values = widened(series).to_numpy(dtype=float, na_value=np.nan, copy=True)
     except (TypeError, ValueError) as error:
         raise InputError(f"the values must be numbers ({error}).") from None
-    return without_marks(values, missing)
+    return without_marks(values, missing, series.attrs.get(_STEP, 0.0))
 
 
 def measurements(series: "pd.Series", notes: list[Message]) -> Floats:
@@ -172,5 +173,5 @@ def along(array: "xr.DataArray", time: Hashable) -> "pd.Series":
         series.index = array[beside[0]].to_index().rename(beside[0])
     elif time not in array.coords:
         series.index = range(len(series))
-    series.attrs[SERIES_NOTES] = notes
+    series.attrs |= {SERIES_NOTES: notes, _STEP: packing_step(array)}
     return series
