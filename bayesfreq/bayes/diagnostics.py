@@ -92,15 +92,15 @@ def health_warnings(label: str, diagnostics: Mapping[str, float]) -> list[Messag
                 rhat=diagnostics["rhat"],
             )
         )
-    if diagnostics.get("other_peaks", 0) > _NOTABLE:
+    if diagnostics.get("other_modes", 0) > _NOTABLE:
         warnings.append(
             say(
-                "several_peaks",
-                "The {fit} posterior has separate peaks, and the lesser hold about {share:.0%} of "
+                "several_modes",
+                "The {fit} posterior has separate modes, and the lesser hold about {share:.0%} of "
                 "it. The importance sampler covers them all; NUTS may keep to one. The record may "
                 "be of two populations, or at odds with the prior: do not design on one curve.",
                 fit=label,
-                share=diagnostics["other_peaks"],
+                share=diagnostics["other_modes"],
             )
         )
     if not diagnostics["ess"] >= MIN_ESS:

@@ -9,7 +9,7 @@ from bayesfreq.arrays import Floats, middle
 from bayesfreq.batching import Steps, Task
 from bayesfreq.bayes.diagnostics import chain_health, health_warnings
 from bayesfreq.bayes.importance import batch_size, sample_many
-from bayesfreq.bayes.modes import laplace, single_peaks
+from bayesfreq.bayes.modes import laplace, single_modes
 from bayesfreq.bayes.posterior import LogPosterior, Regional, default_normals, with_prior
 from bayesfreq.bayes.priors import Prior
 from bayesfreq.bayes.sampling import Sampling, sample
@@ -81,7 +81,7 @@ def pose(record: Record, model: Model, prior: Prior, regional: Regional | None =
 def _starts(problem: Problem, likelihoods: Likelihoods, data: Data) -> Floats:
     """The classical starts, and the same moved to the centres of the beliefs.
 
-    A belief far from the record can make a peak of its own, where a wide spread reconciles them.
+    A belief far from the record can make a mode of its own, where a wide spread reconciles them.
     """
     likelihood, points = likelihoods.whole, start_table(likelihoods)
     if not problem.prior.is_informative:
@@ -150,8 +150,8 @@ def fit_bayes(
 
 def _modes(problems: Sequence[Problem]) -> Iterator[Floats | FitError]:
     batch = targets(problems)
-    peaks, which = single_peaks(batch)
-    found = dict(zip(which.tolist(), peaks.points, strict=True))
+    modes, which = single_modes(batch)
+    found = dict(zip(which.tolist(), modes.points, strict=True))
     for index, target in enumerate(batch.each):
         try:
             yield found[index] if index in found else laplace(target)[0]

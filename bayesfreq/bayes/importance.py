@@ -3,7 +3,7 @@
 Many records go through each array call. Each has a Student-t proposal, which starts at its mode
 and is refitted to its own weighted points. Weights are Pareto-smoothed, and their k and their
 effective number are the check. A record that fails it gets more points, and then a mixture, which
-one with several peaks gets at once.
+one with several modes gets at once.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,7 +15,7 @@ import numpy as np
 from bayesfreq.arrays import Floats, Ints
 from bayesfreq.bayes.diagnostics import MAX_PARETO_K, MIN_ESS
 from bayesfreq.bayes.mixture import Mixture, around_each, refitted
-from bayesfreq.bayes.modes import impossible, other_peaks, peaks_of, single_peaks
+from bayesfreq.bayes.modes import impossible, modes_of, other_modes, single_modes
 from bayesfreq.bayes.proposal import Proposals, rotation
 from bayesfreq.bayes.single import quickly
 from bayesfreq.bayes.target import CHAINS, Sample, Target, Targets
@@ -80,13 +80,13 @@ def _sample(points: Floats, found: Smoothed, row: int, offset: float, order: Int
 
 def _at_modes(targets: Targets, seeds: Sequence[int]) -> tuple[Proposals, Ints]:
     """The proposals, and the records that have one."""
-    (count, _, size), (peaks, which) = targets.starts.shape, single_peaks(targets)
+    (count, _, size), (modes, which) = targets.starts.shape, single_modes(targets)
     centres, roots = np.zeros((count, size)), np.zeros((count, size, size))
     # Newton's differences magnify a record's last bits, and single precision would again. From a
     # coarse start, other units or another datum draw the very same points.
-    step = np.exp2(np.floor(np.log2(peaks.sds.min(axis=1, keepdims=True)))) / _COARSE
-    centres[which] = np.round(peaks.points / step) * step
-    roots[which] = np.round(peaks.roots @ peaks.axes.swapaxes(1, 2) / step[:, None]) * step[:, None]
+    step = np.exp2(np.floor(np.log2(modes.sds.min(axis=1, keepdims=True)))) / _COARSE
+    centres[which] = np.round(modes.points / step) * step
+    roots[which] = np.round(modes.roots @ modes.axes.swapaxes(1, 2) / step[:, None]) * step[:, None]
     return Proposals(centres, roots, np.array([rotation(seed, size) for seed in seeds])), which
 
 
@@ -125,14 +125,14 @@ def _by_students(targets: Targets, draws: int, seeds: Sequence[int]) -> dict[int
 
 
 def _by_mixture(target: Target, draws: int, seed: int) -> Sample:
-    rng, peaks = np.random.default_rng(seed), peaks_of(target)
-    count, size = peaks.points.shape
-    mixture = at_peaks = Mixture(np.full(count, 1 / count), peaks.points, 1.1 * peaks.roots)
+    rng, modes = np.random.default_rng(seed), modes_of(target)
+    count, size = modes.points.shape
+    mixture = at_each = Mixture(np.full(count, 1 / count), modes.points, 1.1 * modes.roots)
 
     def adapted(points: Floats, log_weights: Floats, components: int) -> Mixture:
         if count == 1:
             return refitted(points, log_weights, components, rng)
-        return around_each(at_peaks, points, log_weights)
+        return around_each(at_each, points, log_weights)
 
     def weighed(length: int) -> tuple[Floats, Floats]:
         points = mixture.draw(rng, length)
@@ -157,4 +157,4 @@ def _by_mixture(target: Target, draws: int, seed: int) -> Sample:
         # The heavy weights mark what the proposal has missed.
         mixture = adapted(points, 1.2 * log_weights, _COMPONENTS + 2)
     sample = _sample(points[possible], found, 0, rng.random(), rng.permutation(wanted))
-    return replace(sample, diagnostics={**sample.diagnostics, **other_peaks(peaks)})
+    return replace(sample, diagnostics={**sample.diagnostics, **other_modes(modes)})

@@ -62,19 +62,19 @@ def refitted(points: Floats, log_weights: Floats, count: int, rng: np.random.Gen
     )
 
 
-def around_each(peaks: Mixture, points: Floats, log_weights: Floats) -> Mixture:
-    """A close component and a wide one for each peak, fitted to the points that are nearest it.
+def around_each(modes: Mixture, points: Floats, log_weights: Floats) -> Mixture:
+    """A close component and a wide one for each mode, fitted to the points that are nearest it.
 
-    A refit to all the points at once would drop a light peak, or spread over the gap between two.
+    A refit to all the points at once would drop a light mode, or spread over the gap between two.
     """
-    owners, weights = peaks.log_terms(points).argmax(axis=0), normalised(log_weights)
-    centres, roots, masses = peaks.centres.copy(), peaks.roots.copy(), np.zeros(len(peaks.shares))
-    for peak in range(len(masses)):
-        own = (owners == peak) & np.isfinite(log_weights)
-        masses[peak] = weights[own].sum()
+    owners, weights = modes.log_terms(points).argmax(axis=0), normalised(log_weights)
+    centres, roots, masses = modes.centres.copy(), modes.roots.copy(), np.zeros(len(modes.shares))
+    for mode in range(len(masses)):
+        own = (owners == mode) & np.isfinite(log_weights)
+        masses[mode] = weights[own].sum()
         if own.sum() > 20 * points.shape[1]:
             fitted = refitted(points[own], log_weights[own], 1, np.random.default_rng(0))
-            centres[peak], roots[peak] = fitted.centres[0], fitted.roots[0]
+            centres[mode], roots[mode] = fitted.centres[0], fitted.roots[0]
     shares = 0.85 * masses + 0.15 / len(masses)
     return Mixture(
         np.append(0.8 * shares, 0.2 * shares),

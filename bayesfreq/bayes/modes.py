@@ -1,6 +1,6 @@
-"""A posterior's peaks, climbed to from every start.
+"""A posterior's modes, climbed to from every start.
 
-No check of a sample can see a peak that the sampler never came near, so they are looked for first.
+No check of a sample can see a mode that the sampler never came near, so they are looked for first.
 """
 
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from bayesfreq.likelihood.newton import Summits, maximise
 from bayesfreq.messages import say
 
 _NEAR, _APART = 2.5, 4.0  # standard deviations
-_SLIGHT = 1e-4  # a peak's mass, beside the greatest one's
+_SLIGHT = 1e-4  # a mode's mass, beside the greatest one's
 _STEPS = 30
 
 
@@ -28,7 +28,7 @@ def impossible() -> FitError:
 
 
 @dataclass(frozen=True)
-class Peaks:
+class Modes:
     """Where searches ended, with the principal axes and standard deviations of their curvature."""
 
     points: Floats
@@ -38,7 +38,7 @@ class Peaks:
     interior: Bools
 
     @classmethod
-    def of(cls, found: Summits, rows: int) -> "Peaks":
+    def of(cls, found: Summits, rows: int) -> "Modes":
         curvature, axes = np.linalg.eigh(-found.hessians)
         # At a wall or a corner: start small, and let the sampler adapt.
         curvature = np.where(
@@ -47,8 +47,8 @@ class Peaks:
         sds = 1 / np.sqrt(np.maximum(curvature, 0.1))
         return cls(found.points, found.values, axes, sds, found.interior)
 
-    def __getitem__(self, which: Ints) -> "Peaks":
-        return Peaks(*(own[which] for own in vars(self).values()))
+    def __getitem__(self, which: Ints) -> "Modes":
+        return Modes(*(own[which] for own in vars(self).values()))
 
     @property
     def roots(self) -> Floats:
@@ -59,12 +59,12 @@ class Peaks:
         return self.values + np.log(self.sds).sum(axis=1)
 
     def distance(self, points: Floats, which: Ints) -> Floats:
-        """Of each point from its own peak, in standard deviations."""
+        """Of each point from its own mode, in standard deviations."""
         along = ((points - self.points[which])[:, None] @ self.axes[which])[:, 0] / self.sds[which]
         return np.sqrt((along * along).sum(axis=1))
 
 
-def peaks_of(target: Target) -> Peaks:
+def modes_of(target: Target) -> Modes:
     """The highest, and then any others that stand apart from it and have some mass.
 
     Only a simple target has others: the rest have ridges, on which searches end anywhere.
@@ -74,44 +74,44 @@ def peaks_of(target: Target) -> Peaks:
     if not len(starts):
         raise impossible()
     found = maximise(lambda points, _: target.at(points), starts, steps=_STEPS, tolerance=1e-2)
-    peaks, order = (
-        Peaks.of(found, target.rows),
+    modes, order = (
+        Modes.of(found, target.rows),
         np.argsort(-found.values - found.interior, kind="stable"),
     )
-    kept, masses = order[:1], peaks.log_masses
+    kept, masses = order[:1], modes.log_masses
     for other in order[1:] if target.is_simple else ():
-        is_apart = peaks.distance(peaks.points[[other]], kept).min() > _APART
+        is_apart = modes.distance(modes.points[[other]], kept).min() > _APART
         if is_apart and masses[other] - masses[kept[0]] > np.log(_SLIGHT):
             kept = np.append(kept, other)
-    return peaks[kept]
+    return modes[kept]
 
 
 def laplace(target: Target) -> tuple[Floats, Floats]:
     """The highest mode, and a square root of the covariance that its curvature gives."""
-    peaks = peaks_of(target)
-    return peaks.points[0], peaks.roots[0]
+    modes = modes_of(target)
+    return modes.points[0], modes.roots[0]
 
 
-def other_peaks(peaks: Peaks) -> dict[str, float]:
+def other_modes(modes: Modes) -> dict[str, float]:
     """The diagnostic of a posterior that has them: roughly the share of all but the greatest."""
-    masses = peaks.log_masses[peaks.interior]
+    masses = modes.log_masses[modes.interior]
     if len(masses) < 2:
         return {}
-    return {"other_peaks": float(1 - 1 / np.exp(masses - masses.max()).sum())}
+    return {"other_modes": float(1 - 1 / np.exp(masses - masses.max()).sum())}
 
 
 @np.errstate(all="ignore")
-def single_peaks(targets: Targets) -> tuple[Peaks, Ints]:
-    """The peak of each record that has one, and no other to speak of; and which those are.
+def single_modes(targets: Targets) -> tuple[Modes, Ints]:
+    """The mode of each record that has one, and no other to speak of; and which those are.
 
-    The best start climbs first, and the others only until they come near its peak.
+    The best start climbs first, and the others only until they come near its mode.
     """
     starts, rows = targets.starts, targets.stack.rows
     heights = targets.at(starts, np.arange(len(starts)))
     which = np.flatnonzero(np.isfinite(heights).any(axis=1))
     first = heights[which].argmax(axis=1)
 
-    def climbed(points: Floats, owners: Ints, near: Peaks | None = None) -> Peaks:
+    def climbed(points: Floats, owners: Ints, near: Modes | None = None) -> Modes:
         found = maximise(
             lambda at, i: targets.at(at, which[owners[i]]),
             points,
@@ -119,14 +119,14 @@ def single_peaks(targets: Targets) -> tuple[Peaks, Ints]:
             tolerance=0.1,
             is_known=None if near is None else lambda at, i: near.distance(at, owners[i]) < _NEAR,
         )
-        return Peaks.of(found, rows)
+        return Modes.of(found, rows)
 
-    peaks = climbed(starts[which, first], np.arange(len(which)))
+    modes = climbed(starts[which, first], np.arange(len(which)))
     owners, places = np.nonzero(np.isfinite(heights[which]))
     points = starts[which[owners], places]
-    is_far = (places != first[owners]) & (peaks.distance(points, owners) >= _NEAR)
-    others, owners = climbed(points[is_far], owners[is_far], peaks), owners[is_far]
-    is_rival = peaks.distance(others.points, owners) > _APART
-    is_rival &= others.log_masses - peaks.log_masses[owners] > np.log(_SLIGHT)
+    is_far = (places != first[owners]) & (modes.distance(points, owners) >= _NEAR)
+    others, owners = climbed(points[is_far], owners[is_far], modes), owners[is_far]
+    is_rival = modes.distance(others.points, owners) > _APART
+    is_rival &= others.log_masses - modes.log_masses[owners] > np.log(_SLIGHT)
     single = np.setdiff1d(np.arange(len(which)), owners[is_rival])
-    return peaks[single], which[single]
+    return modes[single], which[single]

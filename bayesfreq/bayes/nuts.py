@@ -8,7 +8,7 @@ import numpy as np
 from bayesfreq.arrays import Floats
 from bayesfreq.bayes import kernel
 from bayesfreq.bayes.diagnostics import chain_health, is_healthy
-from bayesfreq.bayes.modes import other_peaks, peaks_of
+from bayesfreq.bayes.modes import modes_of, other_modes
 from bayesfreq.bayes.target import CHAINS, Sample, Target
 from bayesfreq.compat import nutpie_model, nutpie_module
 from bayesfreq.errors import FitError
@@ -94,8 +94,8 @@ def _run(
 
 def sample_nuts(target: Target, draws: int, seed: int) -> Sample:
     """Four chains of `draws` each."""
-    peaks = peaks_of(target)
-    centre, root = peaks.points[0], peaks.roots[0]
+    modes = modes_of(target)
+    centre, root = modes.points[0], modes.roots[0]
     for attempt in _ATTEMPTS:
         sample = _run(target, centre, root, draws, seed, attempt)
         if is_healthy(sample.diagnostics, draws):
@@ -106,5 +106,5 @@ def sample_nuts(target: Target, draws: int, seed: int) -> Sample:
             centre, root = points.mean(axis=0), axes * np.sqrt(variances)
     return replace(
         sample,
-        diagnostics={**sample.diagnostics, "target_accept": attempt[0], **other_peaks(peaks)},
+        diagnostics={**sample.diagnostics, "target_accept": attempt[0], **other_modes(modes)},
     )

@@ -21,7 +21,7 @@ Formula: TypeAlias = Callable[[Ops, Vector, Data], Array]
 class Target:
     """A log-density over the `free` coordinates, with points to start from.
 
-    It `is_simple` if it should have one rounded peak, and `is_unit_free` if its numbers are the
+    It `is_simple` if it should have one rounded mode, and `is_unit_free` if its numbers are the
     same in any units of the record.
     """
 

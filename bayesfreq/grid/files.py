@@ -1,6 +1,7 @@
 """Opening a grid's files, and joining the parts of one variable."""
 
 import glob
+import math
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
@@ -9,11 +10,13 @@ import xarray as xr
 
 from bayesfreq.errors import InputError
 from bayesfreq.grid.marks import STEP, without_gaps
+from bayesfreq.grid.timeline import time_dimensions
 from bayesfreq.messages import some
 from bayesfreq.readers.netcdf import bounds_name
 from bayesfreq.records.labels import names
 
 _ALIKE = ("units", "scale_factor", "add_offset")
+_STRIP_CELLS, _STRIP_VALUES = 2000, 2_000_000
 _PLACING = ("lat", "latitude", "lon", "longitude")
 
 
@@ -64,7 +67,7 @@ def joined(parts: Mapping[str, xr.Dataset], name: str) -> xr.Dataset:
     for key in _ALIKE:
         if len(found := {str(own[name].attrs.get(key)) for own in holding.values()}) > 1:
             raise InputError(f'The files differ in the {key} of "{name}": {some(sorted(found))}.')
-    plain = [without_gaps(own.chunk(), name) for own in holding.values()]
+    plain = [without_gaps(_in_strips(own, name), name) for own in holding.values()]
     keys = _differing(plain)
     try:
         whole = _combined(
@@ -77,6 +80,24 @@ def joined(parts: Mapping[str, xr.Dataset], name: str) -> xr.Dataset:
         whole = _combined([own.drop_vars(keys) for own in plain], name, holding)
     whole.variables[name].encoding = {STEP: max(own[name].encoding[STEP] for own in plain)}
     return whole.set_coords(name) if name in first.coords else whole
+
+
+def block(shape: Sequence[int], cells: int) -> list[int]:
+    """The shape of up to so many cells, whole in the last dimensions as files usually are."""
+    sizes = []
+    for size in reversed(shape):
+        sizes.append(max(min(size, cells), 1))
+        cells //= size
+    return sizes[::-1]
+
+
+def _in_strips(part: xr.Dataset, name: str) -> xr.Dataset:
+    """In chunks of a few cells, so that reading some cells does not read every file whole."""
+    array, times = part[name], time_dimensions(part[name])
+    places = {dim: size for dim, size in array.sizes.items() if dim not in times}
+    length = max(math.prod(array.sizes[dim] for dim in times), 1)
+    sizes = block(list(places.values()), min(_STRIP_CELLS, _STRIP_VALUES // length))
+    return part.chunk(dict(zip(places, sizes, strict=True)))
 
 
 def _combined(parts: Sequence[xr.Dataset], name: str, holding: Collection[str]) -> xr.Dataset:
@@ -115,13 +136,9 @@ def _differing(parts: Sequence[xr.Dataset]) -> list[Hashable]:
 
 def _along(part: xr.Dataset, name: str, keys: Sequence[Hashable]) -> xr.Dataset:
     labels = {key: part[key].variable.set_dims([keys[0]]) for key in keys}
-    moving, rest = (
-        [name, *filter(None, (bounds_name(part, key) for key in keys))],
-        part.drop_vars(keys),
-    )
-    return rest.assign({key: rest[key].expand_dims([keys[0]]) for key in moving}).assign_coords(
-        labels
-    )
+    rest, bounds = part.drop_vars(keys), (bounds_name(part, key) for key in keys)
+    moved = {key: rest[key].expand_dims([keys[0]]) for key in (name, *filter(None, bounds))}
+    return rest.assign(moved).assign_coords(labels)
 
 
 def _with_its_own(part: xr.Dataset, name: str) -> xr.Dataset:

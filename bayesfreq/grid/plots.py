@@ -69,46 +69,35 @@ def _positions(array: xr.DataArray) -> Floats:
     return array.values.astype(float) if array.dtype.kind in "fiu" else np.arange(float(array.size))
 
 
-def _paint(axes: Axes, array: xr.DataArray, colours: Colormap, norm: Normalize) -> ScalarMappable:
+def _framed(axes: Axes, array: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
+    """Label the axes, and give the cells' positions across and up."""
     keys = _geographic(array) or list(array.dims)[::-1]
-    across, up = array[keys[0]], array[keys[-1]]
-    x, y = _positions(across), _positions(up) * (len(keys) > 1)
-    is_globe = (
-        str(keys[0]).lower() in _ALIASES["longitude"]
-        or across.attrs.get("standard_name") == "longitude"
-    )
-    if is_globe:
-        x = _unwrapped(x)
-        axes.set_aspect(
-            1 / max(np.cos(np.radians(y.mean())), 0.2), "box" if array.ndim > 1 else "datalim"
-        )
-    axes.set(
-        xlabel=_label(across),
-        ylabel=_label(up) if len(keys) > 1 else "",
-        facecolor=_SEA if array.ndim > 1 and min(array.shape) > 1 else "white",
-    )
-    axes.grid(array.ndim < 2)
-    axes.yaxis.set_visible(len(keys) > 1)
-    for own, axis in ((across, axes.xaxis), (up, axes.yaxis))[: len(keys)]:
+    across, up, is_map = array[keys[0]], array[keys[-1]], len(keys) > 1
+    x, y = _positions(across), _positions(up) * is_map
+    names = str(keys[0]).lower(), across.attrs.get("standard_name")
+    if any(name in _ALIASES["longitude"] for name in names):
+        x, stretch = _unwrapped(x), 1 / max(np.cos(np.radians(y.mean())), 0.2)
+        axes.set_aspect(stretch, "box" if array.ndim > 1 else "datalim")
+    axes.set(xlabel=_label(across), ylabel=_label(up))
+    axes.yaxis.set_visible(is_map)
+    for own, axis in ((across, axes.xaxis), (up, axes.yaxis)):
         if own.dtype.kind not in "fiu" and own.size <= 30:
             axis.set_ticks(range(own.size), [short(str(label), 14) for label in own.values])
-    if (
-        array.ndim > 1
-        and min(array.shape) > 1
-        and across.ndim == up.ndim == 1
-        and across.dims != up.dims
-    ):
-        values = array.transpose(up.dims[0], across.dims[0]).values[np.argsort(y)][:, np.argsort(x)]
+    return across.copy(data=x), up.copy(data=y)
+
+
+def _paint(axes: Axes, array: xr.DataArray, colours: Colormap, norm: Normalize) -> ScalarMappable:
+    """As a mesh where the cells make one, and else as dots."""
+    (across, up), is_mesh = _framed(axes, array), array.ndim > 1 and min(array.shape) > 1
+    axes.grid(not is_mesh)
+    axes.set_facecolor(_SEA if is_mesh else "white")
+    if is_mesh and across.ndim == up.ndim == 1 and across.dims != up.dims:
+        x, y = across.values, up.values
+        values = array.transpose(*up.dims, *across.dims).values[np.argsort(y)][:, np.argsort(x)]
         return axes.pcolormesh(np.sort(x), np.sort(y), values, cmap=colours, norm=norm)
-    x, y = (
-        own.copy(data=at).broadcast_like(array).transpose(*array.dims).values
-        for own, at in ((across, x), (up, y))
-    )
-    if (
-        array.ndim > 1
-        and min(array.shape) > 1
-        and max(np.abs(np.diff(x, axis=i)).max() for i in (0, 1)) < np.ptp(x) / 2
-    ):
+    x, y = (own.broadcast_like(array).transpose(*array.dims).values for own in (across, up))
+    # A mesh that is cut at the date line would have cells as wide as the map.
+    if is_mesh and max(np.abs(np.diff(x, axis=i)).max() for i in (0, 1)) < np.ptp(x) / 2:
         return axes.pcolormesh(_corners(x), _corners(y), array.values, cmap=colours, norm=norm)
     size = np.clip(40_000 / array.size, 1, 120)
     return axes.scatter(x, y, size, array.values, cmap=colours, norm=norm, linewidths=0)

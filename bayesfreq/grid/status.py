@@ -35,7 +35,7 @@ FLAGS = {
     "limits_missing": "no_limits_irregular no_limits_heavy_tail no_limits_on_edge "
     "no_bootstrap_limits limit_not_found",
     "poor_sample": "divergences chains_disagree few_effective_draws refits_failed",
-    "several_peaks": "several_peaks",
+    "several_modes": "several_modes",
     "prior_conflict": "prior_conflict prior_conflict_belief prior_pulls_against_record",
     "covariate_extrapolated": "covariate_extrapolated",
     "no_solution": "no_maximum no_maximum_with_covariates no_maximum_spacings "

@@ -13,6 +13,7 @@ from bayesfreq.arrays import Floats
 from bayesfreq.errors import InputError, apart
 from bayesfreq.grid.cells import fit_cells
 from bayesfreq.grid.covariates import YEAR
+from bayesfreq.grid.files import block
 from bayesfreq.grid.plan import Plan
 from bayesfreq.grid.source import Grid
 from bayesfreq.results.base import Result
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from bayesfreq.display.plot import Plot
 
 STAGE, NUMBER = "cells", "bayesfreq number"
-_SLAB_CELLS, _SLAB_VALUES = 20_000, 60_000_000  # that are read at once
+_SLAB_CELLS, _SLAB_VALUES = 20_000, 40_000_000  # that are read at once
 _JOB_CELLS, _SLOW_JOB_CELLS, _JOB_VALUES = 500, 20, 4_000_000
 
 
@@ -62,7 +63,7 @@ def lazy_table(grid: Grid, plan: Plan, covariates: Sequence[xr.DataArray]) -> xr
     array = grid.array
     if len(array.chunksizes[grid.time]) > 1:
         most = [max(array.chunksizes[dim]) for dim in grid.dims]
-        sizes = _block(most, max(_SLAB_VALUES // 4 // array.sizes[grid.time], 1))
+        sizes = block(most, max(_SLAB_VALUES // 4 // array.sizes[grid.time], 1))
         array = array.chunk({grid.time: -1, **dict(zip(grid.dims, sizes, strict=True))})
     chunks = {**array.chunksizes, YEAR: (covariates[0].sizes[YEAR],) if covariates else ()}
     return xr.apply_ufunc(
@@ -78,18 +79,9 @@ def lazy_table(grid: Grid, plan: Plan, covariates: Sequence[xr.DataArray]) -> xr
     )
 
 
-def _block(shape: Sequence[int], cells: int) -> list[int]:
-    """The shape of up to so many cells, whole in the last dimensions as files usually are."""
-    sizes = []
-    for size in reversed(shape):
-        sizes.append(max(min(size, cells), 1))
-        cells //= size
-    return sizes[::-1]
-
-
 def _slabs(grid: Grid) -> Iterator[tuple[slice, ...]]:
     cells = min(_SLAB_CELLS, _SLAB_VALUES // grid.array.sizes[grid.time])
-    steps = zip(grid.shape, _block(grid.shape, cells), strict=True)
+    steps = zip(grid.shape, block(grid.shape, cells), strict=True)
     return product(*([slice(i, i + step) for i in range(0, size, step)] for size, step in steps))
 
 

@@ -137,17 +137,17 @@ def two_populations(low, high):
     return np.append(cluster(100, low), cluster(200, high)).round(1)
 
 
-def test_each_peak_of_a_posterior_gets_its_share():
+def test_each_mode_of_a_posterior_gets_its_share():
     """By quadrature over the bound, the scale and xi, a fifth of the mass has xi > 0."""
     fit = bf.fit(two_populations(31, 29), "gev", sampler="importance")
     assert np.mean(fit.uncertainty.samples[:, 2] > 0) == pytest.approx(0.20, abs=0.025)
     assert fit.quantiles(100)["upper"].item() == pytest.approx(3813, rel=0.15)
-    assert "several_peaks" in [warning.code for warning in fit.warnings]
+    assert "several_modes" in [warning.code for warning in fit.warnings]
 
 
 @pytest.mark.bayes
-def test_nuts_warns_of_a_peak_that_it_may_not_visit():
-    assert "several_peaks" in [own.code for own in bf.fit(two_populations(31, 29), "gev").warnings]
+def test_nuts_warns_of_a_mode_that_it_may_not_visit():
+    assert "several_modes" in [own.code for own in bf.fit(two_populations(31, 29), "gev").warnings]
 
 
 @pytest.mark.parametrize(
@@ -157,7 +157,7 @@ def test_nuts_warns_of_a_peak_that_it_may_not_visit():
         (bf.Prior(quantiles={100: (10_000, 529)}), [8702, 7568, 9819]),
     ],
 )
-def test_a_far_belief_has_a_peak_of_its_own(examples, prior, by_quadrature):
+def test_a_far_belief_has_a_mode_of_its_own(examples, prior, by_quadrature):
     fit = bf.fit(
         bf.read(examples / "ocmulgee.csv", "macon"), "gumbel", sampler="importance", prior=prior
     )
