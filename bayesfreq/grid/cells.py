@@ -1,6 +1,6 @@
 """One cell's values to its row of numbers, by the steps that fit a station."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from bayesfreq.grid.extremes import Numbers, Part, parts_of
 from bayesfreq.grid.plan import Plan
 from bayesfreq.grid.status import BITS, DOUBTS, FAILURES, Status, flags_of, has_flag
 from bayesfreq.likelihood.model import covariate
+from bayesfreq.machine import fault_behind
 from bayesfreq.records.record import Record
 from bayesfreq.records.screening import MIN_VALUES, trend_check
 from bayesfreq.results.base import DESIGN_PERIOD
@@ -37,14 +38,29 @@ def fit_cells(plan: Plan, values: np.ndarray, *covariates: Floats) -> Floats:
     for start in range(0, len(flat), step):
         part = slice(start, start + step)
         cells = zip(plan.marks.removed(flat[part]), *(own[part] for own in beside), strict=True)
-        rows[part] = succeeded(together(_cell(plan, *cell) for cell in cells))
+        rows[part] = _rows(plan, list(cells))
     return rows.reshape(*shape, plan.width)
+
+
+def _rows(plan: Plan, cells: Sequence[Sequence[Floats]]) -> list[Floats]:
+    """An error that nobody foresaw fails its own cell alone. A fault of the machine stops them."""
+    try:
+        return succeeded(together(_cell(plan, *cell) for cell in cells))
+    except Exception as error:
+        if (fault := fault_behind(error)) is not None:
+            raise fault from None
+    if len(cells) == 1:
+        return [_row(plan, [Part(Status.failed, BITS["other"]) for _ in plan.spans], {})]
+    return [
+        row
+        for half in (cells[: len(cells) // 2], cells[len(cells) // 2 :])
+        for row in _rows(plan, half)
+    ]
 
 
 def _cell(plan: Plan, values: Floats, *columns: Floats) -> Steps[Floats]:
     covariates = {n: known(own, plan) for n, own in zip(plan.covariates, columns, strict=True)}
     parts, changes = list(parts_of(plan, values, covariates)), {}
-    del values
     at, baseline = _conditions(plan, covariates)
     for part in parts:
         if part.record is not None:
@@ -54,6 +70,10 @@ def _cell(plan: Plan, values: Floats, *columns: Floats) -> Steps[Floats]:
             changes = between_fits(fits, plan.periods, plan.level)
         else:
             changes = with_covariates(fits[0], baseline, at, plan.periods, plan.level)
+    return _row(plan, parts, changes)
+
+
+def _row(plan: Plan, parts: Sequence[Part], changes: Mapping[str, Floats]) -> Floats:
     row = np.full(plan.width, np.nan)
     for index, part in enumerate(parts):
         doubtful = part.status == Status.ok and part.flags & DOUBTS

@@ -7,6 +7,7 @@ from grid_cases import annual, ends, meanings, series, station
 from scipy import stats
 
 import bayesfreq as bf
+from bayesfreq.grid import cells
 
 
 def holed():
@@ -57,11 +58,11 @@ def test_ml_is_scipys_and_zeros_have_their_share():
 def test_bad_cells_are_flagged_and_change_no_other():
     clean = annual(shape=(1, 11))
     grid = clean.copy()
-    cells = grid.values[:, 0]
-    cells[:, 0], cells[:, 1], cells[9:, 2], cells[:, 3] = np.nan, 7.0, np.nan, 0
-    cells[4, 4], cells[2:, 5], cells[:, 6], cells[5, 7] = np.inf, 0, -9999, 1e20
-    cells[:, 8] = stats.genextreme.rvs(-1.3, 50, 12, 30, random_state=1)
-    cells[:, 9] += 2 * np.arange(30)
+    own = grid.values[:, 0]
+    own[:, 0], own[:, 1], own[9:, 2], own[:, 3] = np.nan, 7.0, np.nan, 0
+    own[4, 4], own[2:, 5], own[:, 6], own[5, 7] = np.inf, 0, -9999, 1e20
+    own[:, 8] = stats.genextreme.rvs(-1.3, 50, 12, 30, random_state=1)
+    own[:, 9] += 2 * np.arange(30)
     with pytest.warns(bf.AnalysisWarning) as caught:
         result = bf.fit_grid(grid)
     found = [meanings(result, lat=0, lon=i) for i in range(11)]
@@ -189,3 +190,22 @@ def test_low_outliers_that_cannot_be_censored_are_told():
     assert meanings(result, lat=0, lon=0) == ("failed", {"low_outliers"})
     with pytest.raises(bf.InputError, match="two numbers"):
         bf.fit_grid(annual(), "lp3", regional_skew=(annual()[0], 0.1))
+
+
+def test_an_unforeseen_error_fails_one_cell_and_a_fault_of_the_machine_all(monkeypatch):
+    grid, real = annual(), cells.design_values
+    clean = ends(bf.fit_grid(grid, "gumbel", "ml"))
+
+    def spoilt(fit, *asked):
+        if fit.record.values[0] == grid[0, 1, 1]:
+            raise error
+        return real(fit, *asked)
+
+    monkeypatch.setattr(cells, "design_values", spoilt)
+    error, clean[..., 1, 1] = ZeroDivisionError, np.nan
+    result = bf.fit_grid(grid, "gumbel", "ml")
+    assert meanings(result, lat=1, lon=1) == ("failed", {"other"})
+    np.testing.assert_array_equal(ends(result), clean)
+    error = MemoryError
+    with pytest.raises(bf.InputError, match="The machine"):
+        bf.fit_grid(grid, "gumbel", "ml")
