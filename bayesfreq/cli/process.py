@@ -128,7 +128,7 @@ def run_as_program(app: Callable[[], object]) -> None:
     if in_charge and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         _watch_interrupts()
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # news of its cache
-    # The libraries make a million lasting objects as they load. At its usual pace the collector
+    # The libraries make very many lasting objects as they load. At its usual pace the collector
     # looks through them again and again, and once more on the way out.
     gc.set_threshold(_COLLECT_AFTER)
     atexit.register(gc.freeze)

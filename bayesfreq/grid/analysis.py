@@ -123,7 +123,7 @@ def fit_grid(
         at=covariates,
         baseline=baseline,
     )
-    task = prepared({"The data": _as_dataset(data, column)}, column, request)
+    task = prepared({"The data": _as_dataset(data)}, column, request)
     if task.grid.array.chunks is None:
         with Runner(workers, scheduler) as runner:
             result, warnings = task.carried_out(runner)
@@ -131,7 +131,7 @@ def fit_grid(
         reason = say("dask_spreads", "A Dask array is computed by your own Dask scheduler.")
         idle = {opt.WORKERS.name: workers != 1, opt.SCHEDULER.name: scheduler is not None}
         warnings = [*task.notes, *(not_used(name, reason) for name in idle if idle[name])]
-        result = task.described(lazy_table(task.grid, task.plan, task.covariates), warnings)
+        result = _noted(task.lazily(), warnings)
     warn(warnings)
     return result
 
@@ -140,7 +140,7 @@ def grid_settings(options: Options) -> Settings:
     return settings_from(options, _DEFAULTS)
 
 
-def _as_dataset(data: object, column: str | None) -> xr.Dataset:
+def _as_dataset(data: object) -> xr.Dataset:
     if isinstance(data, xr.Dataset):
         return data
     if not isinstance(data, xr.DataArray):
@@ -152,6 +152,10 @@ def _as_dataset(data: object, column: str | None) -> xr.Dataset:
     return data.to_dataset(name=data.name if is_named else "value")
 
 
+def _noted(result: xr.Dataset, warnings: Sequence[Message]) -> xr.Dataset:
+    return result.assign_attrs(warnings="\n".join(warnings))
+
+
 @dataclass(frozen=True)
 class GridTask:
     grid: Grid
@@ -159,17 +163,18 @@ class GridTask:
     covariates: Sequence[xr.DataArray]
     notes: Sequence[Message]
 
-    def described(self, table: xr.DataArray, warnings: Sequence[Message]) -> xr.Dataset:
-        return dataset_of(table, self.grid, self.plan).assign_attrs(warnings="\n".join(warnings))
+    def lazily(self) -> xr.Dataset:
+        return dataset_of(lazy_table(self.grid, self.plan, self.covariates), self.grid, self.plan)
 
     def carried_out(self, runner: Runner) -> tuple[xr.Dataset, list[Message]]:
-        result = self.described(table_of(self.grid, self.plan, self.covariates, runner), ())
+        table = table_of(self.grid, self.plan, self.covariates, runner)
+        result = dataset_of(table, self.grid, self.plan)
         warnings = [*self.notes, *warnings_of(result)]
         is_asked = self.plan.settings.low_outliers not in (None, "none")
         if is_asked and "low_outliers" not in flag_counts(result):
             reason = say("no_cell_censored", "No cell has a low outlier.")
             warnings.append(not_used(opt.LOW_OUTLIERS.name, reason))
-        return result.assign_attrs(warnings="\n".join(warnings)), warnings
+        return _noted(result, warnings), warnings
 
 
 def prepared(parts: Mapping[str, xr.Dataset], column: str | None, request: Request) -> GridTask:

@@ -27,13 +27,18 @@ _AT_ONCE, _MOST_VALUES = 500, 1_000_000  # cells, and values in them
 _SILENT = ("no_low_outliers", "none_under_threshold")
 
 
+def by_cell(values: np.ndarray, *covariates: Floats) -> list[np.ndarray]:
+    """Each as (cell, time). A covariate is repeated over the dimensions that it lacks."""
+    return [
+        np.broadcast_to(own, (*values.shape[:-1], own.shape[-1])).reshape(-1, own.shape[-1])
+        for own in (values, *covariates)
+    ]
+
+
 def fit_cells(plan: Plan, values: np.ndarray, *covariates: Floats) -> Floats:
     """Rows (..., plan.width) for values (..., time) and covariates (..., year)."""
     shape, count = values.shape[:-1], values.shape[-1]
-    flat = values.reshape(-1, count)
-    beside = [
-        np.broadcast_to(own, (*shape, own.shape[-1])).reshape(len(flat), -1) for own in covariates
-    ]
+    flat, *beside = by_cell(values, *covariates)
     rows, step = np.empty((len(flat), plan.width)), max(min(_AT_ONCE, _MOST_VALUES // count), 1)
     for start in range(0, len(flat), step):
         part = slice(start, start + step)
@@ -61,7 +66,8 @@ def _rows(plan: Plan, cells: Sequence[Sequence[Floats]]) -> list[Floats]:
 def _cell(plan: Plan, values: Floats, *columns: Floats) -> Steps[Floats]:
     covariates = {n: known(own, plan) for n, own in zip(plan.covariates, columns, strict=True)}
     parts, changes = list(parts_of(plan, values, covariates)), {}
-    at, baseline = _conditions(plan, covariates)
+    # The means are over all the years, so that gaps in a cell's values do not move them.
+    at, baseline = plan.conditions({name: float(own.mean()) for name, own in covariates.items()})
     for part in parts:
         if part.record is not None:
             yield from _fit(plan, part, part.record, at, baseline)
@@ -83,21 +89,6 @@ def _row(plan: Plan, parts: Sequence[Part], changes: Mapping[str, Floats]) -> Fl
     for name, change in changes.items():
         row[plan.places[name]] = change
     return row
-
-
-def _conditions(
-    plan: Plan, covariates: Mapping[str, Floats]
-) -> tuple[dict[str, float], dict[str, float]]:
-    """Where to answer, and whence to measure the change. Gaps in a cell's values move neither."""
-    at = {name: float(own.mean()) for name, own in covariates.items()}
-    if "year" in plan.settings.covariates and plan.years is not None:
-        at["year"] = float(plan.years[-1])
-    at |= plan.at
-    if plan.baseline or not at:
-        return at, at | dict(plan.baseline)
-    first = plan.settings.covariates[0]
-    start = float(plan.years[0]) if first == "year" and plan.years is not None else at[first] - 1
-    return at, at | {first: start}
 
 
 def _fit(

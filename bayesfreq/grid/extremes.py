@@ -8,7 +8,7 @@ import numpy as np
 
 from bayesfreq.arrays import Bools, Floats
 from bayesfreq.errors import InputError
-from bayesfreq.grid.plan import Plan, Span
+from bayesfreq.grid.plan import Plan, Span, within
 from bayesfreq.grid.status import BITS, Status, flags_of, has_flag
 from bayesfreq.grid.timeline import Annual, Regular
 from bayesfreq.options.spans import MONTH, minutes_of
@@ -68,8 +68,7 @@ def _record(plan: Plan, values: Floats, span: Span | None, inside: Bools | None)
     record = apply(plan.rule, line.series(values))
     assert record.years is not None
     assert plan.years is not None
-    first, last = span or (-np.inf, np.inf)
-    kept = np.isin(record.years, plan.years) & (record.years >= first) & (record.years <= last)
+    kept = np.isin(record.years, plan.years) & within(record.years, span)
     return record if kept.all() else rows_of(record, kept)
 
 
@@ -87,10 +86,8 @@ def _counted(plan: Plan, record: Record, span: Span | None, flags: int) -> Part:
         years = peaks.duration
         part.numbers |= {"threshold": peaks.threshold, "peaks": len(record)}
     elif dated is not None:
-        expected = len(dated) if span is None else np.sum((dated >= span[0]) & (dated <= span[1]))
-        part.flags = part.flags & ~BITS["years_missing"] | BITS["years_missing"] * bool(
-            years < expected
-        )
+        part.flags &= ~BITS["years_missing"]  # those that every cell lacks are told once
+        part.flags |= BITS["years_missing"] * bool(years < within(dated, span).sum())
     if dated is not None and len(record) and record.years is not None:
         seen = record.years if peaks is None else [year for year, share in peaks.exposure if share]
         part.numbers |= {"first_year": seen[0], "last_year": seen[-1]}

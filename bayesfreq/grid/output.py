@@ -115,39 +115,26 @@ class GridOutput(Output[xr.Dataset]):
         result, words, grid = self.result, self.words, self.document["grid"]
         if grid["cells"] < 2:
             return
-        period, units = (
-            f"T = {self.view.periods[self.view.design]:g}",
-            grid["units"] or grid["variable"],
-        )
+        period, units = self.view.periods[self.view.design], grid["units"] or grid["variable"]
+
+        def mapped(
+            name: str, array: xr.DataArray, title: str, caption: str, centre: float | None = None
+        ) -> list[Picture]:
+            layers = self._layers(array, f"{title}, T = {period:g}")
+            label = title if name == "increase" else units
+            return self.picture(value_map(layers, label, centre), caption, name)
+
         caption = words("Each cell is fitted alone, so neighbours differ by chance too.")
-        yield from self.picture(
-            value_map(
-                self._layers(result["estimate"], f"{words('Design value')}, {period}"), units
-            ),
-            caption,
-            "design-value",
-        )
-        width = self._layers(
-            result["upper"] - result["lower"], f"{words('Width of the limits')}, {period}"
-        )
+        yield from mapped("design-value", result["estimate"], words("Design value"), caption)
         caption = words("The width of the {level} limits.", level=self.view.percent)
-        yield from self.picture(value_map(width, units), caption, "width")
+        width = result["upper"] - result["lower"]
+        yield from mapped("width", width, words("Width of the limits"), caption)
         if "change" in result:
             caption = tables.change_title(grid, words) + "."
-            yield from self.picture(
-                value_map(
-                    self._layers(result["change"], f"{words('Change')}, {period}"), units, 0.0
-                ),
-                caption,
-                "change",
-            )
-            layers = self._layers(
-                result["probability_of_increase"], f"{words('P(increase)')}, {period}"
-            )
+            yield from mapped("change", result["change"], words("Change"), caption, 0.0)
             caption = words("The probability that the design value has increased.")
-            yield from self.picture(
-                value_map(layers, words("P(increase)"), 0.5), caption, "increase"
-            )
+            probability = result["probability_of_increase"]
+            yield from mapped("increase", probability, words("P(increase)"), caption, 0.5)
         plot = status_map(
             self._layers(result["status"], words("Status")), tables.status_names(words)
         )

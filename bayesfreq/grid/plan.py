@@ -24,6 +24,12 @@ CHANGES = (
 )
 
 
+def within(years: Ints | Floats, span: Span | None) -> Bools:
+    """Mark the years of a span; all of them, if there is none."""
+    first, last = span or (-np.inf, np.inf)
+    return (years >= first) & (years <= last)
+
+
 @dataclass(frozen=True)
 class Plan:
     """`years` are those of the covariates, and `spans` the runs of them that are fitted, if any.
@@ -118,7 +124,19 @@ class Plan:
         else:
             month = first_month(self.rule.season, self.rule.year_start)
             own[line.rows] = years_of(line.series(own[:-1]), month).of(np.arange(len(line.rows)))
-        return [(own[:-1] >= span[0]) & (own[:-1] <= span[1]) for span in self.spans if span]
+        return [within(own[:-1], span) for span in self.spans]
+
+    def conditions(self, means: Mapping[str, float]) -> tuple[dict[str, float], dict[str, float]]:
+        """Where to answer, and whence to measure the change, given the covariates' `means`."""
+        at, years = dict(means), self.years
+        if "year" in self.settings.covariates and years is not None:
+            at["year"] = float(years[-1])
+        at |= self.at
+        if self.baseline or not at:
+            return at, at | dict(self.baseline)
+        first = self.settings.covariates[0]
+        start = float(years[0]) if first == "year" and years is not None else at[first] - 1
+        return at, at | {first: start}
 
     def settings_for(self, *, has_occurrence: bool) -> Settings:
         """A cell with no zeros has no chance of them for a covariate to act on."""
@@ -131,7 +149,7 @@ def checked_spans(spans: list[Span], years: Ints | None) -> None:
     if years is None:
         raise InputError("These values have no years to select. Give the time dimension its years.")
     for first, last in spans:
-        if not np.any((years >= first) & (years <= last)):
+        if not within(years, (first, last)).any():
             raise InputError(
                 f"No year is within {first}-{last}: they run from {years[0]} to {years[-1]}."
             )

@@ -13,7 +13,7 @@ from bayesfreq.errors import FitError, InputError, unknown
 from bayesfreq.families import get_family
 from bayesfreq.grid.marks import Marks
 from bayesfreq.grid.options import DRAWS, MIN_YEARS, SAMPLER, years_in
-from bayesfreq.grid.plan import Plan, Span, checked_spans
+from bayesfreq.grid.plan import Plan, Span, checked_spans, within
 from bayesfreq.grid.source import Grid
 from bayesfreq.grid.timeline import Annual, Regular, timeline_of
 from bayesfreq.messages import Message, not_used, say
@@ -80,8 +80,8 @@ def planned(grid: Grid, asked: Request) -> tuple[Plan, list[Message]]:
     left = replace(rule, min_coverage=Extraction.min_coverage) if is_bounded else rule
     years, units, told = _extracted(line, left, grid.array.attrs.get("units"))
     spans = _spans(asked, years)
-    if years is not None and spans[0] is not None:
-        years = years[np.any([(years >= s[0]) & (years <= s[1]) for s in spans if s], axis=0)]
+    if years is not None:
+        years = years[np.any([within(years, span) for span in spans], axis=0)]
     if years is None and "year" in settings.covariates:
         raise InputError('The covariate "year" needs values with years.')
     if settings.low_outliers not in (None, "none") and method not in ("ml", "ema", "bayes"):
@@ -171,14 +171,14 @@ def _beyond(spans: Sequence[Span | None], years: Ints | None) -> list[Message]:
         )
         for span in spans
         if span is not None and years is not None
-        if (held := int(np.sum((years >= span[0]) & (years <= span[1])))) <= span[1] - span[0]
+        if (held := int(within(years, span).sum())) <= span[1] - span[0]
     ]
 
 
 def _check_length(plan: Plan, rows: int) -> None:
     years = np.arange(rows) if plan.years is None else plan.years
     for span in plan.spans:
-        count = len(years) if span is None else int(np.sum((years >= span[0]) & (years <= span[1])))
+        count = int(within(years, span).sum())
         if count < plan.min_years:
             raise InputError(
                 f"No cell can have the {plan.min_years} years that are asked of it: there are "
@@ -192,10 +192,10 @@ def _check_covariates(plan: Plan) -> None:
             'On a grid only "year" can act on the rate of peaks: a year with no peak has no other '
             "covariate. Use that, or annual extremes."
         )
-    if plan.years is not None and not plan.baseline and plan.settings.covariates[:1] == ("year",):
-        plan = replace(plan, baseline={"year": plan.years[0]})
-    at = {"year": plan.years[-1]} | dict(plan.at) if plan.years is not None else plan.at
-    if plan.baseline and all(at.get(name) == value for name, value in plan.baseline.items()):
+    # A cell's own means are not yet known, and NaN is equal to nothing.
+    at, baseline = plan.conditions(dict.fromkeys(plan.covariates, np.nan))
+    moved = plan.baseline or plan.settings.covariates[:1]
+    if moved and all(at[name] == baseline[name] for name in moved):
         raise InputError(
             "The change would start where it ends. Give another baseline (--baseline), or other "
             "covariates (--at)."
@@ -229,8 +229,6 @@ def _probe(asked: Request) -> Record:
     peaks = None if asked.rule.threshold is None else Peaks(values.min() - 0.1, count)
     if settings.occurrence and peaks is None:
         values[::7] = 0
-    if peaks is not None and settings.lower_bound is not None:
-        raise InputError("The threshold is already the peaks' lower bound: leave it unset.")
     return Record(values, np.arange(1951, 1951 + count), covariates=covariates, peaks=peaks)
 
 

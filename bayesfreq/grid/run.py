@@ -4,6 +4,7 @@ import math
 import warnings
 from contextlib import ExitStack
 from dataclasses import replace
+from pathlib import Path
 
 from bayesfreq import options as opt
 from bayesfreq.errors import InputError
@@ -63,9 +64,7 @@ def _read_line(study: Study, grid: Grid) -> Message:
     return say(
         "grid_read",
         '{files}: the variable "{name}", with the dimensions {sizes}.',
-        files=some(
-            (name.rstrip("/\\").replace("\\", "/").rpartition("/")[2] for name in study.files), 4
-        ),
+        files=some((Path(name).name for name in study.files), 4),
         name=str(grid.array.name),
         sizes=some(f"{dim} {size}" for dim, size in grid.array.sizes.items()),
     )

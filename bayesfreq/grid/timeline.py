@@ -52,18 +52,13 @@ class Regular:
         return TimeSeries(start, self.step, laid, kind=self.kind, units=self.units)
 
 
-def _is_dated(array: xr.DataArray, dim: Hashable) -> bool:
-    own = array[dim]
-    return own.dtype.kind == "M" or bool(own.size and hasattr(own.values[0], "calendar"))
-
-
 def time_dimensions(array: xr.DataArray) -> list[Hashable]:
     """Those that are dated, or named for time, or have such a coordinate along them."""
     beside = {own.dims for key, own in array.coords.items() if names.role(str(key)) in TIME_ROLES}
     found = [
         dim
         for dim in array.dims
-        if _is_dated(array, dim) or names.role(str(dim)) in TIME_ROLES or (dim,) in beside
+        if netcdf.is_dated(array, dim) or names.role(str(dim)) in TIME_ROLES or (dim,) in beside
     ]
     return [dim for dim in found if array.sizes[dim] > 1] or found
 
@@ -125,7 +120,7 @@ def _pooled(array: xr.DataArray, time: Hashable) -> tuple[Annual, list[Message]]
 
 def starting_month(times: xr.DataArray) -> int | None:
     """The month on whose first day every one of these dates falls, if there is one."""
-    if not _is_dated(times, times.dims[0]) or np.any(times.dt.day != 1):
+    if not netcdf.is_dated(times, times.dims[0]) or np.any(times.dt.day != 1):
         return None
     return int(months[0]) if len(months := np.unique(times.dt.month)) == 1 else None
 

@@ -11,7 +11,7 @@ import xarray as xr
 
 from bayesfreq.arrays import Floats
 from bayesfreq.errors import InputError, apart
-from bayesfreq.grid.cells import fit_cells
+from bayesfreq.grid.cells import by_cell, fit_cells
 from bayesfreq.grid.covariates import YEAR
 from bayesfreq.grid.files import block
 from bayesfreq.grid.plan import Plan
@@ -112,11 +112,8 @@ def table_of(
 
     for slab in _slabs(grid):
         values = _read(grid.array, grid, slab, grid.time)
-        shape, count = values.shape[:-1], int(np.prod(values.shape[:-1]))
-        arrays = [
-            np.broadcast_to(own, (*shape, own.shape[-1])).reshape(count, -1)
-            for own in (values, *(_read(own, grid, slab, YEAR) for own in covariates))
-        ]
+        arrays = by_cell(values, *(_read(own, grid, slab, YEAR) for own in covariates))
+        shape, count = values.shape[:-1], len(arrays[0])
         jobs = {
             str(done + start): CellsJob(plan, tuple(own[start : start + size] for own in arrays))
             for start in range(0, count, size)

@@ -303,10 +303,7 @@ def _covariate_name(whole: "xr.Dataset | xr.DataArray", name: str) -> str:
 
 def _time_dimension(array: "xr.DataArray") -> Hashable | None:
     for dim in array.dims:
-        is_dated = array[dim].dtype.kind == "M" or (
-            array.sizes[dim] and hasattr(array[dim].values[0], "calendar")
-        )
-        if is_dated or names.role(str(dim)) in TIME_ROLES:
+        if netcdf.is_dated(array, dim) or names.role(str(dim)) in TIME_ROLES:
             return dim
     rest = [dim for dim in array.dims if names.role(str(dim)) not in ("station", "place", "id")]
     return rest[0] if len(rest) == 1 else None

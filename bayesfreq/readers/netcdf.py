@@ -66,6 +66,12 @@ def _check_declared(raw: bytes) -> None:
                 )
 
 
+def is_dated(array: "xr.DataArray", dim: Hashable) -> bool:
+    """Whether the dimension holds dates, on any calendar."""
+    own = array[dim]
+    return own.dtype.kind == "M" or bool(own.size and hasattr(own.values[0], "calendar"))
+
+
 def bounds_name(dataset: "xr.Dataset | xr.DataArray", time: Hashable) -> str | None:
     """The variable that holds the start and end of each time."""
     if time not in dataset.coords:
