@@ -1,6 +1,7 @@
 """Bulletin 17C's expected moments algorithm for log-Pearson III.
 
-Where the Bulletin leaves a choice open, this makes the one that PeakFQ 7 makes.
+Where the Bulletin leaves a choice open, this makes the one that PeakFQ 7 makes. PeakFQ 8's
+weighting of the regional skew can be asked for.
 """
 
 from collections.abc import Callable
@@ -19,7 +20,8 @@ from bayesfreq.classical.ema_covariance import (
     station_covariance,
 )
 from bayesfreq.classical.ema_truncated import shifted, truncated_moments
-from bayesfreq.errors import FitError, InputError
+from bayesfreq.classical.ema_weight import regional_factor
+from bayesfreq.errors import FitError, InputError, unknown
 from bayesfreq.messages import Message, say
 from bayesfreq.records.censoring import censoring
 from bayesfreq.records.record import Record
@@ -27,6 +29,7 @@ from bayesfreq.results.studentized import quadrature
 
 MIN_EXACT = 5
 BULLETIN_YEARS = 10
+WEIGHTINGS = ("peakfq7", "peakfq8")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,13 +61,18 @@ class _Logs:
 
 
 def expected_moments(
-    record: Record, regional_skew: tuple[float, float] | None = None
+    record: Record, regional_skew: tuple[float, float] | None = None, weighting: str = "peakfq7"
 ) -> ExpectedMoments:
     """Fit a record of floods whose low outliers are already marked.
 
     `regional_skew` is the skew and its mean square error; an error of 0 fixes the skew. Zeros that
     are not yet censored count as being under the smallest positive value.
+
+    The `weighting` "peakfq8" scales the regional skew's weight in the estimate by
+    `regional_factor`. As in PeakFQ 8, the covariances keep their formula, at the new estimate.
     """
+    if weighting not in WEIGHTINGS:
+        raise unknown("skew weighting", weighting, WEIGHTINGS)
     if regional_skew is not None and not (
         np.shape(regional_skew) == (2,)
         and np.isfinite(regional_skew).all()
@@ -93,7 +101,9 @@ def expected_moments(
             moments = station = _solve(logs, 0.0, 0.0)
             station_mse = float(skew_mse(station[None])[0])
             if regional_skew is not None:
-                share = station_mse / (station_mse + regional_skew[1])
+                scaled = weighting == "peakfq8" and regional_skew[1] > 0
+                weight = station_mse * (regional_factor(station, seen) if scaled else 1.0)
+                share = weight / (weight + regional_skew[1])
                 moments = _solve(logs, regional_skew[0], share)
             covariance, rough = _covariance(moments[None], seen, skew_mse, regional_skew)
             nodes, weights = quadrature(moments, covariance[0])

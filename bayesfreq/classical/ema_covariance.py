@@ -69,15 +69,19 @@ def complete(years: float) -> Perception:
     return Perception(np.array([-np.inf]), np.array([np.inf]), np.array([years]))
 
 
+def standard_limits(moments: Floats, seen: Perception) -> tuple[Floats, Floats]:
+    """The lower and upper thresholds in standard deviations from the mean of each row."""
+    mean, sd = moments[:, :1], moments[:, 1:2]
+    return (seen.lower - mean) / sd, (seen.upper - mean) / sd
+
+
 def station_covariance(moments: Floats, seen: Perception) -> tuple[Floats, Bools]:
     """The covariance (K, 3, 3) of the mean, sd and skew, were each row of `moments` the truth.
 
     Also says for which rows it is only approximate.
     """
     skew = np.clip(moments[:, 2], -SKEW_LIMIT, SKEW_LIMIT)
-    lower, upper = (
-        (limit - moments[:, :1]) / moments[:, 1:2] for limit in (seen.lower, seen.upper)
-    )
+    lower, upper = standard_limits(moments, seen)
     standard, rough = _central(_raw_covariance(lower, upper, seen.years, skew), skew)
     units = np.stack([moments[:, 1], moments[:, 1], np.ones(len(moments))], axis=-1)
     return standard * units[:, :, None] * units[:, None, :], rough
@@ -89,11 +93,29 @@ def _raw_covariance(lower: Floats, upper: Floats, years: Floats, skew: Floats) -
     They solve m = mean of E[Z^k | what was seen; m], so their covariance is A⁻¹·B·A⁻ᵀ: B sums the
     variances of the years' terms, and A is the number of years less the terms' derivatives in m.
     """
-    starts = np.stack([np.full_like(lower, -np.inf), upper], axis=1)  # (K, 2 sides, rows)
-    stops = np.stack([lower, np.full_like(upper, np.inf)], axis=1)
     chance, inside = truncated_moments(lower, upper, skew[:, None], 6)
     products = inside[..., np.add.outer(np.arange(3), np.arange(3)) + 1]
+    censored_products, slopes = censored_terms(lower, upper, years, skew)
+    truth = np.stack([np.zeros_like(skew), np.ones_like(skew), skew], axis=-1)
+    variation = (
+        np.einsum("kr,krij->kij", chance * years, products)
+        + censored_products
+        - years.sum() * truth[:, :, None] * truth[:, None, :]
+    )
+    inverse = np.linalg.inv(years.sum() * np.eye(3) - slopes)
+    return inverse @ variation @ inverse.mT
 
+
+def censored_terms(
+    lower: Floats, upper: Floats, years: Floats, skew: Floats
+) -> tuple[Floats, Floats]:
+    """Two sums (K, 3, 3) over the years expected outside the standardised thresholds.
+
+    Such a year's terms are E[Z^k | its side], for k = 1, 2, 3. The first sum is of their products,
+    and the second of their derivatives in E[Z], E[Z²] and E[Z³].
+    """
+    starts = np.stack([np.full_like(lower, -np.inf), upper], axis=1)  # (K, 2 sides, rows)
+    stops = np.stack([lower, np.full_like(upper, np.inf)], axis=1)
     step = 1e-4
     truth = np.stack([np.zeros_like(skew), np.ones_like(skew), skew], axis=-1)
     nudged = truth + step * np.vstack([np.zeros(3), np.eye(3), -np.eye(3)])[:, None, :]
@@ -103,15 +125,9 @@ def _raw_covariance(lower: Floats, upper: Floats, years: Floats, skew: Floats) -
     chances, outside = truncated_moments((starts - first) / sd, (stops - first) / sd, lean, 3)
     outside = shifted(outside, first, sd)
     censored = np.maximum(chances[0], 0) * years
-
-    variation = (
-        np.einsum("kr,krij->kij", chance * years, products)
-        + np.einsum("ksr,ksri,ksrj->kij", censored, outside[0], outside[0])
-        - years.sum() * truth[:, :, None] * truth[:, None, :]
-    )
+    products = np.einsum("ksr,ksri,ksrj->kij", censored, outside[0], outside[0])
     slopes = np.einsum("ksr,jksri->kij", censored, outside[1:4] - outside[4:]) / (2 * step)
-    inverse = np.linalg.inv(years.sum() * np.eye(3) - slopes)
-    return inverse @ variation @ inverse.mT
+    return products, slopes
 
 
 def _central(raw: Floats, skew: Floats) -> tuple[Floats, Bools]:
