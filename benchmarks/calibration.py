@@ -1,12 +1,14 @@
 """The coverage of 90% limits on the 100-year value, on simulated records.
 
-    python benchmarks/calibration.py [--samples 1000] [--seed 2026] [--only gev_min]
+    python benchmarks/calibration.py [--samples 600] [--seed 2026] [--only gev_min]
 
-Prints the table of docs/validation.md. The posteriors are drawn by importance sampling.
+Prints the tables of docs/validation.md. The posteriors are drawn by importance sampling. ML is
+bootstrapped for the GEV alone, where its refits are quick.
 """
 
 import argparse
 import warnings
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,22 +32,81 @@ CELLS = [
 ]
 
 
-def cell(row):
-    failed = f", {100 * row['failed']:.0f}" if row["failed"] >= 0.005 else ""
-    return f"{100 * row['coverage']:.1f} ({100 * row['unsafe']:.1f}{failed})"
+KINDS = {
+    ("bayes", "posterior"): "posterior",
+    ("ml", "asymptotic"): "ML, Wald",
+    ("ml", "profile"): "ML, profile",
+    ("ml", "rstar"): "ML, r*",
+    ("ml", "bootstrap"): "ML, bootstrap",
+    ("ml", "bca"): "ML, BCa",
+    ("lmoments", "asymptotic"): "L-moments",
+    ("lmoments", "bootstrap"): "L-moments, bootstrap",
+    ("lmoments", "bca"): "L-moments, BCa",
+    ("moments", "asymptotic"): "moments",
+}
+
+
+def kinds_for(family):
+    if family == "VET222":
+        return tuple(KINDS)[:2]
+    slow = () if family == "gev" else (("ml", "bootstrap"), ("ml", "bca"))
+    return tuple(kind for kind in KINDS if kind not in slow)
+
+
+def figures(found):
+    """For each kind, among its fits that have limits. Ratios are to the posterior's on those."""
+    limits, result = found.limits, {}
+    for k, (kind, row) in enumerate(zip(found.kinds, found.rows(), strict=True)):
+        made = np.isfinite(limits[:, k, 1:]).all(axis=1)
+        result[kind] = {"failed": 100 * row["failed"]}
+        if made.mean() >= 0.25:  # fewer are too few, and too odd a choice of records
+            posterior = replace(found, limits=limits[made]).rows()[0]
+            result[kind] |= {
+                "covered": 100 * row["coverage_of_fitted"],
+                "unsafe": 100 * row["unsafe"] / made.mean(),
+                "width": row["median_width"] / posterior["median_width"],
+                "score": row["interval_score"] / posterior["interval_score"],
+            }
+    return result
+
+
+def cell(own):
+    if own is None:
+        return ""
+    failed = f" [{own['failed']:.0f}]" if own["failed"] >= 0.5 else ""
+    return (f"{own['covered']:.1f} ({own['unsafe']:.1f})" if "covered" in own else "–") + failed
+
+
+def summary(family, kind, cells):
+    made = [own for own in cells if "covered" in own]
+    covered, unsafe = ([own[key] for own in made] for key in ("covered", "unsafe"))
+    ratios = (np.exp(np.mean(np.log([own[key] for own in made]))) for key in ("width", "score"))
+    return [
+        family,
+        KINDS[kind],
+        f"{min(covered):.0f}-{max(covered):.0f}",
+        f"{np.mean(unsafe):.1f}",
+        f"{np.mean([own['failed'] for own in cells]):.0f}",
+        *(f"{ratio:.2f}" for ratio in ratios),
+    ]
+
+
+def show(cells, is_heading=False):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+    if is_heading:
+        print("|---" * len(cells) + "|")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=1000)
+    parser.add_argument("--samples", type=int, default=600)
     parser.add_argument("--seed", type=int, default=2026)
     parser.add_argument("--only", action="append")
     parser.add_argument("--posterior-only", action="store_true")
     parser.add_argument("--workers", type=int, default=available_cores())
-    options = parser.parse_args()
+    options, table = parser.parse_args(), {}
     warnings.simplefilter("ignore", bf.AnalysisWarning)
-    order = ["bayes"] if options.posterior_only else ["bayes", "ml", "lmoments", "moments"]
-    print("| family | truth | n | " + " | ".join(order) + " |\n" + "|---" * (3 + len(order)) + "|")
+    show(["family", "truth", "n", *KINDS.values()], is_heading=True)
     with Runner(options.workers) as runner:
         for index, ((family, label, parameters), n) in enumerate(
             (c, n) for c in CELLS for n in (20, 40)
@@ -55,21 +116,22 @@ def main():
             settings = {
                 "sampler": "importance",
                 "draws": 500,
-                "interval": "asymptotic",
+                "resamples": 500,
                 "seed": int(np.random.SeedSequence([options.seed, index]).generate_state(1)[0]),
                 "tail": "lower" if family == "gev_min" else "upper",
             }
-            methods = order[:2] if family == "VET222" else order
-            truth = Truth(family, parameters, n)
-            experiment = designed(truth, 100, 0.9, methods, settings)
-            found = calibration(truth, experiment, options.samples, runner)
-            rows = {row["method"]: cell(row) for row in found.rows()}
-            print(
-                f"| {family} | {label} | {n} | "
-                + " | ".join(rows.get(m, "") for m in order)
-                + " |",
-                flush=True,
-            )
+            truth, kinds = Truth(family, parameters, n), kinds_for(family)
+            experiment = designed(truth, 100, 0.9, ["bayes"], settings)
+            experiment = replace(experiment, kinds=kinds[:1] if options.posterior_only else kinds)
+            found = figures(calibration(truth, experiment, options.samples, runner))
+            show([family, label, n, *(cell(found.get(kind)) for kind in KINDS)])
+            for kind, own in found.items():
+                table.setdefault((family, kind), []).append(own)
+    print()
+    show(["family", "limits", "covered", "unsafe", "no limits", "width", "score"], is_heading=True)
+    for (family, kind), cells in table.items():
+        if any("covered" in own for own in cells):
+            show(summary(family, kind, cells))
 
 
 if __name__ == "__main__":

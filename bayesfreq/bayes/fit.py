@@ -11,7 +11,7 @@ from bayesfreq.bayes.diagnostics import chain_health, health_warnings
 from bayesfreq.bayes.importance import batch_size, sample_many
 from bayesfreq.bayes.modes import laplace, single_modes
 from bayesfreq.bayes.posterior import LogPosterior, Regional, default_normals, with_prior
-from bayesfreq.bayes.priors import Prior
+from bayesfreq.bayes.priors import Prior, have_units
 from bayesfreq.bayes.sampling import Sampling, sample
 from bayesfreq.bayes.sensitivity import conflict_warnings, overruled, sensitivity
 from bayesfreq.bayes.target import Sample, Target, Targets
@@ -104,7 +104,8 @@ def targets(problems: Sequence[Problem]) -> Targets:
     stack = Stack.of([own.data for own in problems], free, rows)
     starts = _starts(first, likelihoods, stack.data)
     is_simple = len(family.parameters) <= 3 and free.sum() <= _MOST_COORDINATES
-    is_unit_free = not first.prior.has_units and first.regional is None
+    is_unit_free = not (first.prior.has_units or have_units(first.likelihood.model.fixed))
+    is_unit_free &= first.regional is None
     each = [
         Target(family.name, own.formula, own.data, free, rows, usable(at), is_simple, is_unit_free)
         for own, at in zip(problems, starts, strict=True)
@@ -182,7 +183,8 @@ def posterior_fit(
     draws = stacked(structure.parameters(NUMPY, working, problem.data))[..., :count]
     log_prior = problem.formula.log_prior(NUMPY, working, problem.data)[..., 0]
     if found.sampler == "nuts":
-        own = chain_health(draws[..., likelihood.free[:count]])
+        is_fitted = [name not in model.fixed for name in model.names]
+        own = chain_health(draws[..., (np.arange(count) >= structure.pinned) & is_fitted])
         diagnostics.update(
             rhat=max(own["rhat"], diagnostics["rhat"]), ess=min(own["ess"], diagnostics["ess"])
         )
@@ -200,7 +202,7 @@ def posterior_fit(
         record,
         model,
         "bayes",
-        dict(zip(model.names, medians.tolist(), strict=True)),
+        model.named(medians),
         log_likelihood_at(record, model, medians, likelihood if is_own else None),
         posterior,
         {"sampler": found.sampler, "draws": draws.shape[1], "seed": seed},

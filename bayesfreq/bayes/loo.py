@@ -15,7 +15,7 @@ from bayesfreq.compat import array_stats
 from bayesfreq.errors import FitError
 from bayesfreq.likelihood.model import covariate
 from bayesfreq.likelihood.standardised import standardise, usable_values
-from bayesfreq.records.censoring import censoring
+from bayesfreq.records.censoring import censoring, forgetting
 from bayesfreq.records.record import Record, rows_of
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.uncertainty import Posterior
@@ -103,27 +103,12 @@ def _without_extremes(fit: Fit) -> Iterator[tuple[int, Record]]:
             continue
         if i < len(rows):
             year = None if record.years is None else record.years[rows[i]]
-            yield int(i), rows_of(_forgetting(record, year), np.arange(len(record)) != rows[i])
+            yield int(i), rows_of(forgetting(record, year), np.arange(len(record)) != rows[i])
         else:
             k = i - len(rows)
             others = intervals[:k] + intervals[k + 1 :]
-            rest = replace(_forgetting(record, intervals[k].year), intervals=others)
+            rest = replace(forgetting(record, intervals[k].year), intervals=others)
             yield own[k] - len(table.count), rest
-
-
-def _forgetting(record: Record, year: int | None) -> Record:
-    """The record with its period cut around a year, which would otherwise become a quiet one."""
-    periods = []
-    for period in record.periods:
-        if year is None or not period.start <= year <= period.end:
-            periods.append(period)
-            continue
-        before = min(period.exceedances, int((record.unrecorded_years(period) < year).sum()))
-        if period.start < year:
-            periods.append(replace(period, end=year - 1, exceedances=before))
-        if year < period.end:
-            periods.append(replace(period, start=year + 1, exceedances=period.exceedances - before))
-    return replace(record, periods=tuple(periods))
 
 
 def stacking_weights(loos: list[Loo]) -> Floats:

@@ -147,7 +147,8 @@ def with_prior(
 ) -> tuple[LogPosterior, Data]:
     """The formula and the numbers of this record's posterior."""
     structure, model = likelihood.structure, likelihood.model
-    names, data = model.names[structure.pinned :], dict(likelihood.data)
+    names = [name for name in model.names[structure.pinned :] if name not in model.fixed]
+    data = dict(likelihood.data)
     for name in prior.parameters:
         if name not in names:
             raise FitError(
@@ -169,7 +170,7 @@ def with_prior(
         regional is not None,
     )
     means, sds = default_normals(structure)
-    replaced = [formula.role(j) for j in stated] + [2] * formula.regional
+    replaced = [formula.role(j) for j in stated] + [2] * formula.regional + [*structure.held]
     sds[slice(None) if prior.base == "flat" else replaced] = np.inf
     shapes = set(range(2, len(model.family.parameters)))
     if prior.base == "flat" and model.family.needs_prior and not shapes <= set(replaced):

@@ -1,6 +1,6 @@
 """Priors as the user states them: in the units of the data, on parameters or on quantiles."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, TypeAlias
 
@@ -15,6 +15,10 @@ BASES = ("default", "flat")
 
 
 BeliefLike: TypeAlias = Belief | tuple[float, float] | Json
+
+
+def have_units(parameters: Iterable[str]) -> bool:
+    return any(name.startswith(("loc", "scale", "mean", "mu", "sd")) for name in parameters)
 
 
 def _belief(given: BeliefLike, about: object) -> Belief:
@@ -80,8 +84,7 @@ class Prior:
     @property
     def has_units(self) -> bool:
         """Whether it says how large the values are, and not only what shape they have."""
-        sizes = ("loc", "scale", "mean", "mu", "sd")
-        return bool(self.quantiles) or any(name.startswith(sizes) for name in self.parameters)
+        return bool(self.quantiles) or have_units(self.parameters)
 
     def with_regional_skew(self, skew: float, mse: float) -> "Prior":
         """Bulletin 17C's regional skew and its mean square error are a normal belief."""

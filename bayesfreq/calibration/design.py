@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bayesfreq import options as opt
 from bayesfreq.arrays import Floats
-from bayesfreq.calibration.experiment import Experiment, Kinds, OneStation, Stations
+from bayesfreq.calibration.experiment import Experiment, Kinds, OneStation, Stations, with_intervals
 from bayesfreq.calibration.imitate import settings_like, world_like
+from bayesfreq.classical.variants import OF_LIKELIHOOD
 from bayesfreq.errors import InputError
 from bayesfreq.families import get_family
 from bayesfreq.joint.group import JOINT_METHODS, margin_names, refuse_unused
@@ -21,7 +23,13 @@ from bayesfreq.options.base import check_count
 from bayesfreq.records.record import MAX_VALUES, Record
 from bayesfreq.results.base import Periods, checked_level, checked_periods
 from bayesfreq.results.fit import Fit
-from bayesfreq.subject.settings import Options, Settings, method_names, settings_from
+from bayesfreq.subject.settings import (
+    Options,
+    Settings,
+    interval_names,
+    method_names,
+    settings_from,
+)
 from bayesfreq.subject.unused import unused_by
 
 _KINDS = {
@@ -49,7 +57,7 @@ def designed(
     (period, *others), level = checked_periods(return_period).tolist(), checked_level(level)
     if others:
         raise InputError("calibrate takes one return period at a time. Call again for another.")
-    (world, settings), interval = _world(truth, options), options.get("interval")
+    (world, settings), interval = _world(truth, options), interval_names(options.get("interval"))
     if settings.allow_negative and world.model.occurrence == "p_zero":
         raise InputError("With allow_negative, zeros have no probability p_zero. Leave one out.")
     if np.isnan(value := world.truth(period)):
@@ -150,46 +158,50 @@ def _vector(model: Model, parameters: Mapping[str, float], extra: Sequence[str] 
     return vector
 
 
-def _kinds(source: str | Fit, methods: Sequence[str], asked: str | None) -> Kinds:
-    """Each method's usual intervals and a fit's own, or only the one that was `asked` for."""
+def _kinds(source: str | Fit, methods: Sequence[str], asked: Sequence[str]) -> Kinds:
+    """Each method's usual intervals and a fit's own, or only those that were `asked` for."""
     usual, intervals = ["moments", "lmoments", "ml", "bayes"], dict(_KINDS)
     if isinstance(source, Fit):
         usual = ["ml", "bayes"] if source.model.centres else [*usual, source.method]
-        if source.settings.get("interval") == "bootstrap" and source.method != "ema":
-            intervals[source.method] = (*_KINDS.get(source.method, ["asymptotic"]), "bootstrap")
+        own = [name for name in source.intervals if name in opt.INTERVAL.choices]
+        intervals[source.method] = (*_KINDS.get(source.method, ["asymptotic"]), *own)
     kinds = [
         (method, interval)
         for method in methods or usual
         for interval in (
-            [asked]
+            asked
             if asked and method not in ("ema", "bayes")
             else intervals.get(method, ["asymptotic"])
         )
-        if interval != "profile" or method == "ml"
+        if interval not in OF_LIKELIHOOD or method == "ml"
     ]
     if not kinds:
-        raise InputError("Only ml has profile limits. Add it to the methods, or choose others.")
+        raise InputError(
+            "Only ml has profile limits or r*. Add it to the methods, or choose others."
+        )
     return tuple(dict.fromkeys(kinds))
 
 
-def _unused(methods: Sequence[str], kinds: Kinds, asked: str | None) -> list[Message]:
+def _unused(methods: Sequence[str], kinds: Kinds, asked: Sequence[str]) -> list[Message]:
     warnings = []
     if left := [method for method in methods if method not in dict(kinds)]:
         warnings.append(
             say(
                 "methods_without_profile",
-                "Only ml has profile limits, so these are left out: {methods}.",
+                "Only ml has profile limits or r*, so these are left out: {methods}.",
                 methods=some(left, None),
             )
         )
-    if asked and all(interval != asked for _, interval in kinds):
-        warnings.append(
-            say(
-                "interval_not_used",
-                "The interval {interval} is not used: bayes and ema have limits of their own.",
-                interval=asked,
-            )
+    warnings += [
+        say(
+            "interval_not_used",
+            "The interval {interval} is not used: bayes and ema have limits of their own, and only "
+            "ml has profile limits or r*.",
+            interval=name,
         )
+        for name in asked
+        if all(interval != name for _, interval in kinds)
+    ]
     return warnings
 
 
@@ -199,8 +211,7 @@ def _unused_options(
     """Those that no kind of interval uses. The option `interval` only picks among the kinds."""
     given, found = tuple(name for name in settings.given if name != "interval"), []
     for method, interval in kinds:
-        own = "bootstrap" if interval == "bootstrap" else "asymptotic"
-        tried = replace(settings, given=given, variants=replace(settings.variants, interval=own))
+        tried = with_intervals(replace(settings, given=given), [interval])
         found.append(unused_by(tried, [(world.model.distribution, method)]))
     return [warning for warning in found[0] if all(warning in others for others in found)]
 

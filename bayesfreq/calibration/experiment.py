@@ -1,13 +1,15 @@
 """One simulated sample of a calibration, and the fits to it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from bayesfreq import options as opt
 from bayesfreq.arrays import Floats, Frozen
 from bayesfreq.batching import Steps
 from bayesfreq.classical.bootstrap import simulate
+from bayesfreq.classical.variants import RESAMPLED
 from bayesfreq.families import get_family
 from bayesfreq.families.dependence import LOGISTIC
 from bayesfreq.joint.group import Group
@@ -22,6 +24,12 @@ from bayesfreq.station.analysis import attempting
 from bayesfreq.subject.settings import Settings
 
 Kinds = tuple[tuple[str, str], ...]  # each a method and an interval
+
+
+def with_intervals(settings: Settings, names: Sequence[str]) -> Settings:
+    first, *others = [name for name in names if name in opt.INTERVAL.choices] or ["asymptotic"]
+    variants = replace(settings.variants, interval=first, other_intervals=tuple(others))
+    return replace(settings, variants=variants)
 
 
 @dataclass(frozen=True)
@@ -45,21 +53,20 @@ class OneStation:
     def fits(
         self, rng: np.random.Generator, kinds: Kinds, settings: Settings
     ) -> Steps[list[Fit | Failure]]:
-        record, fits = simulate(self.pattern, self.model, self.vector, rng), []
-        for method, interval in kinds:
-            variants = replace(
-                settings.variants,
-                interval=interval if interval in ("profile", "bootstrap") else "asymptotic",
-            )
-            own = replace(settings, variants=variants)
+        record, fits = simulate(self.pattern, self.model, self.vector, rng), {}
+        for method in dict(kinds):
+            own = with_intervals(settings, [name for m, name in kinds if m == method])
             # The Grubbs-Beck test takes no negative value, and censors a zero as it would one.
             tested = method == "ema" or settings.low_outliers == "mgbt"
             if self.model.floored or (tested and not settings.allow_negative):
                 seen = replace(record, values=np.maximum(record.values, 0.0))
             else:
                 seen = record
-            fits.append((yield from attempting(seen, self.model.family, method, own)))
-        return fits
+            fits[method] = yield from attempting(seen, self.model.family, method, own)
+        return [
+            fit.intervals[name] if isinstance(fit := fits[method], Fit) else fit
+            for method, name in kinds
+        ]
 
 
 @dataclass(frozen=True)
@@ -122,7 +129,7 @@ class Experiment:
     @property
     def is_quick(self) -> bool:
         """Whether a sample takes milliseconds, so that many should share their array calls."""
-        slow = {"profile", "bootstrap", *["posterior"] * (self.settings.sampling.sampler == "nuts")}
+        slow = {*RESAMPLED, *["posterior"] * (self.settings.sampling.sampler == "nuts")}
         return isinstance(self.world, OneStation) and slow.isdisjoint(own for _, own in self.kinds)
 
     def steps(self, index: int) -> Steps[list[Trial]]:

@@ -24,7 +24,11 @@ from bayesfreq.subject.settings import Options, Settings, settings_from
 
 _COVARIATES = ("location", "scale", "occurrence")
 # A calibration has its own seed, and tries each kind of interval in turn.
-_REPEATED = {"sampler", "draws", *(f.name for f in fields(Variants))} - {"seed", "interval"}
+_REPEATED = {"sampler", "draws", *(f.name for f in fields(Variants))} - {
+    "seed",
+    "interval",
+    "other_intervals",
+}
 
 
 def settings_like(fit: Fit, options: Options) -> Settings:
@@ -117,6 +121,7 @@ def _options_of(fit: Fit) -> Json:
         "scale": model.scale,
         "occurrence": model.occurrence_covariates,
         "lower_bound": model.lower_bound if fit.record.peaks is None else None,
+        "fixed": model.fixed,
         "allow_negative": model.allow_negative,
     }
 

@@ -88,6 +88,8 @@ class Calibration(Result):
             made = ~(np.isnan(lower) | np.isnan(upper))
             above, below = made & (self.truth > upper), made & (self.truth < lower)
             coverage = float((made & ~above & ~below).mean())
+            missed = np.maximum(lower - self.truth, 0) + np.maximum(self.truth - upper, 0)
+            scores = (upper - lower + 2 / (1 - self.level) * missed)[made]
             rows.append(
                 {
                     "method": method,
@@ -101,6 +103,8 @@ class Calibration(Result):
                     "median_width": float(np.median((upper - lower)[made]))
                     if made.any()
                     else np.nan,
+                    "coverage_of_fitted": coverage / float(made.mean()) if made.any() else np.nan,
+                    "interval_score": float(scores.mean()) if made.any() else np.nan,
                 }
             )
         return rows
@@ -112,8 +116,8 @@ class Calibration(Result):
         -------
         pandas.DataFrame
             Shares of all samples: `coverage`, `truth_above`, `truth_below` and `failed`, which sum
-            to 1, and the `unsafe` misses; the coverage's `monte_carlo_error`, and the
-            `median_width`.
+            to 1, and the `unsafe` misses; the coverage's `monte_carlo_error`. Of the samples that
+            have limits: `coverage_of_fitted`, the `median_width`, and the mean `interval_score`.
 
         Examples
         --------

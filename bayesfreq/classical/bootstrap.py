@@ -1,20 +1,28 @@
-"""Records simulated from a fit, and the parametric bootstrap."""
+"""Records simulated from a fit, the parametric bootstrap, and the jackknife."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from bayesfreq.arrays import Floats
 from bayesfreq.batching import Steps, together
 from bayesfreq.classical.matching import Matching
-from bayesfreq.classical.moments import match, with_occurrence
+from bayesfreq.classical.maximum import find_maximum
+from bayesfreq.classical.moments import (
+    MATCHING_METHODS,
+    fit_matching,
+    match,
+    matching_for,
+    with_occurrence,
+)
 from bayesfreq.classical.variants import Variants
 from bayesfreq.errors import FitError
 from bayesfreq.families.ops import Array
 from bayesfreq.likelihood.model import Model, covariate
+from bayesfreq.likelihood.standardised import Likelihood, for_maximising, standardise, usable_values
 from bayesfreq.messages import say
-from bayesfreq.records.censoring import historic
+from bayesfreq.records.censoring import forgetting, historic
 from bayesfreq.records.entries import passes
 from bayesfreq.records.occurrence import (
     as_good_as_zero,
@@ -25,6 +33,7 @@ from bayesfreq.records.occurrence import (
 from bayesfreq.records.record import Record, rows_of
 
 _AT_ONCE = 500_000  # simulated values
+_MOST_GROUPS = 200
 
 
 def _annual(
@@ -104,10 +113,66 @@ def simulate(record: Record, model: Model, parameters: Floats, rng: np.random.Ge
     )
 
 
-def resample_matching(
-    matching: Matching, model: Model, variants: Variants, parameters: Floats, total: float
-) -> Floats:
+@dataclass(frozen=True)
+class Estimator:
+    """One method on one record, as it is to be repeated on others."""
+
+    record: Record
+    model: Model
+    method: str
+    variants: Variants
+
+    @property
+    def label(self) -> str:
+        return f"{self.model.distribution}/{self.method}"
+
+    @property
+    def years(self) -> float:
+        return len(self.record) if self.record.peaks is None else self.record.peaks.duration
+
+    @property
+    def likelihood(self) -> Likelihood:
+        if self.method == "ml":
+            return for_maximising(self.record, self.model)
+        return standardise(self.record, self.model, ties="all")
+
+    @property
+    def matching(self) -> Matching:
+        return matching_for(self.model, self.method, self.variants)
+
+    def estimate(self, near: Floats | None = None) -> Steps[Floats]:
+        if self.method not in MATCHING_METHODS:
+            return (yield from find_maximum(self.likelihood, self.method, near)).parameters
+        values = self.record.values[usable_values(self.record, self.model)]
+        return (
+            yield from fit_matching(self.matching, self.model, self.variants, values, self.years)
+        )
+
+    def refits(self, samples: Sequence[Record], near: Floats) -> Floats:
+        """A row for each of the `samples`, which is NaN if it cannot be fitted."""
+        found = together([self._refit(sample, near) for sample in samples])
+        rows = [own if isinstance(own, np.ndarray) else near * np.nan for own in found]
+        return np.array(rows).reshape(-1, len(near))
+
+    def _refit(self, sample: Record, near: Floats) -> Steps[Floats | None]:
+        # Another record may happen to have no zeros; its P0 is then 0.
+        model = self.model
+        wet = model.occurrence == "p_zero" and not has_dry_years(sample, model.tail)
+        if wet and model.occurrence_covariates:
+            return None
+        own = replace(self, record=sample, model=replace(model, occurrence=None) if wet else model)
+        found = yield from own.estimate(near[: len(own.model.names)])
+        return np.append(found, 0.0) if wet else found
+
+
+def _resample_matching(estimator: Estimator, parameters: Floats) -> Floats:
     """Refits by moments or L-moments, solved together for all samples of one length."""
+    model, variants, matching, total = (
+        estimator.model,
+        estimator.variants,
+        estimator.matching,
+        estimator.years,
+    )
     rng, family = np.random.default_rng(variants.seed), model.family
     lengths = np.full(variants.resamples, round(total))
     if model.occurrence == "rate":
@@ -128,15 +193,11 @@ def resample_matching(
     return np.concatenate(refits or [np.empty((0, len(parameters)))])
 
 
-def resample(
-    record: Record,
-    model: Model,
-    variants: Variants,
-    parameters: Floats,
-    refit: Callable[[Record, Model, Floats], Steps[Floats]],
-) -> Floats:
-    """Refits to simulated records. `refit` is given parameters to start near."""
-    rng, refits = np.random.default_rng(variants.seed), []
+def resample(estimator: Estimator, parameters: Floats) -> Floats:
+    """Refits to simulated records. Those that failed are NaN, or left out."""
+    if estimator.method in MATCHING_METHODS:
+        return _resample_matching(estimator, parameters)
+    record, model, variants = estimator.record, estimator.model, estimator.variants
     if set(model.centres) - {"year"} and (record.intervals or record.periods):
         raise FitError(
             say(
@@ -144,19 +205,22 @@ def resample(
                 "The bootstrap cannot simulate a period's years without their covariates.",
             )
         )
-
-    def refitted(sample: Record) -> Steps[Floats | None]:
-        # A simulated record may happen to have no zeros; its P0 is then 0.
-        wet = model.occurrence == "p_zero" and not has_dry_years(sample, model.tail)
-        if wet and model.occurrence_covariates:
-            return None
-        own = replace(model, occurrence=None) if wet else model
-        found = yield from refit(sample, own, parameters[: len(own.names)])
-        return np.append(found, 0.0) if wet else found
-
+    rng, refits = np.random.default_rng(variants.seed), []
     batch = max(min(_AT_ONCE // max(len(record), 1), 1000), 1)
     for start in range(0, variants.resamples, batch):
         count = min(batch, variants.resamples - start)
-        found = together([refitted(simulate(record, model, parameters, rng)) for _ in range(count)])
-        refits += [own for own in found if isinstance(own, np.ndarray)]
-    return np.array(refits).reshape(-1, len(parameters))
+        samples = [simulate(record, model, parameters, rng) for _ in range(count)]
+        refits.append(estimator.refits(samples, parameters))
+    return np.concatenate(refits)
+
+
+def jackknife(estimator: Estimator, parameters: Floats) -> Floats:
+    """Refits that each leave out one exact value or, of a long record, one group of them."""
+    record, samples = estimator.record, []
+    groups = np.arange(len(record)) % _MOST_GROUPS
+    for group in np.unique(groups):
+        rest = record
+        for year in record.years[groups == group] if record.years is not None else ():
+            rest = forgetting(rest, int(year))
+        samples.append(rows_of(rest, groups != group))
+    return estimator.refits(samples, parameters)

@@ -1,5 +1,7 @@
 """Large-sample covariances from the fitted family itself: of matched statistics, and of ML."""
 
+from collections.abc import Collection, Sequence
+
 import numpy as np
 
 from bayesfreq.arrays import Floats
@@ -17,6 +19,23 @@ def _cumulative(values: Floats, step: float) -> Floats:
     return step * (inner + slope / 12)
 
 
+def _moved(
+    family: Family,
+    working: Floats,
+    places: Sequence[int],
+    change: Floats,
+    unit: float,
+    bound: float | None,
+) -> Floats:
+    """The parameters after a `change` in some working coordinates; the location's is in `unit`s."""
+    moved: list[Array] = list(working)
+    for j, part in zip(places, columns(change), strict=True):
+        moved[j] = moved[j] + part * (1.0 if j else unit)
+    if bound is not None:
+        moved[0] = bound - np.exp(moved[1]) * family.lower_end(NUMPY, *moved[2:])
+    return stacked(family.natural(NUMPY, *moved))
+
+
 @np.errstate(all="ignore")
 def matching_covariance(matching: Matching, theta: Floats, bound: float = 0.0) -> Floats:
     """n times the covariance of the matched parameters; NaN if the statistics have no variance.
@@ -26,8 +45,8 @@ def matching_covariance(matching: Matching, theta: Floats, bound: float = 0.0) -
     """
     family, count, nodes = matching.family, matching.count, quadrature.rule(0.025)
     working = np.array(family.working(*theta))
-    first = 2 - (matching.multiplicative and not matching.pinned)
-    shapes = working[first:]
+    shapes = working[matching.places]
+    moved_by = [*range(matching.pinned, matching.first_shape), *matching.places]
     centre = (matching.values(shapes, nodes) * nodes.weights).sum()
     probability = np.exp(nodes.logcdf)
     polynomials = [quadrature.legendre(r) for r in range(count)]
@@ -45,14 +64,8 @@ def matching_covariance(matching: Matching, theta: Floats, bound: float = 0.0) -
         return np.stack([power.sum(axis=-1) for power in powers], axis=-1)
 
     def parameters(change: Floats) -> Floats:
-        parts = columns(change)
-        if matching.pinned:
-            rest = [own + part for own, part in zip(working[1:], parts, strict=True)]
-            moved = [bound - np.exp(rest[0]) * family.lower_end(NUMPY, *rest[1:]), *rest]
-        else:
-            parts[0] = parts[0] * (1.0 if matching.multiplicative else np.exp(working[1]))
-            moved = [own + part for own, part in zip(working, parts, strict=True)]
-        return stacked(family.natural(NUMPY, *moved))
+        unit = 1.0 if matching.multiplicative else np.exp(working[1])
+        return _moved(family, working, moved_by, change, unit, bound if matching.pinned else None)
 
     x, root = matching.values(shapes, nodes) - centre, np.sqrt(nodes.weights)
     if matching.statistics == "lmoments":
@@ -66,7 +79,10 @@ def matching_covariance(matching: Matching, theta: Floats, bound: float = 0.0) -
     slopes = jacobian(statistics, np.zeros(count))
     if not (np.isfinite(spread).all() and np.isfinite(slopes).all() and np.linalg.det(slopes)):
         return np.full((len(theta), len(theta)), np.nan)
-    carry = jacobian(parameters, np.zeros(count)) @ np.linalg.inv(slopes)
+    response, is_held = np.linalg.inv(slopes), np.isin(moved_by, list(dict(matching.held)))
+    if moved_by[:2] == [0, 1] and is_held[1]:  # the mean no longer has the scale to share with
+        response[0] += slopes[0, 1] / slopes[0, 0] * response[1]
+    carry = jacobian(parameters, np.zeros(count)) @ (response * ~is_held[:, None])
     return carry @ spread @ carry.T
 
 
@@ -94,32 +110,27 @@ def is_regular(family: Family, theta: Floats, *, pinned: bool = False) -> bool:
 
 
 @np.errstate(all="ignore")
-def expected_covariance(family: Family, theta: Floats, bound: float | None = None) -> Floats:
+def expected_covariance(
+    family: Family, theta: Floats, bound: float | None = None, held: Collection[int] = ()
+) -> Floats:
     """The inverse of one observation's expected information, for a regular family.
 
     Each score is taken at a fixed probability and corrected for the quantile's own movement, so
     that no difference steps across the end of the support.
     """
     nodes, working = quadrature.rule(0.04, 3.4), np.array(family.working(*theta))
-    free = len(working) - (bound is not None)
+    free = [j for j in range(bound is not None, len(working)) if j not in held]
     unit = float(np.exp(min(working[1], 0) if family.positive else working[1]))
 
     def parameters(change: Floats) -> Floats:
-        parts = columns(change)
-        rest = [
-            own + part for own, part in zip(working[1:], parts[1 - len(working) :], strict=True)
-        ]
-        if bound is None:
-            return stacked(family.natural(NUMPY, working[0] + unit * parts[0], *rest))
-        loc = bound - np.exp(rest[0]) * family.lower_end(NUMPY, *rest[1:])
-        return stacked(family.natural(NUMPY, loc, *rest))
+        return _moved(family, working, free, change, unit, bound)
 
     def along(change: Floats, logit: Array = nodes.logcdf - nodes.logsf) -> Floats:
         moved = columns(parameters(change))
         x = family.invert(NUMPY, -NUMPY.softplus(-logit), -NUMPY.softplus(logit), *moved)
         return np.concatenate([x, family.density(NUMPY, x, *moved)], axis=-1)
 
-    logit, here = nodes.logcdf - nodes.logsf, np.zeros(free)
+    logit, here = nodes.logcdf - nodes.logsf, np.zeros(len(free))
     by_x, by_density = np.split(jacobian(along, here, 1e-4), 2)
     run, rise = np.split(along(here, logit + 0.002) - along(here, logit - 0.002), 2)
     scores = by_density - np.where(run > 0, rise / run, 0.0)[:, None] * by_x

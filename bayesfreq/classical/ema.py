@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from bayesfreq import options as opt
 from bayesfreq.arrays import Floats, read_only
 from bayesfreq.classical.ema_covariance import (
     SKEW_LIMIT,
@@ -21,7 +22,7 @@ from bayesfreq.classical.ema_covariance import (
 )
 from bayesfreq.classical.ema_truncated import shifted, truncated_moments
 from bayesfreq.classical.ema_weight import regional_factor
-from bayesfreq.errors import FitError, InputError, unknown
+from bayesfreq.errors import FitError, InputError
 from bayesfreq.messages import Message, say
 from bayesfreq.records.censoring import censoring
 from bayesfreq.records.record import Record
@@ -29,7 +30,6 @@ from bayesfreq.results.studentized import quadrature
 
 MIN_EXACT = 5
 BULLETIN_YEARS = 10
-WEIGHTINGS = ("peakfq7", "peakfq8")
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +71,7 @@ def expected_moments(
     The `weighting` "peakfq8" scales the regional skew's weight in the estimate by
     `regional_factor`. As in PeakFQ 8, the covariances keep their formula, at the new estimate.
     """
-    if weighting not in WEIGHTINGS:
-        raise unknown("skew weighting", weighting, WEIGHTINGS)
+    opt.SKEW_WEIGHTING.checked(weighting)
     if regional_skew is not None and not (
         np.shape(regional_skew) == (2,)
         and np.isfinite(regional_skew).all()

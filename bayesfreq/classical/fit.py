@@ -6,47 +6,33 @@ import numpy as np
 
 from bayesfreq.arrays import Floats
 from bayesfreq.batching import Steps
-from bayesfreq.classical.bootstrap import resample, resample_matching
+from bayesfreq.classical.bootstrap import Estimator
 from bayesfreq.classical.covariance import expected_covariance, is_regular
 from bayesfreq.classical.ema import expected_moments
+from bayesfreq.classical.intervals import Intervals, intervals_of
 from bayesfreq.classical.maximum import find_maximum
 from bayesfreq.classical.moments import (
     MATCHING_METHODS,
-    fit_matching,
     fitted_covariance,
-    matching_for,
     with_occurrence_variance,
 )
 from bayesfreq.classical.variants import Variants
 from bayesfreq.errors import FitError
 from bayesfreq.families.ops import NUMPY
+from bayesfreq.likelihood.fixed import out_of_range
 from bayesfreq.likelihood.model import Model, with_occurrence_of
-from bayesfreq.likelihood.standardised import (
-    Likelihood,
-    for_maximising,
-    log_likelihood_at,
-    standardise,
-    usable_values,
-)
+from bayesfreq.likelihood.standardised import Likelihood, log_likelihood_at, usable_values
 from bayesfreq.messages import Message, say
 from bayesfreq.records.censoring import gauged
 from bayesfreq.records.record import Record
 from bayesfreq.results.fit import Fit
-from bayesfreq.results.uncertainty import (
-    Asymptotic,
-    Bootstrap,
-    NoLimits,
-    Profile,
-    Studentized,
-    Uncertainty,
-)
+from bayesfreq.results.uncertainty import NoLimits, Studentized
 
 
 @dataclass(frozen=True)
 class _Estimate:
     parameters: Floats
-    uncertainty: Uncertainty
-    warnings: list[Message] = field(default_factory=list)
+    limits: Intervals
     log_likelihood: float | None = None
     settings: dict[str, float] = field(default_factory=dict)
 
@@ -79,40 +65,39 @@ def fit_classical(
                 count=len(record),
             )
         )
-    if variants.interval == "profile" and method != "ml":
-        variants = replace(variants, interval="asymptotic")
+    if not (kinds := variants.intervals_for(method)):
         warnings.append(
             say(
                 "method_without_profile",
-                "Only ml has profile limits, so {method} keeps its asymptotic ones.",
+                "Only ml has profile limits or r*, so {method} keeps its asymptotic ones.",
                 method=method,
             )
         )
+    first, *others = kinds or [Variants.interval]
+    variants = replace(variants, interval=first, other_intervals=tuple(others))
+    estimator = Estimator(record, model, method, variants)
     if method == "ema":
-        found = _by_expected_moments(record, model, variants, regional_skew)
+        found = _by_expected_moments(estimator, regional_skew)
     else:
-        estimator = _by_matching if method in MATCHING_METHODS else _by_maximising
-        found = yield from estimator(record, model, method, variants)
+        found = yield from (_by_matching if method in MATCHING_METHODS else _by_maximising)(
+            estimator
+        )
     log_likelihood = found.log_likelihood
     if log_likelihood is None:
         log_likelihood = log_likelihood_at(record, model, found.parameters)
         warnings += _outside_support(record, model, method, found.parameters)
-    if isinstance(found.uncertainty, NoLimits):
-        warnings.append(found.uncertainty.reason)
+    (_, leading), *beside = found.limits.kinds.items()
     return Fit(
         record,
         model,
         method,
-        dict(zip(model.names, found.parameters.tolist(), strict=True)),
+        model.named(found.parameters),
         log_likelihood,
-        found.uncertainty,
+        leading,
         {**vars(variants), **found.settings},
-        warnings=(*warnings, *found.warnings),
+        dict(beside),
+        warnings=(*warnings, *found.limits.warnings),
     )
-
-
-def _years(record: Record) -> float:
-    return len(record) if record.peaks is None else record.peaks.duration
 
 
 def _outside_support(
@@ -136,31 +121,7 @@ def _outside_support(
     ]
 
 
-def _bootstrapped(parameters: Floats, refits: Floats, label: str, variants: Variants) -> _Estimate:
-    refits = refits[np.isfinite(refits).all(axis=1)]
-    failed = variants.resamples - len(refits)
-    if failed <= 0.02 * variants.resamples:
-        return _Estimate(parameters, Bootstrap(refits, failed))
-    facts = {"fit": label, "failed": failed, "total": variants.resamples}
-    if failed > variants.resamples / 2:
-        reason = say(
-            "no_bootstrap_limits",
-            "{fit} has no bootstrap limits: {failed} of {total} refits failed.",
-            **facts,
-        )
-        return _Estimate(parameters, NoLimits(reason))
-    warning = say(
-        "refits_failed",
-        "{failed} of {total} bootstrap refits of {fit} failed. The limits rest on the others, and "
-        "may be too narrow.",
-        **facts,
-    )
-    return _Estimate(parameters, Bootstrap(refits, failed), [warning])
-
-
-def _matched_limits(covariance: Floats, label: str, *, degenerate: bool) -> Asymptotic | NoLimits:
-    if np.isfinite(covariance).all():
-        return Asymptotic(covariance)
+def _no_matched_limits(label: str, *, degenerate: bool) -> NoLimits:
     if degenerate:
         return NoLimits(
             say(
@@ -179,67 +140,64 @@ def _matched_limits(covariance: Floats, label: str, *, degenerate: bool) -> Asym
     )
 
 
-def _by_matching(record: Record, model: Model, method: str, variants: Variants) -> Steps[_Estimate]:
-    values, label = record.values[usable_values(record, model)], f"{model.distribution}/{method}"
-    matching, years = matching_for(model, method, variants), _years(record)
-    parameters = yield from fit_matching(matching, model, variants, values, years)
+def _by_matching(estimator: Estimator) -> Steps[_Estimate]:
+    model, matching = estimator.model, estimator.matching
+    parameters = yield from estimator.estimate()
     with np.errstate(all="ignore"):
         degenerate = not np.isfinite(model.family.working(*model.theta(parameters, None))).all()
-    if variants.interval == "bootstrap":
-        refits = resample_matching(matching, model, variants, parameters, years)
-        found = _bootstrapped(parameters, refits, label, variants)
-    else:
-        covariance = fitted_covariance(matching, model, parameters, len(values), years)
-        found = _Estimate(parameters, _matched_limits(covariance, label, degenerate=degenerate))
+
+    def covariance() -> Floats | NoLimits:
+        count = int(usable_values(estimator.record, model).sum())
+        found = fitted_covariance(matching, model, parameters, count, estimator.years)
+        if np.isfinite(found).all():
+            return found
+        return _no_matched_limits(estimator.label, degenerate=degenerate)
+
+    limits = intervals_of(estimator, parameters, covariance)
     if degenerate:
-        found.warnings.append(
+        limits.warnings.append(
             say(
                 "wakeby_is_pareto",
                 "No full Wakeby has these L-moments, so this is its Pareto special case.",
             )
         )
-    return found
+    return _Estimate(parameters, limits)
 
 
-def _by_maximising(
-    record: Record, model: Model, method: str, variants: Variants
-) -> Steps[_Estimate]:
-    def prepared(record: Record, model: Model) -> Likelihood:
-        return (
-            for_maximising(record, model)
-            if method == "ml"
-            else standardise(record, model, ties="all")
-        )
-
-    def refit(sample: Record, own: Model, near: Floats) -> Steps[Floats]:
-        return (yield from find_maximum(prepared(sample, own), method, near)).parameters
-
-    likelihood, family, label = (
-        prepared(record, model),
-        model.family,
-        f"{model.distribution}/{method}",
-    )
-    top = yield from find_maximum(likelihood, method)
-    parameters, covariance = top.parameters, top.covariance.copy()
-    theta, n = parameters[: len(family.parameters)], len(likelihood.data["exact"])
-    at_lowest = likelihood.structure.pinned and model.lower_bound is None
-    if at_lowest:
+def _by_maximising(estimator: Estimator) -> Steps[_Estimate]:
+    record, model, likelihood = estimator.record, estimator.model, estimator.likelihood
+    top = yield from find_maximum(likelihood, estimator.method)
+    parameters = top.parameters
+    if likelihood.structure.pinned and model.lower_bound is None:
         # Undo the rounding of standardised values, which could leave the lowest one outside.
         parameters[0] = record.values[usable_values(record, model)].min()
-    value = float(likelihood.in_user_units(top.value)) if method == "ml" else None
-    if variants.interval == "bootstrap":
-        refits = resample(record, model, variants, parameters, refit)
-        return replace(_bootstrapped(parameters, refits, label, variants), log_likelihood=value)
-    if not is_regular(family, theta, pinned=likelihood.structure.pinned):
-        reason = say(
-            "no_limits_irregular",
-            "{fit} has no asymptotic or profile limits: its density ends too abruptly at its bound "
-            "(as for xi ≤ −0.5 or |skew| ≥ √2). Use bootstrap limits or bayes.",
-            fit=label,
+    value = float(likelihood.in_user_units(top.value)) if estimator.method == "ml" else None
+    limits = intervals_of(
+        estimator,
+        parameters,
+        lambda: _covariance(estimator, likelihood, parameters, top.covariance),
+    )
+    return _Estimate(parameters, limits, value)
+
+
+def _covariance(
+    estimator: Estimator, likelihood: Likelihood, parameters: Floats, observed: Floats
+) -> Floats | NoLimits:
+    """Of the `parameters` at a maximum, whose curvature gives the `observed` one."""
+    model, structure, covariance = estimator.model, likelihood.structure, observed.copy()
+    family, n = model.family, len(likelihood.data["exact"])
+    theta = parameters[: len(family.parameters)]
+    if not is_regular(family, theta, pinned=structure.pinned):
+        return NoLimits(
+            say(
+                "no_limits_irregular",
+                "{fit} has no asymptotic or profile limits: its density ends too abruptly at its "
+                "bound (as for xi ≤ −0.5 or |skew| ≥ √2). Use bootstrap limits or bayes.",
+                fit=estimator.label,
+            )
         )
-        return _Estimate(parameters, NoLimits(reason), log_likelihood=value)
-    if variants.information == "expected":
-        if likelihood.structure.censored or model.centres:
+    if estimator.variants.information == "expected":
+        if structure.censored or model.centres:
             raise FitError(
                 say(
                     "needs_observed_information",
@@ -247,18 +205,18 @@ def _by_maximising(
                 )
             )
         bound = theta[0] if family.threshold else model.lower_bound
-        expected = expected_covariance(family, theta, bound) / n
-        covariance = with_occurrence_variance(model, expected, parameters[-1], _years(record))
-    if at_lowest:
+        expected = expected_covariance(family, theta, bound, structure.held) / n
+        covariance = with_occurrence_variance(model, expected, parameters[-1], estimator.years)
+    if structure.pinned and model.lower_bound is None:
         # The lowest of n values lies an exponential distance above the threshold.
         covariance[0, 0] += (n * np.exp(family.density(NUMPY, theta[0], *theta))) ** -2.0
-    kind = Profile if variants.interval == "profile" else Asymptotic
-    return _Estimate(parameters, kind(covariance), log_likelihood=value)
+    return covariance
 
 
 def _by_expected_moments(
-    record: Record, model: Model, variants: Variants, regional_skew: tuple[float, float] | None
+    estimator: Estimator, regional_skew: tuple[float, float] | None
 ) -> _Estimate:
+    record, model, variants = estimator.record, estimator.model, estimator.variants
     if model.distribution != "logpearson3" or model.tail != "upper":
         raise FitError(
             say(
@@ -266,10 +224,17 @@ def _by_expected_moments(
                 "ema is Bulletin 17C's method for floods: use it with logpearson3.",
             )
         )
+    if model.fixed and (regional_skew is not None or list(model.fixed) != ["skew"]):
+        raise FitError(
+            say("ema_fixes_skew", "ema can fix only the skew, and then takes no regional one.")
+        )
     usable_values(record, model, ~record.low_outliers)
-    found = expected_moments(record, regional_skew)
+    skew = (model.fixed["skew"], 0.0) if model.fixed else regional_skew
+    found = expected_moments(record, skew, variants.skew_weighting)
+    if model.fixed and not np.isclose(found.moments[2], model.fixed["skew"]):
+        raise out_of_range(model.family, "skew", model.fixed["skew"])
     warnings = list(found.warnings)
-    if variants.interval == "bootstrap":
+    if variants.is_resampled:
         warnings.append(
             say(
                 "ema_without_bootstrap",
@@ -283,6 +248,5 @@ def _by_expected_moments(
     if regional_skew is not None:
         settings |= {"regional_skew": regional_skew[0], "regional_skew_mse": regional_skew[1]}
     uncertainty = Studentized(found.covariance, found.nodes, found.weights, found.covariances)
-    return _Estimate(
-        found.moments, uncertainty, warnings, None, {k: float(v) for k, v in settings.items()}
-    )
+    limits = Intervals({uncertainty.name: uncertainty}, warnings)
+    return _Estimate(found.moments, limits, None, {k: float(v) for k, v in settings.items()})

@@ -15,10 +15,6 @@ from bayesfreq.records.record import Record
 from bayesfreq.results.fit import Fit
 
 
-def parameter_count(fit: Fit) -> int:
-    return len(fit.model.names) - (fit.model.lower_bound is not None)
-
-
 def saw_all_of(fit: Fit, record: Record) -> bool:
     """Whether the fit was made to this record as it stands, with no more or less censoring."""
 
@@ -61,7 +57,7 @@ def standard_error_of_fit(
     """
     model, record = fit.model, fit.record if record is None else record
     placed = plotting_positions(record, positions, model.tail)
-    freedom = (~placed.low_outlier).sum() - parameter_count(fit)
+    freedom = (~placed.low_outlier).sum() - model.free_count
     if model.centres or freedom <= 0:
         return np.nan
     if model.occurrence == "rate":

@@ -27,13 +27,16 @@ _BATCH = 250  # rows whose quantiles fit in the processor's cache
 class Matching:
     """One way to match: `statistics` is "moments" or "lmoments", of the values or their `logs`.
 
-    If `pinned`, the values are measured from a known lower bound.
+    If `pinned`, the values are measured from a known lower bound. `held` pairs working coordinates
+    with their known values. Each spares the statistic that would have settled it: the mean for the
+    location, the spread for the scale, and the highest for a shape.
     """
 
     distribution: str
     statistics: str
     logs: bool = False
     pinned: bool = False
+    held: tuple[tuple[int, float], ...] = ()
 
     @property
     def family(self) -> Family:
@@ -42,7 +45,7 @@ class Matching:
     @property
     def count(self) -> int:
         """How many statistics are matched."""
-        return len(self.family.parameters) - self.pinned
+        return len(self.shapes) + 2 - self.multiplicative
 
     @property
     def multiplicative(self) -> bool:
@@ -50,13 +53,28 @@ class Matching:
         return self.pinned or (self.family.positive and not self.logs)
 
     @property
+    def first_shape(self) -> int:
+        """The first of the working coordinates that the unit-free ratios settle."""
+        return 2 - (self.multiplicative and not self.pinned)
+
+    @property
+    def places(self) -> list[int]:
+        """Those of them that are not held."""
+        every = range(self.first_shape, len(self.family.parameters))
+        return [j for j in every if j not in dict(self.held)]
+
+    @property
     def shapes(self) -> tuple[Shape, ...]:
-        extra = (_LOG_SPREAD,) if self.multiplicative and not self.pinned else ()
-        return extra + self.family.shapes
+        return tuple((_LOG_SPREAD, *self.family.shapes)[j - 1] for j in self.places)
+
+    def parts(self, shapes: Floats) -> list[Array]:
+        """The `shapes`, one at a time, with the held ones among them."""
+        known = dict(self.held) | dict(zip(self.places, columns(shapes), strict=True))
+        return [known[j] for j in range(self.first_shape, len(self.family.parameters))]
 
     def values(self, shapes: Floats, nodes: quadrature.Rule) -> Floats:
         """The quantiles at `nodes`, at unit scale and with the location or lower bound at zero."""
-        family, parts = self.family, columns(shapes)
+        family, parts = self.family, self.parts(shapes)
         zero = np.zeros((*shapes.shape[:-1], 1))
         if self.logs and isinstance(family, LogLocationScale):
             return zero + family.variate.invert(NUMPY, nodes.logcdf, nodes.logsf, *parts)
@@ -86,17 +104,19 @@ class Matching:
     def solve(self, statistics: Floats, bound: Array = 0.0, *, roughly: bool = False) -> Floats:
         """The family's parameters for each row of sample statistics; NaN where none has them."""
         family = self.family
-        if not self.pinned and (direct := family.from_lmoments(statistics)) is not None:
+        is_whole = not (self.pinned or self.held)
+        if is_whole and (direct := family.from_lmoments(statistics)) is not None:
             return direct
         shapes, population = _invert(self, self.ratios(statistics), 1e-2 if roughly else _TOLERANCE)
-        sample, parts = columns(statistics), columns(shapes)
+        sample, parts, held = columns(statistics), self.parts(shapes), dict(self.held)
+        size, role = 1 - self.multiplicative, self.first_shape - 1
+        scale = sample[size] / population[:, size : size + 1]
+        scale = 0 * scale + np.exp(held[role]) if role in held else scale
         if self.multiplicative:
-            scale = sample[0] / population[:, :1]
             pin = [bound - scale * family.lower_end(NUMPY, *parts)] if self.pinned else []
             working = [*pin, np.log(scale), *parts]
         else:
-            scale = sample[1] / population[:, 1:2]
-            working = [sample[0] - scale * population[:, :1], np.log(scale), *parts]
+            working = [held.get(0, sample[0] - scale * population[:, :1]), np.log(scale), *parts]
         result = stacked(family.natural(NUMPY, *working))
         return np.where(np.isfinite(result).all(axis=-1, keepdims=True), result, np.nan)
 

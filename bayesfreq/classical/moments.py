@@ -32,7 +32,9 @@ def matching_for(model: Model, method: str, variants: Variants) -> Matching:
             )
         )
     logs = family.logarithmic and variants.moments_of == "logs"
-    return Matching(family.name, statistics, logs, pinned=model.lower_bound is not None)
+    return Matching(
+        family.name, statistics, logs, model.lower_bound is not None, tuple(model.held.items())
+    )
 
 
 def is_finite_sample(matching: Matching, variants: Variants) -> bool:
@@ -52,8 +54,9 @@ def match(matching: Matching, model: Model, variants: Variants, samples: Floats)
     if not is_finite_sample(matching, variants):
         return matching.solve(statistics, bound)
     reduced = matching.family.quantile(positions(samples.shape[-1], "weibull"), 0.0, 1.0)
-    scale = statistics[:, 1] / reduced.std()
-    return np.stack([statistics[:, 0] - scale * reduced.mean(), scale], axis=-1)
+    scale = model.fixed.get("scale", statistics[:, 1] / reduced.std())
+    loc = model.fixed.get("loc", statistics[:, 0] - scale * reduced.mean())
+    return np.stack(np.broadcast_arrays(loc, scale), axis=-1)
 
 
 def with_occurrence(model: Model, theta: Floats, count: int, total: float) -> Floats:

@@ -46,9 +46,8 @@ def _placed(likelihood: Likelihood, shapes: Floats) -> Floats:
     family, data, parts = likelihood.model.family, likelihood.data, columns(shapes)
     values = np.log(data["exact"]) if family.positive else data["exact"]
     zero, outer = np.zeros((*shapes.shape[:-1], 1)), 0.6 / (values.shape[-1] + 0.2)
-    standard = family.quantile(
-        np.array([outer, 1 - outer]), *family.natural(NUMPY, zero, zero, *parts)
-    )
+    theta = family.natural(NUMPY, zero, zero, *parts)
+    standard = family.quantile(np.array([outer, 1 - outer]), *theta)
     bottom, top = columns(np.log(standard) if family.positive else standard)
     low = np.minimum(_least(values), _least(data["low"]))
     high = -np.minimum(_least(-values), _least(-data["high"]))
@@ -56,7 +55,19 @@ def _placed(likelihood: Likelihood, shapes: Floats) -> Floats:
         low, bottom = data["bound"], family.lower_end(NUMPY, *parts)
     elif not shapes.shape[-1] and not np.all(np.isfinite(bottom)):  # an atom at zero
         return stacked([zero, zero])
-    scale = (high - low) / (top - bottom)
+    scale, held = (high - low) / (top - bottom), likelihood.structure.held
+    if 0 in held:  # wide enough to reach both
+        loc = data["held_0"]
+        reaches = (
+            np.where(top > 0, (high - loc) / top, 0),
+            np.where(bottom < 0, (low - loc) / bottom, 0),
+        )
+        return stacked([zero + loc, np.log(np.maximum(scale, np.maximum(*reaches))), *parts])
+    if 1 in held:  # with the end of its support, if it has one, past the value on that side
+        scale, ends = np.exp(data["held_1"]), family.quantile(np.array([0.0, 1.0]), *theta)
+        is_capped = np.isfinite(ends[..., 1:])
+        loc = np.where(is_capped, high - scale * top, low - scale * bottom)
+        return stacked([loc, zero + data["held_1"], *parts])
     return stacked([low - scale * bottom, np.log(scale), *parts])
 
 
@@ -79,7 +90,10 @@ def start_table(likelihoods: Likelihoods, estimates: Iterable[Floats] = ()) -> F
     given = [stacked(likelihood.working(estimate))[..., :size] for estimate in estimates]
     own = np.concatenate([_matched(likelihood, stack.count), *given], axis=1)
     grid = _shape_grid(structure.distribution)[None].repeat(stack.count, axis=0)
-    placed = _placed(likelihood, np.concatenate([own[..., 2:], grid], axis=1))
+    shapes = np.concatenate([own[..., 2:], grid], axis=1)
+    for j in (j for j in structure.held if j > 1):
+        shapes[..., j - 2 : j - 1] = data[f"held_{j}"]
+    placed = _placed(likelihood, shapes)
     points = likelihood.points([*columns(np.concatenate([own, placed], axis=1)), *rest])
     inside = np.isfinite(stack.at(likelihoods.log_likelihood, points, np.arange(stack.count)))
     count = own.shape[1]

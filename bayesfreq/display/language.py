@@ -51,6 +51,8 @@ class Words:
             "asymptotic": self("asymptotic"),
             "profile": self("profile"),
             "bootstrap": self("bootstrap"),
+            "rstar": "r*",
+            "bca": self("BCa bootstrap"),
             "cohn": self("Bulletin 17C"),
             "simulated": self("simulated"),
             "posterior": self("posterior"),

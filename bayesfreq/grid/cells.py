@@ -17,7 +17,7 @@ from bayesfreq.machine import fault_behind
 from bayesfreq.records.record import Record
 from bayesfreq.records.screening import MIN_VALUES, trend_check
 from bayesfreq.results.base import DESIGN_PERIOD
-from bayesfreq.results.doubts import doubtful_periods, far_covariates
+from bayesfreq.results.doubts import doubtful_periods, far_covariates, few_resamples
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.limits import design_values
 from bayesfreq.station.analysis import fitting, mostly_dry
@@ -112,7 +112,7 @@ def _fit(
         return
     own = {name: at[name] for name in fit.model.centres}
     found = design_values(fit, plan.periods, plan.level, own)
-    warnings = [*fit.warnings]
+    warnings = [*fit.warnings, *few_resamples(fit, plan.periods, plan.level, own)]
     if own:
         warnings += far_covariates(fit, {name: [at[name], baseline[name]] for name in own})
     if plan.periods.max() > DESIGN_PERIOD and plan.judges_periods:

@@ -35,6 +35,7 @@ class Cells(Command):
         ),
         *(own.FAMILY, own.METHOD, own.SAMPLER, own.DRAWS, own.COLUMN, own.COVARIATES),
         *opt.ONE_DURATION,
+        opt.ONE_INTERVAL,
     )
     files = ("grid.nc",)
     stages = ("cells",)

@@ -82,15 +82,15 @@ def _heading(grid: Grid, plan: Plan) -> Json:
     }
     if is_bayes:
         attrs |= {**vars(settings.sampling), "prior": json.dumps(settings.prior.as_dict())}
+    attrs |= {"fixed": json.dumps(dict(settings.fixed))} if settings.fixed else {}
     used = {name: value for name, value in vars(rule).items() if rule.given(name)[name]}
     attrs |= {"extraction": ", ".join(f"{k} = {v}" for k, v in used.items())} if used else {}
     return attrs | {f"input_{key}": str(given[key]) for key in _KEPT if key in given}
 
 
 def _interval(plan: Plan) -> str:
-    asked = plan.settings.variants.interval
-    is_had = plan.method == "ml" or asked != "profile"
-    return "cohn" if plan.method == "ema" else asked if is_had else "asymptotic"
+    had = plan.settings.variants.intervals_for(plan.method)
+    return "cohn" if plan.method == "ema" else next(iter(had), "asymptotic")
 
 
 def _attributes(plan: Plan, array: xr.DataArray) -> dict[str, Json]:

@@ -16,7 +16,7 @@ from bayesfreq.grid.options import DRAWS, MIN_YEARS, SAMPLER, years_in
 from bayesfreq.grid.plan import Plan, Span, checked_spans, within
 from bayesfreq.grid.source import Grid
 from bayesfreq.grid.timeline import Annual, Regular, timeline_of
-from bayesfreq.messages import Message, not_used, say
+from bayesfreq.messages import Message, not_used, say, some
 from bayesfreq.readers.netcdf import bounds_name
 from bayesfreq.records import unused as unused_reading
 from bayesfreq.records.entries import Peaks
@@ -27,6 +27,7 @@ from bayesfreq.results.base import RETURN_PERIODS, Periods, checked_level, check
 from bayesfreq.results.limits import by_name
 from bayesfreq.station.analysis import families_for, fit_one, specified
 from bayesfreq.station.cautions import model_warnings
+from bayesfreq.station.seasons.cautions import percentile_limits
 from bayesfreq.subject.settings import Settings, method_names
 from bayesfreq.subject.unused import unused_by
 
@@ -35,7 +36,8 @@ _REFUSALS = (
     *("method_without_covariates", "method_not_for_family", "ema_needs_logpearson3"),
     *("prior_names_no_parameter", "improper_posterior", "no_lower_bound", "covariates_move_bound"),
     *("family_not_for_peaks", "peaks_location_fixed", "needs_observed_information"),
-    *("no_smooth_maximum", "no_occurrence"),
+    *("no_smooth_maximum", "no_occurrence", "cannot_be_fixed", "fixed_out_of_range"),
+    *("fixed_against_bound", "all_fixed", "ema_fixes_skew"),
 )
 _OF_OPTIONS = (
     *("other_tail", "prior_only_for_bayes", "skew_only_for_logpearson3"),
@@ -65,7 +67,8 @@ class Request:
 
 def planned(grid: Grid, asked: Request) -> tuple[Plan, list[Message]]:
     """The plan, and what there is to say of the grid as a whole."""
-    settings, rule, (method,) = asked.settings, asked.rule, method_names(asked.method)
+    settings, rule = asked.settings.with_one_interval("A grid"), asked.rule
+    (method,) = method_names(asked.method)
     if settings.history is not None:
         raise InputError("A history is one station's, and a grid takes none. Leave it out.")
     line, notes = timeline_of(grid.array, grid.time, grid.whole, rule.year_start, rule.min_coverage)
@@ -82,6 +85,8 @@ def planned(grid: Grid, asked: Request) -> tuple[Plan, list[Message]]:
     spans = _spans(asked, years)
     if years is not None:
         years = years[np.any([within(years, span) for span in spans], axis=0)]
+    if len(spans) > 1 and settings.variants.interval == "bca" and method not in ("ema", "bayes"):
+        notes.append(percentile_limits(some(f"{own[0]}-{own[1]}" for own in spans if own)))
     if years is None and "year" in settings.covariates:
         raise InputError('The covariate "year" needs values with years.')
     if settings.low_outliers not in (None, "none") and method not in ("ml", "ema", "bayes"):

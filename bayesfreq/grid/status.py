@@ -33,10 +33,11 @@ FLAGS = {
     "dry_beyond_p_zero": "dry_beyond_p_zero",
     "suspect_value": "suspect_value",
     "limits_missing": "no_limits_irregular no_limits_heavy_tail no_limits_on_edge "
-    "no_bootstrap_limits limit_not_found",
-    "poor_sample": "divergences chains_disagree few_effective_draws refits_failed",
+    "no_bootstrap_limits limit_not_found no_limits_censored no_jackknife",
+    "poor_sample": "divergences chains_disagree few_effective_draws refits_failed few_resamples",
     "several_modes": "several_modes",
-    "prior_conflict": "prior_conflict prior_conflict_belief prior_pulls_against_record",
+    "prior_conflict": "prior_conflict prior_conflict_belief prior_pulls_against_record "
+    "fixed_conflict",
     "covariate_extrapolated": "covariate_extrapolated",
     "no_solution": "no_maximum no_maximum_with_covariates no_maximum_spacings "
     "no_matching_distribution no_feasible_parameters ema_not_converged prior_excludes_record",

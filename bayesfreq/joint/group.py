@@ -143,7 +143,8 @@ def refuse_unused(settings: Settings, analysis: str) -> None:
         "low outliers": settings.low_outliers not in (None, "none"),
         "covariates": settings.covariates,
         "a lower bound": settings.lower_bound is not None,
-        "profile or bootstrap limits": settings.variants.interval != "asymptotic",
+        "fixed parameters": settings.fixed,
+        "profile or bootstrap limits": settings.variants.intervals != ("asymptotic",),
         "a prior on anything but xi": settings.prior.quantiles
         or set(settings.prior.parameters) - {"xi"},
     }

@@ -26,9 +26,10 @@ ONE_STATION_ONLY = (
     "scale",
     "occurrence",
     "lower_bound",
+    "fixed",
 )
 OF_SEVERAL = (
-    opt.INTERVAL.but(help="Only asymptotic classical limits serve several stations.", choices=()),
+    opt.ONE_INTERVAL.but(help="Only asymptotic limits serve several stations.", choices=()),
     opt.INFORMATION.but(help="The information behind the limits of ml."),
     *opt.ONE_DURATION,
 )

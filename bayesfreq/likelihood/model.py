@@ -11,6 +11,7 @@ from bayesfreq.errors import FitError, InputError, unknown
 from bayesfreq.families import Family, get_family
 from bayesfreq.families.base import Pair
 from bayesfreq.families.ops import NUMPY, Array, Ops, columns
+from bayesfreq.likelihood.fixed import bound_among, check_fixed, role_of, working_value
 from bayesfreq.messages import say
 from bayesfreq.options import Tail
 from bayesfreq.records.occurrence import has_dry_years, in_observed_years, is_nonnegative
@@ -54,7 +55,8 @@ class Model:
     The family's own parameters hold at the covariates' `centres`. Then come the slopes, per unit
     of covariate, of the working location, the log scale, and logit P0 or the log rate; and last P0
     or the yearly rate of peaks itself, at the centres.
-    `floored` models cannot go below zero. Arrays of parameters have the shape (..., len(names)).
+    `floored` models cannot go below zero, and `fixed` parameters are not estimated.
+    Arrays of parameters have the shape (..., len(names)).
     """
 
     distribution: str
@@ -67,6 +69,23 @@ class Model:
     floored: bool = False
     occurrence_covariates: tuple[str, ...] = ()
     allow_negative: bool = False
+    fixed: Mapping[str, float] = field(default_factory=Frozen)
+
+    @property
+    def held(self) -> dict[int, float]:
+        """The working coordinates of the `fixed` parameters, but for one that is a lower bound."""
+        family = self.family
+        found = {role_of(family, n): working_value(family, n, x) for n, x in self.fixed.items()}
+        return {j: found[j] for j in sorted(found) if j or self.lower_bound is None}
+
+    @property
+    def free_count(self) -> int:
+        """How many parameters are estimated."""
+        return len(self.names) - (self.lower_bound is not None) - len(self.held)
+
+    def named(self, parameters: Floats) -> dict[str, float]:
+        """With the fixed ones just as they were given, and not as rounding left them."""
+        return dict(zip(self.names, parameters.tolist(), strict=True)) | dict(self.fixed)
 
     @property
     def family(self) -> Family:
@@ -175,6 +194,7 @@ def specify(
     occurrence: Sequence[str] = (),
     lower_bound: float | None = None,
     allow_negative: bool = False,
+    fixed: Mapping[str, float] | None = None,
 ) -> Model:
     """The model for this record, after checking that the two go together."""
     if record.peaks is not None:
@@ -182,6 +202,9 @@ def specify(
         if lower_bound not in (None, record.peaks.threshold):
             raise InputError("The threshold is already the peaks' lower bound: leave it unset.")
         lower_bound = record.peaks.threshold
+    if fixed:
+        lower_bound = bound_among(family, fixed) if lower_bound is None else lower_bound
+        check_fixed(family, fixed, lower_bound)
     if lower_bound is not None:
         _check_bound(family, lower_bound, bool(location or (scale and not family.threshold)))
     model = Model(
@@ -193,6 +216,7 @@ def specify(
         lower_bound=lower_bound,
         occurrence_covariates=tuple(occurrence),
         allow_negative=allow_negative,
+        fixed=Frozen(fixed),
     )
     model = with_occurrence_of(record, model)
     if occurrence and model.occurrence is None:

@@ -43,7 +43,7 @@ def _stencil(size: int) -> tuple[Floats, Ints, Ints]:
     return _STEP * np.concatenate([np.zeros((1, size)), forward, -forward]), first, second
 
 
-def _derivatives(objective: Objective, points: Floats, rows: Ints) -> tuple[Floats, Floats, Floats]:
+def derivatives(objective: Objective, points: Floats, rows: Ints) -> tuple[Floats, Floats, Floats]:
     size = points.shape[-1]
     offsets, first, second = _stencil(size)
     values = objective(points[:, None] + offsets, rows)
@@ -78,7 +78,7 @@ def maximise(
     values, hessians = np.full(count, -np.inf), np.zeros((count, size, size))
     interior, rows = np.zeros(count, dtype=bool), np.arange(count)
     for _ in range(steps if count else 0):
-        value, gradient, hessian = _derivatives(objective, points[rows], rows)
+        value, gradient, hessian = derivatives(objective, points[rows], rows)
         smooth = np.isfinite(hessian).all(axis=(1, 2))
         if not smooth.all():
             values[rows] = value

@@ -7,7 +7,9 @@ import numpy as np
 
 from bayesfreq.arrays import Bools, Floats, middle
 from bayesfreq.errors import FitError
+from bayesfreq.families import Family
 from bayesfreq.families.ops import NUMPY, Array, columns, stacked
+from bayesfreq.likelihood.fixed import nothing_to_fit
 from bayesfreq.likelihood.model import Model, covariate
 from bayesfreq.likelihood.structure import Data, Structure, Vector
 from bayesfreq.messages import say
@@ -34,6 +36,18 @@ def filled(free: Bools, points: Floats) -> Vector:
     return [next(parts) if moves else np.zeros(1, points.dtype) for moves in free]
 
 
+def _standard(family: Family, working: Vector, data: Data) -> list[Array]:
+    """The family's working coordinates, from the user's units to the standardised record's."""
+    (loc, log_scale, *shapes), stretch = working, 1.0 if family.positive else data["factor"]
+    return [(loc - data["shift"]) / stretch, log_scale - np.log(stretch), *shapes]
+
+
+def _rounded(x: Array) -> Array:
+    """To 37 bits, which gives the sampler the very same numbers whatever the units were."""
+    mantissa, exponent = np.frexp(x)
+    return np.ldexp(np.round(mantissa * 2.0**37), exponent - 37)
+
+
 @dataclass(frozen=True)
 class Likelihood:
     """One record under one model, in NumPy. *Points* are arrays of the free coordinates."""
@@ -45,7 +59,7 @@ class Likelihood:
 
     @property
     def free(self) -> Bools:
-        return np.arange(self.structure.size) >= self.structure.pinned
+        return self.structure.free
 
     @property
     def rows(self) -> int:
@@ -70,9 +84,7 @@ class Likelihood:
         """The inverse of `Structure.parameters`."""
         family, data, parts = self.model.family, self.data, columns(parameters)
         count = len(family.parameters)
-        loc, log_scale, *shapes = family.working(*parts[:count])
-        stretch = 1.0 if family.positive else data["factor"]
-        working = [(loc - data["shift"]) / stretch, log_scale - np.log(stretch), *shapes]
+        working = _standard(family, family.working(*parts[:count]), data)
         for j in range(self.structure.slopes):
             working.append(parts[count + j] / data[f"slope_{j}"])
         if self.model.occurrence:
@@ -117,9 +129,8 @@ def usable_values(record: Record, model: Model, counted: Bools | None = None) ->
     if model.occurrence == "p_zero":
         used &= values != 0
     values = values[used]
-    needed = (
-        len(family.parameters) + len(model.location + model.scale) + (model.lower_bound is None)
-    )
+    needed = len(family.parameters) + len(model.location + model.scale) - len(model.held)
+    needed += model.lower_bound is None
     if len(values) < max(needed, 3):
         raise FitError(
             say(
@@ -249,9 +260,7 @@ def standardise(
         factor = float(np.abs(values - centre).mean())
 
     def scaled(x: Array) -> Array:
-        # Rounding to 37 bits gives the sampler the very same numbers whatever the units were.
-        mantissa, exponent = np.frexp((x - centre) / factor)
-        return np.ldexp(np.round(mantissa * 2.0**37), exponent - 37)
+        return _rounded((x - centre) / factor)
 
     given = values
     if ties == "all" or (ties == "extreme" and family.bounded):
@@ -284,6 +293,11 @@ def standardise(
         data["duration"] = record.peaks.duration
     if model.lower_bound is not None:
         data["bound"] = float(scaled(model.lower_bound))
+    held = model.held
+    standard = _standard(family, [held.get(j, 0.0) for j in range(len(family.parameters))], data)
+    data |= {f"held_{j}": float(_rounded(standard[j])) for j in held}
+    # Anchors settle the location and the scale between them.
+    can_anchor = not (model.scale or (smooth and model.location) or held.keys() & {0, 1})
     structure = Structure(
         family.name,
         len(model.location),
@@ -291,8 +305,9 @@ def standardise(
         model.occurrence,
         censored=bool(len(table.count)),
         pinned=model.lower_bound is not None,
-        anchored=family.bounded and not model.scale and not (smooth and model.location),
+        anchored=family.bounded and can_anchor,
         occurrences=len(model.occurrence_covariates),
+        held=tuple(held),
     )
     return Likelihood(
         model, structure, {**data, **_anchors(data, structure)}, bool((values != given).any())
@@ -319,6 +334,8 @@ def for_maximising(record: Record, model: Model) -> Likelihood:
     lowest = likelihood.data["exact"].min()
     if model.occurrence != "p_zero" and np.any(likelihood.data.get("upper", np.inf) <= lowest):
         return likelihood
+    if len(model.held) + 1 == len(model.family.parameters):
+        raise nothing_to_fit(model.family)
     data = {**likelihood.data, "bound": lowest}
     return Likelihood(model, replace(likelihood.structure, pinned=True), data)
 

@@ -17,6 +17,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from bayesfreq.arrays import Bools
 from bayesfreq.families import Family, get_family
 from bayesfreq.families.base import Pair
 from bayesfreq.families.ops import Array, Ops
@@ -44,6 +45,7 @@ class Structure:
     pinned: bool = False  # the lower end is known, so the first coordinate is not used
     anchored: bool = False
     occurrences: int = 0  # covariates on logit P0 or the log rate
+    held: tuple[int, ...] = ()  # working values that are known, so their coordinates are not used
 
     @property
     def family(self) -> Family:
@@ -56,6 +58,13 @@ class Structure:
     @property
     def slopes(self) -> int:
         return self.locations + self.scales + self.occurrences
+
+    @property
+    def free(self) -> Bools:
+        """Marks the coordinates that are used."""
+        free = np.arange(self.size) >= self.pinned
+        free[list(self.held)] = False
+        return free
 
     def _shift(self, working: Vector, data: Data, rows: str, target: int) -> Array:
         """What the covariates add in each of the named rows: to the location, the log scale or
@@ -94,6 +103,9 @@ class Structure:
         """The working values, and the log-Jacobian of the map to them, less a constant."""
         if self.family.positive:
             coordinates = self._stretched(coordinates, data["log_spread"])
+        coordinates = [
+            data[f"held_{j}"] if j in self.held else x for j, x in enumerate(coordinates)
+        ]
         family, (first, second, *rest) = self.family, coordinates
         shapes = rest[: len(family.shapes)]
         if self.pinned:

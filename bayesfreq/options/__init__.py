@@ -86,9 +86,10 @@ LEVEL = Option[float](
 TAIL = Option[Tail | None](
     "tail", None, "Upper for floods and rains, lower for low flows.", choices=("upper", "lower"),
     usual="the record's own, or else upper")
-INTERVAL = Option[str](
-    "interval", "asymptotic", "The kind of classical limits; profile is for ml.",
-    choices=("asymptotic", "profile", "bootstrap"))
+INTERVAL = Option[Sequence[str]](
+    "interval", (), "The kinds of classical limits; profile and rstar are for ml. The first gives "
+    "lower and upper, and the others stand beside it.", usual="asymptotic",
+    choices=("asymptotic", "profile", "rstar", "bootstrap", "bca"), python="str or list of str")
 VALUES = Option[Sequence[float]](
     "values", (), "Give this value's return period.", metavar="X", flags=("--value",), parse=float)
 LIFE = Option[int | None](
@@ -114,6 +115,12 @@ REGIONAL_SKEW = Option[float | None](
 REGIONAL_SKEW_MSE = Option[float | None](
     "regional_skew_mse", None, "The regional skew's mean square error.", metavar="MSE",
     group=_group)
+SKEW_WEIGHTING = Option[str](
+    "skew_weighting", "peakfq7", "Whose rule weights the regional skew in, for ema.", group=_group,
+    choices=("peakfq7", "peakfq8"))
+FIXED = Option[Mapping[str, float] | None](
+    "fixed", None, "Parameters that are known, and so not fitted, such as xi=0.1.",
+    metavar="NAME=X", flags=("--fix",), group=_group)
 LOWER_BOUND = Option[float | None](
     "lower_bound", None, "A known lower bound, which is then not fitted.", metavar="X",
     group=_group, check=real("lower_bound must be a number", lambda bound: True))
@@ -281,7 +288,10 @@ FITTING: OptionGroup = (
     *OUTPUT,
 )
 ONE_DURATION = (DAYS.but(is_single=True, metavar="N"), DURATION.but(is_single=True, metavar="6h"))
-VARIANTS = (RESAMPLES, SKEW, MOMENTS_OF, FINITE_SAMPLE, LOWER_BOUND)
+ONE_INTERVAL = INTERVAL.but(
+    help="The kind of classical limits; profile and rstar are for ml.", is_single=True, python=""
+)
+VARIANTS = (RESAMPLES, SKEW, SKEW_WEIGHTING, MOMENTS_OF, FINITE_SAMPLE, LOWER_BOUND, FIXED)
 TRENDS = (COVARIATES, SCALE_COVARIATES, OCCURRENCE_COVARIATES)
 AT_SITE: OptionGroup = (HISTORY, LOW_OUTLIERS, REGIONAL_SKEW, REGIONAL_SKEW_MSE, *TRENDS, AT)
 

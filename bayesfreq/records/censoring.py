@@ -76,3 +76,20 @@ def gauged(record: Record, tail: Tail = "upper") -> Record:
     if not (record.is_censored or marked.any()):
         return record
     return replace(rows_of(record, ~marked), intervals=(), periods=(), censored_below=None)
+
+
+def forgetting(record: Record, year: int | None) -> Record:
+    """The record with its period cut around a year, which would otherwise become a quiet one."""
+    if not record.periods:
+        return record
+    periods = []
+    for period in record.periods:
+        if year is None or not period.start <= year <= period.end:
+            periods.append(period)
+            continue
+        before = min(period.exceedances, int((record.unrecorded_years(period) < year).sum()))
+        if period.start < year:
+            periods.append(replace(period, end=year - 1, exceedances=before))
+        if year < period.end:
+            periods.append(replace(period, start=year + 1, exceedances=period.exceedances - before))
+    return replace(record, periods=tuple(periods))

@@ -354,6 +354,11 @@ def rows_of(record: Record, keep: Picks) -> Record:
     )
 
 
+def units_of(record: Record) -> Json:
+    """Its units as an attribute, a column or a key, if they are known."""
+    return {"units": record.units} if record.units else {}
+
+
 def window_minutes(record: Record) -> int | None:
     """The duration of its values, however it is stated."""
     return record.duration_min or (record.days and record.days * DAY)

@@ -36,4 +36,4 @@ OPTIONS = opt.varied(
     REGION_METHOD,
     *REGION_VARIANTS,
 )
-REFUSED = ("regional_skew", "location", "scale", "occurrence", "lower_bound")
+REFUSED = ("regional_skew", "location", "scale", "occurrence", "lower_bound", "fixed")

@@ -6,6 +6,7 @@ and in any units or datum. docs/warnings.md says how often they fire.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -13,12 +14,12 @@ from bayesfreq.arrays import Floats, middle
 from bayesfreq.display.blocks import number
 from bayesfreq.families.ops import NUMPY, Array
 from bayesfreq.likelihood.model import covariate
-from bayesfreq.messages import Message, say
+from bayesfreq.messages import Message, say, shown, some
 from bayesfreq.records.censoring import censoring
 from bayesfreq.results.base import DESIGN_PERIOD, Periods, checked_periods
 from bayesfreq.results.fitted import Fitted
 from bayesfreq.results.limits import conditions
-from bayesfreq.results.uncertainty import Posterior
+from bayesfreq.results.uncertainty import Accelerated, Posterior
 
 HEAVIEST = 0.6
 LIGHTEST = {"upper": -0.6, "lower": -3.0}  # low flows are often sharply bounded below
@@ -29,6 +30,7 @@ FARTHEST = 3.0  # times a covariate's range in the record
 _STEP = np.log(10)
 _VARIATES = _STEP * np.array([1, 2, 3, 12])  # Gumbel's reduced variate near 10^k years
 _FEW_DRAWS = 100
+_FEWEST_BEYOND = 2  # refits
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,31 @@ def doubtful_periods(
     if _of_reach(fit, evidence, np.array([DESIGN_PERIOD]), covariates):
         return []
     return _of_reach(fit, evidence, periods[periods > DESIGN_PERIOD], covariates)
+
+
+@np.errstate(all="ignore")
+def few_resamples(
+    fit: Fitted, periods: Floats, level: float, covariates: Mapping[str, float] | None = None
+) -> list[Message]:
+    """Warn of BCa limits that are moved so far that they rest on the last few refits."""
+    kinds = [own for own in (fit.uncertainty, *fit.others.values()) if isinstance(own, Accelerated)]
+    if not kinds:
+        return []
+    quantile = partial(fit.model.quantile, periods=periods, covariates=conditions(fit, covariates))
+    shares = kinds[0].shares(quantile, quantile(kinds[0].samples), quantile(fit.vector), level)
+    beyond = np.minimum(shares, 1 - shares).min(axis=0) * len(kinds[0].samples)
+    if not len(rough := periods[beyond < _FEWEST_BEYOND]):
+        return []
+    return [
+        say(
+            "few_resamples",
+            "A BCa limit of {fit} at T = {periods} rests on the most extreme of the {count} "
+            "refits, and is probably too near the estimate. Take more resamples, or other limits.",
+            fit=f"{fit.distribution}/{fit.method}",
+            periods=some(shown(f"{period:g}", period) for period in rough),
+            count=len(kinds[0].samples),
+        )
+    ]
 
 
 def far_covariates(fit: Fitted, at: Mapping[str, Array]) -> list[Message]:

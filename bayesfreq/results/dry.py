@@ -7,10 +7,9 @@ from scipy.special import expit, logit
 
 from bayesfreq.arrays import Floats
 from bayesfreq.families.ops import Array
-from bayesfreq.likelihood.profile import profile_limits
-from bayesfreq.likelihood.standardised import for_maximising
 from bayesfreq.results.fitted import Fitted
-from bayesfreq.results.uncertainty import Asymptotic, Function, Profile, normal_deviate
+from bayesfreq.results.profiled import profiled
+from bayesfreq.results.uncertainty import Asymptotic, Profile, normal_deviate
 
 _STEPS, _TOLERANCE = 30, 1e-3
 
@@ -30,7 +29,7 @@ def dry_limits(
 
     centre, (lower, upper) = log_odds(fit.vector), plain
     if isinstance(kind, Profile):
-        ends = _profiled(fit, log_odds, deviate)[:, 0]
+        ends = profiled(fit, log_odds, deviate)[:, 0]
     else:
         ends = centre + deviate * kind.standard_error(log_odds, fit.vector) * np.array([-1, 1])
     shifted = np.tile(fit.vector, (2, 1))
@@ -46,21 +45,13 @@ def dry_limits(
     return np.array([lower, upper])
 
 
-def _profiled(fit: Fitted, function: Function, deviate: float) -> Floats:
-    assert isinstance(fit.uncertainty, Asymptotic)
-    error = fit.uncertainty.standard_error(function, fit.vector)
-    return profile_limits(
-        for_maximising(fit.record, fit.model), fit.vector, function, error, deviate
-    )
-
-
 def _inverted(fit: Fitted, periods: Floats, deviate: float, at: Mapping[str, Array]) -> Floats:
     """The upper limits: the values x at which the profile of F(x), which is smooth, ends at F."""
     model, positive = fit.model, fit.record.values[fit.record.values > 0]
     target = logit(1 / periods) * (1 if model.tail == "lower" else -1)
 
     def excess(x: Floats) -> Floats:
-        lowest = _profiled(fit, lambda p: np.subtract(*model.logtails(p, x, at)), deviate)[0]
+        lowest = profiled(fit, lambda p: np.subtract(*model.logtails(p, x, at)), deviate)[0]
         return lowest - target
 
     low = np.zeros(len(periods))

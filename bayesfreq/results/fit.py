@@ -16,6 +16,7 @@ from bayesfreq.families import quadrature
 from bayesfreq.families.ops import NUMPY, Array
 from bayesfreq.messages import Message, say, shown, some
 from bayesfreq.options.docs import documented
+from bayesfreq.records.record import units_of
 from bayesfreq.results.base import (
     LEVEL,
     RETURN_PERIODS,
@@ -24,7 +25,7 @@ from bayesfreq.results.base import (
     checked_level,
     checked_periods,
 )
-from bayesfreq.results.doubts import doubtful_periods, far_covariates
+from bayesfreq.results.doubts import doubtful_periods, far_covariates, few_resamples
 from bayesfreq.results.fitted import Fitted
 from bayesfreq.results.format import saved
 from bayesfreq.results.limits import (
@@ -34,6 +35,7 @@ from bayesfreq.results.limits import (
     design_values,
     labels,
     life_conditions,
+    other_limits,
 )
 from bayesfreq.results.predictive import predictive
 from bayesfreq.results.uncertainty import (
@@ -85,7 +87,7 @@ class Failure:
 class Fit(Fitted):
     """One family fitted to one record by one method, as `fit` returns it.
 
-    Its plots are frequency, qq, record, lmoments and prior.
+    Its plots are frequency, qq, record, lmoments, prior and limits.
 
     Attributes
     ----------
@@ -99,6 +101,10 @@ class Fit(Fitted):
         The estimator.
     model, uncertainty
         The family with its tail and covariates, and what the limits are worked out from.
+    intervals : mapping of Fit
+        The same fit with each of its kinds of limits, as in `intervals["profile"].risk(...)`.
+    others : mapping
+        What the further kinds of limits are worked out from.
     settings : mapping
         The options that shaped the fit.
     warnings : tuple of Message
@@ -138,7 +144,8 @@ class Fit(Fitted):
         xarray.Dataset
             `estimate`, `lower` and `upper` by `return_period`. A posterior adds the `predictive`
             quantile, a classical fit the `standard_error`. Where values cannot be negative,
-            `cut_at_zero` marks those that were raised to zero.
+            `cut_at_zero` marks those that were raised to zero. Each further kind of limits has
+            `lower_NAME` and `upper_NAME`, such as ML's `upper_profile`.
 
         Examples
         --------
@@ -160,6 +167,7 @@ class Fit(Fitted):
                     )
                 ]
             )
+        warn(few_resamples(self, periods, level, covariates))
         if return_periods is not RETURN_PERIODS:
             warn(doubtful_periods(self, periods, covariates))
         extra: dict[str, ArrayLike | None] = (
@@ -169,7 +177,9 @@ class Fit(Fitted):
             extra["predictive"] = predictive(self, periods, covariates)
         else:
             extra["standard_error"] = found.standard_error
-        return self._dataset("return_period", periods, found, level, at, extra)
+        extra |= other_limits(self, periods, level, covariates)
+        table = self._dataset("return_period", periods, found, level, at, extra)
+        return table.assign_attrs(units_of(self.record))
 
     @documented()
     def return_period(
@@ -345,14 +355,19 @@ class Fit(Fitted):
         )
 
     def _heading(self) -> str:
-        values = ", ".join(f"{name} = {number(x)}" for name, x in self.parameters.items())
+        values = ", ".join(
+            f"{name} = {number(x)}" + " (fixed)" * (name in self.model.fixed)
+            for name, x in self.parameters.items()
+        )
         return (
             f"{self.distribution} by {self.method} for {self.record!r}\n{values}\n"
             f"{LEVEL:.0%} limits: {self.uncertainty.name}"
         )
 
     def _summary(self) -> "pd.DataFrame":
-        frame = self.to_frame().drop(columns=["level", "interval"]).iloc[:, 3:]
+        frame = (
+            self.to_frame().drop(columns=["level", "interval", *units_of(self.record)]).iloc[:, 3:]
+        )
         return frame.astype({"return_period": int})
 
     def _plots(self) -> "Mapping[str, Plot]":

@@ -1,8 +1,8 @@
 """What a fit holds. Limits, doubts and plots are worked out from this, and `Fit` offers them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -11,10 +11,10 @@ from bayesfreq.likelihood.model import Model
 from bayesfreq.records.record import Record
 from bayesfreq.results.base import Result
 from bayesfreq.results.format import saved
-from bayesfreq.results.uncertainty import Asymptotic, Bootstrap, Posterior, Uncertainty
+from bayesfreq.results.uncertainty import Asymptotic, Bootstrap, NoLimits, Posterior, Uncertainty
 
 
-@saved("Fitted", "record model method parameters log_likelihood uncertainty settings")
+@saved("Fitted", "record model method parameters log_likelihood uncertainty settings others")
 @dataclass(frozen=True, eq=False, repr=False)
 class Fitted(Result):
     status: ClassVar[str] = "ok"
@@ -25,6 +25,27 @@ class Fitted(Result):
     log_likelihood: float
     uncertainty: Uncertainty
     settings: Mapping[str, Any] = field(default_factory=Frozen)
+    others: Mapping[str, Uncertainty] = field(default_factory=Frozen)
+
+    @property
+    def intervals(self) -> Mapping[str, Self]:
+        """The same fit with each of its kinds of limits, by name; the one it leads with first."""
+        first = self.uncertainty.name
+        if isinstance(self.uncertainty, NoLimits):
+            first = self.settings.get("interval", first)
+        if not self.others:
+            return Frozen({first: self})
+        return Frozen(
+            {
+                name: replace(
+                    self,
+                    uncertainty=kind,
+                    others={},
+                    settings={**self.settings, "interval": name, "other_intervals": ()},
+                )
+                for name, kind in {first: self.uncertainty, **self.others}.items()
+            }
+        )
 
     @property
     def station(self) -> str | None:

@@ -69,7 +69,7 @@ saved(
 saved(
     "Model",
     "distribution tail location scale centres occurrence "
-    "lower_bound floored occurrence_covariates allow_negative",
+    "lower_bound floored occurrence_covariates allow_negative fixed",
 )(Model)
 
 

@@ -10,13 +10,13 @@ from scipy.special import expit
 from bayesfreq.arrays import Bools, Floats
 from bayesfreq.errors import InputError, unknown
 from bayesfreq.families.ops import Array
-from bayesfreq.likelihood.profile import profile_limits
-from bayesfreq.likelihood.standardised import for_maximising
 from bayesfreq.messages import Json
 from bayesfreq.results.dry import dry_limits
 from bayesfreq.results.fitted import Fitted
+from bayesfreq.results.profiled import profiled
 from bayesfreq.results.studentized import studentized_limits
 from bayesfreq.results.uncertainty import (
+    Accelerated,
     Asymptotic,
     Bootstrap,
     DryYears,
@@ -26,6 +26,7 @@ from bayesfreq.results.uncertainty import (
     Profile,
     Studentized,
     Uncertainty,
+    at_shares,
     normal_deviate,
     percentiles,
 )
@@ -57,9 +58,8 @@ def limits_of(fit: Fitted, function: Function, level: float) -> Limits:
     found = limits_from(fit.uncertainty, fit.vector, function, level)
     if not isinstance(fit.uncertainty, Profile):
         return found
-    likelihood, error = for_maximising(fit.record, fit.model), found.standard_error
-    lower, upper = profile_limits(likelihood, fit.vector, function, error, normal_deviate(level))
-    return Limits(found.estimate, lower, upper, error)
+    lower, upper = profiled(fit, function, normal_deviate(level))
+    return replace(found, lower=lower, upper=upper)
 
 
 @np.errstate(all="ignore")
@@ -71,6 +71,8 @@ def limits_from(kind: Uncertainty, vector: Floats, function: Function, level: fl
         if isinstance(kind, Posterior):
             return Limits(median, lower, upper, np.full_like(median, np.nan))
         estimate = function(vector)
+        if isinstance(kind, Accelerated):
+            lower, upper = at_shares(values, kind.shares(function, values, estimate, level))
         if isinstance(kind, ErrorBounds):
             usable = (lower > 0) & (estimate > 0)  # ratios mean nothing across zero
             lower, upper = (np.where(usable, estimate**2 / x, np.nan) for x in (upper, lower))
@@ -190,6 +192,17 @@ def design_values(
     if model.floored:
         estimate, lower, upper = (np.maximum(x, 0.0) for x in (estimate, lower, upper))
     return Limits(estimate, lower, upper, found.standard_error, cut)
+
+
+def other_limits(
+    fit: Fitted, periods: Floats, level: float, covariates: Mapping[str, float] | None = None
+) -> dict[str, Floats]:
+    """`lower_NAME` and `upper_NAME` for each kind of limits but the first."""
+    found = {
+        name: design_values(fit.intervals[name], periods, level, covariates) for name in fit.others
+    }
+    ends = ("lower", "upper")
+    return {f"{end}_{name}": getattr(own, end) for name, own in found.items() for end in ends}
 
 
 def estimates(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
-from scipy.special import betaincinv, ndtri
+from scipy.special import betaincinv, ndtr, ndtri
 
 from bayesfreq.arrays import Floats, Frozen, Immutable
 from bayesfreq.messages import Message
@@ -48,6 +48,14 @@ class Profile(Asymptotic):
     name: ClassVar[str] = "profile"
 
 
+@saved("ModifiedRoot")
+@dataclass(frozen=True, eq=False)
+class ModifiedRoot(Profile):
+    """The same from r*, which corrects the profile for a short record."""
+
+    name: ClassVar[str] = "rstar"
+
+
 @saved("Studentized", "nodes weights covariances")
 @dataclass(frozen=True, eq=False)
 class Studentized(Asymptotic):
@@ -67,6 +75,26 @@ class Bootstrap(Immutable):
     name: ClassVar[str] = "bootstrap"
     samples: Floats
     failed: int
+
+
+@saved("Accelerated", "jackknife")
+@dataclass(frozen=True, eq=False)
+class Accelerated(Bootstrap):
+    """Efron's BCa limits. `jackknife` has the refits that each leave out part of the record."""
+
+    name: ClassVar[str] = "bca"
+    jackknife: Floats
+
+    @np.errstate(all="ignore")
+    def shares(self, function: Function, values: Floats, estimate: Floats, level: float) -> Floats:
+        """(end, output): the shares of the refits' `values` that lie under the limits."""
+        under = (np.sum(~(values >= estimate), axis=0) + np.sum(~(values > estimate), axis=0)) / 2
+        bias = ndtri(np.clip(under, 0.5, len(values) - 0.5) / len(values))
+        left = function(self.jackknife)
+        pulls = np.nan_to_num(left.mean(axis=0) - left, posinf=0, neginf=0)
+        acceleration = np.nan_to_num((pulls**3).sum(axis=0) / (6 * (pulls**2).sum(axis=0) ** 1.5))
+        deviates = bias + normal_deviate(level) * np.array([[-1.0], [1.0]])
+        return ndtr(bias + deviates / np.maximum(1 - acceleration * deviates, 1e-9))
 
 
 @saved("ErrorBounds")
@@ -126,9 +154,17 @@ def normal_deviate(level: float) -> float:
 
 def percentiles(values: Floats, level: float) -> Floats:
     """The lower limit, median and upper limit over the first axis. NaN sorts as the least value."""
+    shares = np.array([(1 - level) / 2, 0.5, (1 + level) / 2])
+    return at_shares(values, shares.reshape(-1, *[1] * (values.ndim - 1)))
+
+
+@np.errstate(invalid="ignore")
+def at_shares(values: Floats, shares: Floats) -> Floats:
+    """The same at any `shares`, which may differ from column to column."""
     ordered = np.sort(np.where(np.isnan(values), -np.inf, values), axis=0)
-    position = np.array([(1 - level) / 2, 0.5, (1 + level) / 2]) * (len(ordered) - 1)
-    below, above = ordered[np.floor(position).astype(int)], ordered[np.ceil(position).astype(int)]
-    share = (position % 1).reshape(-1, *[1] * (values.ndim - 1))
-    with np.errstate(invalid="ignore"):
-        return np.where(np.isinf(below) | np.isinf(above), above, below + share * (above - below))
+    position = shares * (len(ordered) - 1)
+    below, above = (
+        np.take_along_axis(ordered, side(position).astype(int), 0) for side in (np.floor, np.ceil)
+    )
+    is_endless = np.isinf(below) | np.isinf(above)
+    return np.where(is_endless, above, below + position % 1 * (above - below))

@@ -27,10 +27,10 @@ from bayesfreq.records.outliers import censor_low_outliers
 from bayesfreq.records.record import Record
 from bayesfreq.results.doubts import doubts
 from bayesfreq.results.fit import Failure, Fit
-from bayesfreq.station.cautions import cut_warnings, model_warnings, record_warnings
+from bayesfreq.station.cautions import cut_warnings, fixed_warnings, model_warnings, record_warnings
 from bayesfreq.station.comparison import Comparison, Stationarity
 from bayesfreq.station.mostly_dry import dry_fit
-from bayesfreq.station.options import COMPARED
+from bayesfreq.station.options import COMPARED, INTERVALS
 from bayesfreq.subject.history import check_history, with_history
 from bayesfreq.subject.settings import Names, Options, Settings, method_names, names, settings_from
 from bayesfreq.subject.unused import unused, unused_by_model
@@ -39,9 +39,10 @@ if TYPE_CHECKING:
     import pymc as pm
 
 DEFAULT_METHODS = ("moments", "ml", "pwm", "lmoments", "bayes")
+WITH_PROFILE: Options = {"interval": INTERVALS.default}
 
 
-@documented()
+@documented(INTERVALS)
 def fit(
     record: object,
     distribution: str | None = None,
@@ -83,7 +84,7 @@ def fit(
         raise InputError(
             "fit takes one distribution and one method, by name. For several, use compare."
         )
-    settings, (method,) = settings_from(options), method_names(method)
+    settings, (method,) = settings_from(options, WITH_PROFILE), method_names(method)
     record = single(record, settings)
     (family,) = families_for(record, distribution, [method], settings)
     result = mostly_dry(record, family, method, settings) or fit_one(
@@ -94,7 +95,7 @@ def fit(
     return replace(result, warnings=warnings)
 
 
-@documented(COMPARED)
+@documented(COMPARED, INTERVALS)
 def compare(
     record: object,
     distribution: Names | None = None,
@@ -124,7 +125,7 @@ def compare(
     >>> both.quantiles(100, method="ml")["estimate"].round().item()
     94.0
     """
-    settings = settings_from(options)
+    settings = settings_from(options, WITH_PROFILE)
     result = ComparisonJob(
         single(record, settings), names(distribution), method_names(methods), settings
     ).run()
@@ -184,6 +185,7 @@ def specified(
         occurrence=settings.occurrence,
         lower_bound=settings.lower_bound,
         allow_negative=settings.allow_negative,
+        fixed=settings.fixed,
     )
     return record, replace(model, occurrence=None, floored=False) if method == "ema" else model
 
@@ -269,6 +271,7 @@ def fitting(
         *result.warnings,
         *cut_warnings(result),
         *doubts(result),
+        *(yield from fixed_warnings(result)),
     )
     return replace(result, settings={**result.settings, **stated}, warnings=warnings)
 
@@ -330,7 +333,7 @@ class ComparisonJob:
         """Records of one length share their array calls, unless each is slow in any case."""
         has_posterior = not self.methods or "bayes" in self.methods
         is_slow = has_posterior and self.settings.sampling.sampler == "nuts"
-        is_slow |= self.settings.variants.interval == "bootstrap"
+        is_slow |= self.settings.variants.is_resampled
         return None if is_slow else len(self.record)
 
     def run(self) -> Comparison:
@@ -374,7 +377,7 @@ def _stationarity(
     steady = replace(
         steady,
         prior=replace(settings.prior, parameters=kept),
-        variants=replace(settings.variants, interval="asymptotic"),
+        variants=replace(settings.variants, interval="asymptotic", other_intervals=()),
     )
     for moving in (fit for fit in fits if isinstance(fit, Fit) and fit.distribution == family.name):
         plain = attempt(record, family, moving.method, steady)

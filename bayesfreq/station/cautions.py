@@ -1,9 +1,18 @@
 """What the engineer should know of a record, and of the model that one fit makes of it."""
 
-import numpy as np
+from contextlib import suppress
+from dataclasses import replace
 
+import numpy as np
+from scipy.special import chdtrc
+
+from bayesfreq.batching import Steps
+from bayesfreq.classical.bootstrap import Estimator
+from bayesfreq.classical.maximum import find_maximum
+from bayesfreq.classical.variants import Variants
+from bayesfreq.errors import FitError
 from bayesfreq.likelihood.model import Model
-from bayesfreq.messages import Message, say
+from bayesfreq.messages import Message, say, some
 from bayesfreq.records.history_checks import history_warnings
 from bayesfreq.records.record import Record
 from bayesfreq.records.screening import OCCURRENCE_CHECKS, occurrence_check, screen
@@ -13,6 +22,7 @@ from bayesfreq.results.limits import conditions
 from bayesfreq.subject.settings import Settings
 
 SHORT_RECORD, LONGEST_GAUGED = 10, 1000
+_CONFLICT = 0.01
 
 
 def record_warnings(record: Record, settings: Settings) -> tuple[Message, ...]:
@@ -90,6 +100,39 @@ def model_warnings(record: Record, model: Model, method: str, settings: Settings
             )
         )
     return warnings
+
+
+def _loss_by_fixing(fit: Fit) -> Steps[float]:
+    """In log-likelihood or, where that has no maximum, in log spacings; 0 if neither has."""
+
+    def height(model: Model, method: str) -> Steps[float]:
+        likelihood = Estimator(fit.record, model, method, Variants()).likelihood
+        return (yield from find_maximum(likelihood, method)).value
+
+    for method in ("ml",) if fit.model.centres else ("ml", "mps"):
+        with suppress(FitError):
+            free = yield from height(replace(fit.model, fixed={}), method)
+            return max(free - (yield from height(fit.model, method)), 0.0)
+    return 0.0
+
+
+def fixed_warnings(fit: Fit) -> Steps[list[Message]]:
+    """Limits take a fixed value as known, so the record is asked whether it can be."""
+    if not (held := fit.model.held):
+        return []
+    if (p := chdtrc(len(held), 2 * (yield from _loss_by_fixing(fit)))) >= _CONFLICT:
+        return []
+    return [
+        say(
+            "fixed_conflict",
+            "The record speaks against {values} for {family} (likelihood ratio, p = {p:.1g}). The "
+            "limits take that as known, and so may be far from the truth. Check it, or give it as "
+            "a prior.",
+            values=some(f"{name} = {value:g}" for name, value in fit.model.fixed.items()),
+            family=fit.distribution,
+            p=p,
+        )
+    ]
 
 
 def skew_of_logarithms() -> Message:

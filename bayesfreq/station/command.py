@@ -21,7 +21,9 @@ _FITTING = (*opt.FITTING, *opt.AT_SITE, *opt.VARIANTS, *opt.PLOTTING, *opt.WORK)
 class Compare(Command):
     name = "fit"
     summary = "Classical limits beside the posterior, for every station in the file or those named."
-    options = opt.varied((*_FITTING, opt.VALUES, opt.LIFE), own.COMPARED, own.SEASONS)
+    options = opt.varied(
+        (*_FITTING, opt.VALUES, opt.LIFE), own.COMPARED, own.INTERVALS, own.SEASONS
+    )
 
     def run(self, study: Study, runner: "Runner") -> "AnyOutput":
         from bayesfreq.station.run import run_fit
@@ -49,6 +51,7 @@ class Rank(Command):
         (own.VARIABLE, own.CRITERION, *_FITTING),
         own.RANKED_FAMILIES,
         own.RANKED,
+        opt.ONE_INTERVAL,
         own.RANK_SAMPLER,
         own.RANK_POSITIONS,
     )

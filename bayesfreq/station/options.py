@@ -12,6 +12,9 @@ CRITERION = Option[str | None](
     choices=("sef", "aic", "bic", "anderson_darling", "loo"), usual="sef, or aic with covariates")
 # fmt: on
 COMPARED = opt.METHODS.but(usual="all but mps and ema; with covariates, ml and bayes")
+INTERVALS = opt.INTERVAL.but(
+    default=("asymptotic", "profile"), usual="asymptotic, and for ml the profile too"
+)
 SEASONS = opt.SEASON.but(
     help=f"{opt.SEASON.help} Several are fitted apart and combined, beside the annual fit.",
     check=by(spans.seasons_of),

@@ -14,7 +14,7 @@ from bayesfreq.classical.goodness import saw_all_of
 from bayesfreq.errors import FitError, InputError, unknown, warn
 from bayesfreq.families import FAMILIES, Family, get_family
 from bayesfreq.messages import Message, say, some
-from bayesfreq.options import Tail
+from bayesfreq.options import ONE_INTERVAL, Tail
 from bayesfreq.options.docs import documented
 from bayesfreq.records.record import Record
 from bayesfreq.results.fit import Failure, Fit
@@ -59,7 +59,9 @@ VARIABLES: dict[str, tuple[Tail, str]] = {
 }
 
 
-@documented(VARIABLE, CRITERION, RANKED_FAMILIES, RANKED, RANK_SAMPLER, RANK_POSITIONS)
+@documented(
+    VARIABLE, CRITERION, RANKED_FAMILIES, RANKED, RANK_SAMPLER, RANK_POSITIONS, ONE_INTERVAL
+)
 def rank(
     record: object,
     distributions: Names | None = None,
@@ -109,7 +111,7 @@ def ranking_settings(options: Options, variable: str | None) -> Settings:
     settings = settings_from(options, {"sampler": RANK_SAMPLER.default, "tail": tail})
     if tail not in (None, settings.tail):
         raise InputError(f"The variable {variable} is of the {tail} tail, not the {settings.tail}.")
-    return settings
+    return settings.with_one_interval("A ranking")
 
 
 def _suits(family: Family, record: Record, settings: Settings) -> bool:
@@ -271,7 +273,7 @@ class RankingJob:
         ] or [family for family in FAMILIES.values() if _suits(family, record, settings)]
         methods = self.methods or (("ml", "bayes") if settings.covariates else RANKED_METHODS)
         fits, failures, by_prior = _attempts(record, families, methods, settings)
-        chosen = bool(asked) or settings.lower_bound is not None
+        chosen = bool(asked or settings.fixed) or settings.lower_bound is not None
         dropped = _dropped(fits, failures, by_prior, chosen=chosen)
         if not fits:
             raise FitError(reduce(_both, dropped) if len(dropped) > 1 else failures[0].reason)

@@ -11,7 +11,6 @@ from bayesfreq.bayes.loo import loo_with_refits, stacking_weights
 from bayesfreq.classical.goodness import (
     anderson_darling,
     deviance,
-    parameter_count,
     standard_error_of_fit,
 )
 from bayesfreq.errors import InputError
@@ -34,7 +33,7 @@ def judged_record(record: Record, settings: Settings) -> Record:
 
 
 def score_of(fit: Fit, judged: Record, positions: str) -> Score:
-    table, count = censoring(judged, fit.model.tail), parameter_count(fit)
+    table, count = censoring(judged, fit.model.tail), fit.model.free_count
     misfit, years = deviance(fit, judged), table.exact.sum() + table.count.sum()
     return Score(
         standard_error_of_fit(fit, positions, judged),

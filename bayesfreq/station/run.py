@@ -9,10 +9,10 @@ from bayesfreq.errors import InputError, apart
 from bayesfreq.messages import Message
 from bayesfreq.records.record import Record
 from bayesfreq.records.series import TimeSeries
-from bayesfreq.results.doubts import doubtful_periods, far_covariates
+from bayesfreq.results.doubts import doubtful_periods, far_covariates, few_resamples
 from bayesfreq.results.fit import Fit, under_threshold
 from bayesfreq.results.limits import conditions
-from bayesfreq.station.analysis import ComparisonJob, why_none
+from bayesfreq.station.analysis import WITH_PROFILE, ComparisonJob, why_none
 from bayesfreq.station.describe import thresholds
 from bayesfreq.station.durations import crossings
 from bayesfreq.station.options import CRITERION, RANK_POSITIONS, VARIABLE
@@ -36,7 +36,7 @@ R = TypeVar("R")
 
 
 def run_fit(study: Study, runner: Runner) -> ComparisonOutput:
-    settings = settings_from(keywords_of(study))
+    settings = settings_from(keywords_of(study), WITH_PROFILE)
     methods, families = method_names(study[opt.METHODS]), family_names(study)
     inputs = read_inputs(study, settings, durations=True)
     spread_if_slow(runner, methods, settings)
@@ -56,7 +56,7 @@ def run_fit(study: Study, runner: Runner) -> ComparisonOutput:
 
 def spread_if_slow(runner: Runner, methods: Sequence[str], settings: Settings) -> None:
     """Starting workers takes seconds, which only posteriors or very many stations repay."""
-    if methods and "bayes" not in methods and settings.variants.interval == "asymptotic":
+    if methods and "bayes" not in methods and not settings.variants.is_resampled:
         runner.spread_from = 2000
 
 
@@ -106,6 +106,7 @@ def of_answers(
     for label, own in fits.items():
         for name, fit in own.items():
             found = far_covariates(fit, conditions(fit, view.at))
+            found += few_resamples(fit, view.periods, view.level, view.at)
             if opt.RETURN_PERIODS in study:
                 found += doubtful_periods(fit, view.periods, view.at)
             warnings += of_record(label if len(inputs.records) > 1 else None, fit.record, found)

@@ -50,18 +50,18 @@ def read_inputs(study: Study, settings: Settings, *, durations: bool = False) ->
 def _checked_prior(settings: Settings, records: Mapping[str, Record | InputError]) -> list[Message]:
     """A belief in the data's own units is about one station's values of one duration."""
     read = [record for record in records.values() if isinstance(record, Record)]
-    if not settings.prior.has_units or len(read) < 2:
+    if not settings.has_units or len(read) < 2:
         return []
     if len(set(map(window_minutes, read)) - {None}) > 1:
         raise InputError(
-            "The prior states a value in the data's units, which holds for one duration only. "
-            "Fit each duration with a prior of its own."
+            "The prior states a value in the data's units, or one is fixed, which holds for one "
+            "duration only. Fit each duration with a value of its own."
         )
     return [
         say(
             "prior_for_all_stations",
-            "The prior states a value in the data's units, and all {count} stations were given "
-            "it. If it is about one of them, name that one with --station.",
+            "The prior states a value in the data's units, or one is fixed, and all {count} "
+            "stations were given it. If it is about one of them, name that one with --station.",
             count=len(read),
         )
     ]

@@ -1,7 +1,8 @@
 """The options that every analysis shares, checked once."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, cast
@@ -9,7 +10,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, cast
 import numpy as np
 
 from bayesfreq import options as opt
-from bayesfreq.bayes.priors import NAMED_PRIORS, Prior
+from bayesfreq.arrays import Frozen
+from bayesfreq.bayes.priors import NAMED_PRIORS, Prior, have_units
 from bayesfreq.bayes.sampling import Sampling
 from bayesfreq.classical.variants import Variants
 from bayesfreq.errors import InputError, unknown
@@ -41,14 +43,16 @@ class Options(TypedDict, total=False):
     scale: Names
     occurrence: Names
     lower_bound: float | None
+    fixed: Mapping[str, float] | None
     allow_negative: bool
     sampler: str
     draws: int
     seed: int
-    interval: str
+    interval: Names
     resamples: int
     information: str
     skew: str
+    skew_weighting: str
     moments_of: str
     finite_sample: bool
 
@@ -68,11 +72,22 @@ class Settings:
     variants: Variants
     occurrence: tuple[str, ...] = ()
     allow_negative: bool = False
+    fixed: Mapping[str, float] = field(default_factory=Frozen)
     given: tuple[str, ...] = ()
 
     @property
     def covariates(self) -> tuple[str, ...]:
         return names([*self.location, *self.scale, *self.occurrence])
+
+    @property
+    def has_units(self) -> bool:
+        """Whether a prior or a fixed parameter says how large the values are."""
+        return self.prior.has_units or have_units(self.fixed)
+
+    def with_one_interval(self, what: str) -> "Settings":
+        if self.variants.other_intervals:
+            raise InputError(f"{what} takes one kind of interval at a time.")
+        return self
 
     def tail_of(self, record: Record) -> Tail:
         """As asked, else as the record was extracted, else upper."""
@@ -153,6 +168,21 @@ def _covariates(keyword: str, given: Names | None) -> tuple[str, ...]:
     return names(["year" if name.lower() == "year" else str(name) for name in names(given)])
 
 
+def interval_names(given: Names | None) -> tuple[str, ...]:
+    kinds = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return () if given is None else names([opt.INTERVAL.checked(str(kind)) for kind in kinds])
+
+
+def _fixed(given: Any) -> Frozen[float]:
+    if given is not None and not hasattr(given, "items"):
+        raise InputError(f'Give the fixed parameters by name, as {{"xi": 0.1}}, not {given!r}.')
+    pairs = [] if given is None else list(given.items())
+    for name, value in pairs:
+        if isinstance(value, bool) or not (isinstance(value, Real) and np.isfinite(float(value))):
+            raise InputError(f"The fixed {name} must be a finite number, not {value!r}.")
+    return Frozen({str(name): float(value) for name, value in pairs})
+
+
 def settings_from(options: Options, defaults: Options | None = None) -> Settings:
     for name in options:
         if name not in Options.__optional_keys__:
@@ -160,7 +190,7 @@ def settings_from(options: Options, defaults: Options | None = None) -> Settings
     stated = {name: value for name, value in options.items() if value is not None}
     given = cast(Options, {**(defaults or {}), **stated})
     for name, value in given.items():
-        if name in opt.SHARED:
+        if name in opt.SHARED and name != "interval":
             opt.SHARED[name].checked(value)
     prior, history = _prior(given.get("prior", str(opt.PRIOR.default))), given.get("history")
     if "regional_skew" in given:
@@ -169,6 +199,8 @@ def settings_from(options: Options, defaults: Options | None = None) -> Settings
     def part(kind: type[Variants | Sampling]) -> Json:
         return {name: value for name, value in given.items() if name in kind.__annotations__}
 
+    first, *others = interval_names(given.get("interval")) or [Variants.interval]
+    kinds: Json = {"interval": first, "other_intervals": tuple(others)}
     return Settings(
         tail=given.get("tail"),
         prior=prior,
@@ -179,7 +211,8 @@ def settings_from(options: Options, defaults: Options | None = None) -> Settings
         occurrence=_covariates("occurrence", given.get("occurrence")),
         lower_bound=given.get("lower_bound"),
         allow_negative=bool(given.get("allow_negative")),
-        variants=Variants(**part(Variants)),
+        variants=Variants(**part(Variants) | kinds),
+        fixed=_fixed(given.get("fixed")),
         sampling=Sampling(**part(Sampling)),
         given=tuple(sorted(stated)),
     )

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from bayesfreq.bayes.priors import Prior
 from bayesfreq.bayes.sampling import Sampling
 from bayesfreq.classical.moments import MATCHING_METHODS
-from bayesfreq.classical.variants import Variants
+from bayesfreq.classical.variants import OF_LIKELIHOOD, RESAMPLED, Variants
 from bayesfreq.families import Family, get_family
+from bayesfreq.likelihood.fixed import bound_among
 from bayesfreq.messages import Message, not_used, say
 from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.subject.settings import Settings
@@ -26,11 +27,13 @@ def _has_intervals(method: str) -> bool:
 
 
 def _is_bootstrapped(method: str, settings: Settings) -> bool:
-    return _has_intervals(method) and settings.variants.interval == "bootstrap"
+    return _has_intervals(method) and settings.variants.is_resampled
 
 
 def _matches_skewness(family: Family, method: str, settings: Settings) -> bool:
-    return method == "moments" and len(family.parameters) - (settings.lower_bound is not None) > 2
+    shapes = [name for name in family.parameters[2:] if name not in settings.fixed]
+    is_pinned = settings.lower_bound is not None or bound_among(family, settings.fixed) is not None
+    return method == "moments" and len(shapes) > is_pinned
 
 
 def _takes_prior(family: Family, method: str, settings: Settings) -> bool:
@@ -45,6 +48,10 @@ USES = {
         say("needs_logpearson3", "It acts only on logpearson3, by ema or bayes."),
         lambda family, method, _: family.name == "logpearson3" and not _has_intervals(method),
     ),
+    "skew_weighting": Use(
+        say("needs_regional_skew", "It acts only on ema, with a regional skew."),
+        lambda _, method, settings: method == "ema" and settings.prior.regional_skew is not None,
+    ),
     "sampler": _BAYES,
     "draws": _BAYES,
     "interval": Use(
@@ -58,7 +65,7 @@ USES = {
     "information": Use(
         say("needs_ml", "It acts only on the asymptotic limits of ml and mps."),
         lambda _, method, settings: (
-            method in ("ml", "mps") and not _is_bootstrapped(method, settings)
+            method in ("ml", "mps") and not set(settings.variants.intervals) <= set(RESAMPLED)
         ),
     ),
     "skew": Use(
@@ -93,6 +100,7 @@ def _changed(settings: Settings, usual: Sampling) -> set[str]:
     same = {"prior": prior == Prior(), "allow_negative": not settings.allow_negative}
     for own, default in ((settings.variants, Variants()), (settings.sampling, usual)):
         same |= {name: value == getattr(default, name) for name, value in vars(own).items()}
+    same["interval"] &= same["other_intervals"]
     return {name for name in settings.given if not same.get(name)}
 
 
@@ -107,10 +115,23 @@ def unused_by(
     """The same for pairs of a family and a method. A subject may have its own `usual` sampling."""
     if not settings.given:
         return []
-    return [
-        not_used(name, USES[name].reason)
+    idle = [
+        name
         for name in sorted(_changed(settings, usual or Sampling()) & USES.keys())
         if not any(USES[name].acts(get_family(f), method, settings) for f, method in tried)
+    ]
+    warnings = [not_used(name, USES[name].reason) for name in idle]
+    return warnings + ([] if "interval" in idle else _without_ml(settings, tried))
+
+
+def _without_ml(settings: Settings, tried: Collection[tuple[str, str]]) -> list[Message]:
+    """A fit says so itself only where none of the kinds of limits suits it."""
+    variants, methods = settings.variants, {method for _, method in tried}
+    if "interval" not in settings.given or "ml" in methods or not variants.intervals_for(""):
+        return []
+    reason = say("needs_likelihood", "Only ml has such limits.")
+    return [
+        not_used(f"interval {own}", reason) for own in variants.intervals if own in OF_LIKELIHOOD
     ]
 
 

@@ -15,7 +15,7 @@ from bayesfreq.records.correlation import average_ranks
 from bayesfreq.records.record import Record
 from bayesfreq.records.seasons import months_in
 from bayesfreq.results.fit import Fit
-from bayesfreq.results.uncertainty import NoLimits, Profile, Studentized
+from bayesfreq.results.uncertainty import Accelerated, NoLimits, Profile, Studentized
 from bayesfreq.station.seasons.parts import season_in
 
 FEWEST_COMMON = 10
@@ -189,7 +189,18 @@ def _of_limits(parts: Mapping[str, Fit]) -> Iterator[Message]:
     elif others := [n for n, kind in kinds.items() if isinstance(kind, Profile | Studentized)]:
         yield say(
             "combined_limits_asymptotic",
-            "Profile and Bulletin 17C limits hold for one record ({parts}). The combined limits "
-            "are asymptotic, and tend to miss on the unsafe side: prefer the posterior's.",
+            "Profile, r* and Bulletin 17C limits hold for one record ({parts}). The combined "
+            "limits are asymptotic, and tend to miss on the unsafe side: prefer the posterior's.",
             parts=some(others),
         )
+    elif others := [name for name, kind in kinds.items() if isinstance(kind, Accelerated)]:
+        yield percentile_limits(some(others))
+
+
+def percentile_limits(parts: str) -> Message:
+    return say(
+        "combined_limits_percentile",
+        "BCa limits hold for one record ({parts}). Those of several together are the plain "
+        "bootstrap's percentiles.",
+        parts=parts,
+    )

@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from bayesfreq import options as opt
+from bayesfreq.bayes.priors import have_units
 from bayesfreq.errors import InputError, apart
 from bayesfreq.messages import Message, about, say, some
 from bayesfreq.options.spans import DAY, months_or_name, seasons_of, written
@@ -81,6 +82,7 @@ def _refuse_annual_knowledge(settings: Settings) -> None:
     stated = {
         "A history": settings.history is not None,
         "A prior in the data's units": prior.has_units,
+        "A fixed value in the data's units": have_units(settings.fixed),
         "A prior on the chance of a dry year or on the rate of peaks": not {
             "p_zero",
             "rate",

@@ -18,7 +18,7 @@ from bayesfreq.work.runner import Runner
 
 
 def run_seasons(study: Study, runner: Runner) -> SeasonsOutput:
-    settings = settings_from(keywords_of(study))
+    settings = settings_from(keywords_of(study)).with_one_interval("A year of seasons")
     methods, families = method_names(study[opt.METHODS]), family_names(study)
     inputs = read_seasons(study, settings)
     spread_if_slow(runner, methods, settings)
