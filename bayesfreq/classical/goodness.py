@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from bayesfreq.arrays import Floats
 from bayesfreq.likelihood.model import covariate
 from bayesfreq.likelihood.standardised import log_likelihood_at
 from bayesfreq.records.positions import plotting_positions
@@ -82,6 +83,11 @@ def anderson_darling(fit: Fit, record: Record | None = None) -> float:
         return np.nan
     used = (record.values != 0) | (model.occurrence != "p_zero")
     at = {name: covariate(record, name)[used] for name in model.centres}
-    logcdf, logsf = model.family.logtails(record.values[used], *model.theta(fit.vector, at))
-    n = len(logcdf)
-    return float(-n - (2 * np.arange(n) + 1) @ (np.sort(logcdf) + np.sort(logsf)) / n)
+    tails = model.family.logtails(record.values[used], *model.theta(fit.vector, at))
+    return float(a_squared(*tails))
+
+
+def a_squared(logcdf: Floats, logsf: Floats) -> Floats:
+    """Over the last axis."""
+    n = logcdf.shape[-1]
+    return -n - (np.sort(logcdf) + np.sort(logsf)) @ (2 * np.arange(n) + 1) / n

@@ -29,7 +29,7 @@ from bayesfreq.station.options import (
     VARIABLE,
 )
 from bayesfreq.station.rank_priors import barred
-from bayesfreq.station.rank_scores import judged_record, order_by, score_of, stack
+from bayesfreq.station.rank_scores import judged_record, order_by, scores_of, stack
 from bayesfreq.station.ranking import Ranking
 from bayesfreq.subject.settings import Names, Options, Settings, method_names, names, settings_from
 from bayesfreq.subject.unused import unused
@@ -244,7 +244,7 @@ class RankingJob:
         criterion = self.judging.criterion or ("aic" if settings.covariates else "sef")
         fits, failures, dropped = self._fitted()
         judged = judged_record(record, settings)
-        scores = [score_of(fit, judged, positions) for fit in fits]
+        scores = scores_of(fits, judged, positions, settings.variants.seed)
         warnings = [
             *record_warnings(record, settings),
             *dropped,

@@ -8,6 +8,7 @@ import numpy as np
 from bayesfreq.arrays import Ints
 from bayesfreq.bayes.diagnostics import MAX_PARETO_K, health_warnings
 from bayesfreq.bayes.loo import loo_with_refits, stacking_weights
+from bayesfreq.classical.adequacy import p_value
 from bayesfreq.classical.goodness import (
     anderson_darling,
     deviance,
@@ -32,7 +33,13 @@ def judged_record(record: Record, settings: Settings) -> Record:
     return record if rule is None or rule == "none" else censor_low_outliers(record, rule)
 
 
-def score_of(fit: Fit, judged: Record, positions: str) -> Score:
+def scores_of(fits: Sequence[Fit], judged: Record, positions: str, seed: int) -> list[Score]:
+    models = {fit.distribution: fit.model for fit in fits if fit.method != "ema"}
+    tests = {name: p_value(judged, model, seed) for name, model in models.items()}
+    return [_score(fit, judged, positions, tests.get(fit.distribution, np.nan)) for fit in fits]
+
+
+def _score(fit: Fit, judged: Record, positions: str, test: float) -> Score:
     table, count = censoring(judged, fit.model.tail), fit.model.free_count
     misfit, years = deviance(fit, judged), table.exact.sum() + table.count.sum()
     return Score(
@@ -40,6 +47,7 @@ def score_of(fit: Fit, judged: Record, positions: str) -> Score:
         misfit + 2 * count,
         float(misfit + count * np.log(years)),
         anderson_darling(fit, judged),
+        p_value=test,
     )
 
 

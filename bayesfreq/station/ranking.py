@@ -1,4 +1,4 @@
-"""Families and methods ranked on one record, and the average of their posteriors."""
+"""Families and methods ranked on one record, and their averages."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -9,9 +9,9 @@ import numpy as np
 
 from bayesfreq.arrays import Floats
 from bayesfreq.errors import InputError
-from bayesfreq.messages import Json
+from bayesfreq.messages import Json, some
 from bayesfreq.options.docs import documented
-from bayesfreq.records.record import Record
+from bayesfreq.records.record import Record, units_of
 from bayesfreq.results.base import (
     LEVEL,
     RETURN_PERIODS,
@@ -20,11 +20,12 @@ from bayesfreq.results.base import (
     Result,
     checked_level,
     checked_periods,
+    method_name,
 )
 from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.results.format import saved
 from bayesfreq.results.limits import Limits, conditions, design_values, labels
-from bayesfreq.results.uncertainty import Posterior
+from bayesfreq.station.averaging import Weighted, akaike_weights, by_akaike, stacked
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,14 +33,17 @@ if TYPE_CHECKING:
 
     from bayesfreq.display.plot import Plot
 
+_AVERAGES = {"bayes": stacked, "ml": by_akaike}
 
-@saved("Score", "sef aic bic anderson_darling elpd elpd_se loo_k weight")
+
+@saved("Score", "sef aic bic anderson_darling elpd elpd_se loo_k weight p_value")
 @dataclass(frozen=True)
 class Score:
     """How well one fit does; NaN where a measure does not apply. Lower is better, but for `elpd`.
 
     `sef` is Kite's standard error of fit. `elpd` is the leave-one-out score, `elpd_se` the standard
     error of its gap to the best, `loo_k` its worst Pareto k, and `weight` the stacking weight.
+    `p_value` tests the fit's family, by Anderson and Darling's statistic.
     """
 
     sef: float
@@ -50,6 +54,7 @@ class Score:
     elpd_se: float = np.nan
     loo_k: float = np.nan
     weight: float = np.nan
+    p_value: float = np.nan
 
 
 @saved("Ranking", "record criterion fits scores failures")
@@ -70,7 +75,7 @@ class Ranking(Result):
     scores : tuple
         Each fit's `sef`, `aic`, `bic` and `anderson_darling`, and for a posterior its leave-one-out
         `elpd`, `elpd_se`, worst Pareto `loo_k` and stacking `weight`. Lower is better, but for
-        elpd.
+        elpd. `p_value` is that of its family: a small one speaks against it.
     failures : tuple of Failure
         The fits that could not be made.
     warnings : tuple of Message
@@ -99,8 +104,12 @@ class Ranking(Result):
     @property
     def weights(self) -> dict[str, float]:
         """The stacking weight of each family's posterior, largest first."""
-        pairs = [(f.distribution, s.weight) for f, s in zip(self.fits, self.scores, strict=True)]
-        return dict(sorted((pair for pair in pairs if pair[1] >= 0), key=lambda pair: -pair[1]))
+        return {fit.distribution: weight for fit, weight in weighted_fits(self, "bayes")}
+
+    @property
+    def aic_weights(self) -> dict[str, float]:
+        """Akaike's weight of each family that has a regular fit by ml, largest first."""
+        return {fit.distribution: weight for fit, weight in weighted_fits(self, "ml")}
 
     @documented()
     def quantiles(
@@ -108,8 +117,16 @@ class Ranking(Result):
         return_periods: Periods = RETURN_PERIODS,
         level: float = LEVEL,
         covariates: Mapping[str, float] | None = None,
+        *,
+        method: str | None = None,
     ) -> "xr.Dataset":
-        """The T-year values averaged over families: the stacked posterior's median and limits.
+        """The T-year values averaged over families.
+
+        Parameters
+        ----------
+        method : str
+            "bayes" for the stacked posteriors, or "ml" for ML's fits weighted by their AIC.
+            Default: the first of these that the ranking has.
 
         Returns
         -------
@@ -127,12 +144,14 @@ class Ranking(Result):
         import xarray as xr
 
         periods = checked_periods(return_periods)
-        found = averaged(self, periods, checked_level(level), covariates)
+        found = averaged(self, periods, checked_level(level), covariates, method)
         columns = {
             name: ("return_period", getattr(found, name)) for name in ("estimate", "lower", "upper")
         }
         return xr.Dataset(
-            columns, {"return_period": periods}, {"level": level, **self._at(covariates)}
+            columns,
+            {"return_period": periods},
+            {"level": level, **self._at(covariates), **units_of(self.record)},
         )
 
     @documented()
@@ -169,9 +188,11 @@ class Ranking(Result):
         for place, (fit, score) in enumerate(zip(self.fits, self.scores, strict=True), 1):
             found = design_values(fit, periods, checked_level(level), covariates)
             names = {"rank": place, "distribution": fit.distribution, "method": fit.method}
+            scores = asdict(score)
+            test = {"p_value": scores.pop("p_value")}
             for i, period in enumerate(periods):
                 design = {name: getattr(found, name)[i] for name in ("estimate", "lower", "upper")}
-                rows.append({**names, **asdict(score), "return_period": period, **design, **held})
+                rows.append({**names, **scores, "return_period": period, **design, **held, **test})
         rows += [
             {"distribution": f.distribution, "method": f.method, "reason": f.reason}
             for f in self.failures
@@ -203,6 +224,7 @@ class Ranking(Result):
             "aic",
             "elpd",
             "weight",
+            "p_value",
             "estimate",
             "lower",
             "upper",
@@ -210,24 +232,32 @@ class Ranking(Result):
         return self.to_frame().head(min(len(self.fits), 20))[shown]
 
 
+def weighted_fits(ranking: Ranking, method: str) -> Weighted:
+    """Those that the average by bayes or by ml is made of, with their weights; largest first."""
+    if method == "ml":
+        return akaike_weights(ranking.fits, [score.aic for score in ranking.scores])
+    pairs = zip(ranking.fits, (score.weight for score in ranking.scores), strict=True)
+    return sorted((pair for pair in pairs if pair[1] >= 0), key=lambda pair: -pair[1])
+
+
+def averages_of(ranking: Ranking) -> list[str]:
+    """The methods by which it has an average, the better first."""
+    return [method for method in _AVERAGES if weighted_fits(ranking, method)]
+
+
 def averaged(
-    ranking: Ranking, periods: Floats, level: float, covariates: Mapping[str, float] | None = None
+    ranking: Ranking,
+    periods: Floats,
+    level: float,
+    covariates: Mapping[str, float] | None = None,
+    method: str | None = None,
 ) -> Limits:
-    if any(np.ndim(value) for value in conditions(ranking.best, covariates).values()):
-        raise InputError("Give one value for each covariate; call again for another.")
-    values, weights = [], []
-    for fit, score in zip(ranking.fits, ranking.scores, strict=True):
-        if score.weight > 0 and isinstance(fit.uncertainty, Posterior):
-            own = fit.model.quantile(fit.uncertainty.samples, periods, conditions(fit, covariates))
-            values.append(np.maximum(own, 0.0) if fit.model.floored else own)
-            weights.append(np.full(len(own), score.weight / len(own)))
-    if not values:
-        raise InputError('Averaging needs posteriors: include "bayes" among the methods.')
-    pooled = np.concatenate(values)
-    shares = [(1 - level) / 2, 0.5, (1 + level) / 2]
-    pooled = np.where(np.isnan(pooled), -np.inf, pooled)
-    ends = np.quantile(
-        pooled, shares, axis=0, weights=np.concatenate(weights), method="inverted_cdf"
-    )
-    lower, median, upper = np.where(ends == -np.inf, np.nan, ends)
-    return Limits(median, lower, upper, median * np.nan)
+    held = averages_of(ranking)
+    if not held:
+        raise InputError(
+            'Averaging needs posteriors, or regular fits by ml: include "bayes" among the methods.'
+        )
+    if (name := held[0] if method is None else method_name(method)) not in held:
+        raise InputError(f'This ranking has no average by "{method}". Choose from: {some(held)}.')
+    weighted = [pair for pair in weighted_fits(ranking, name) if pair[1] > 0]
+    return _AVERAGES[name](weighted, periods, level, covariates)

@@ -80,7 +80,7 @@ def scipy_rstar(x, start, value):
 
     tight = {"method": "Nelder-Mead", "options": {"xatol": 1e-7, "fatol": 1e-11}}
     top = optimize.minimize(loss, start, **tight).x
-    starts = [top[1:] + [0, step] for step in (-0.2, 0, 0.2, 0.4, 0.6)]
+    starts = [top[1:] + np.array([0, step]) for step in (-0.2, 0, 0.2, 0.4, 0.6)]
     start = min(starts, key=lambda p: loss(np.r_[value, p]))
     held = np.r_[value, optimize.minimize(lambda p: loss(np.r_[value, p]), start, **tight).x]
     moves = slopes(lambda p: law(p).ppf(law(top).cdf(x)), top)
