@@ -49,6 +49,7 @@ _HOMES = {
     "station.seasons.comparison": "SeasonalComparison",
     "station.thresholds": "Thresholds",
     "study.loading": "load",
+    "study.running": "Run run",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
 __all__ = ["distributions"]
@@ -105,6 +106,8 @@ if TYPE_CHECKING:
     from bayesfreq.station.seasons.comparison import SeasonalComparison as SeasonalComparison
     from bayesfreq.station.thresholds import Thresholds as Thresholds
     from bayesfreq.study.loading import load as load
+    from bayesfreq.study.running import Run as Run
+    from bayesfreq.study.running import run as run
 
 
 def _load(name: str) -> object:

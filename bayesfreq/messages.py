@@ -137,6 +137,10 @@ def restored(found: Json) -> Message:
     return _message(found["text"], str(found["code"]), facts, wording, str(found["prefix"]))
 
 
+def both(first: Message, second: Message) -> Message:
+    return say("several_reasons", "{reason} {more}", reason=first, more=second)
+
+
 def not_used(option: str, reason: Message) -> Message:
     return say(
         "option_not_used",

@@ -57,7 +57,8 @@ VALUES = {
     "moments_of": "flows", "finite_sample": True, "distribution": "glo", "distributions": ["glo"],
     "method": "mps", "methods": ["pwm"], "variable": "max_rain", "criterion": "bic",
     "positions": "hazen", "association": "blocks", "dependence": "mixed", "workers": 2,
-    "scheduler": "nonsense://", "formula": "hazen",
+    "scheduler": "nonsense://", "formula": "hazen", "fixed": {"scale": 2.0},
+    "skew_weighting": "peakfq8", "units": "dam3", "aep": "3%",
     # reading and extraction
     "station": "nosuch", "stations": ["nosuch"], "column": "nosuch", "decimal": ",",
     "date_order": "mdy", "encoding": "cp1252", "sheet": "one", "missing": ["none here"],
@@ -145,7 +146,7 @@ CALLS = {
     "read_daily": (bf.read_daily, {"path": CREEK}),
     "read_series": (bf.read_series, {"path": CREEK}),
 }
-TRIED_ELSEWHERE = {"load", "joint_information"}
+TRIED_ELSEWHERE = {"load", "joint_information", "run"}
 # Where a name means something else, or the call has that value already.
 OWN_VALUES = {
     ("bayes", "sampler"): "nuts",
@@ -232,7 +233,7 @@ def assert_acts(option, where, before, after):
 def test_every_public_function_is_called():
     public = {n for n in bf.__all__ if n != "distributions" and inspect.isfunction(getattr(bf, n))}
     assert public == {function.__name__ for function, _ in CALLS.values()} | TRIED_ELSEWHERE
-    assert [options_of(getattr(bf, name)) for name in sorted(TRIED_ELSEWHERE)] == [[], ["kind"]]
+    assert [options_of(own) for own in (bf.joint_information, bf.load)] == [[], ["kind"]]
 
 
 @pytest.mark.parametrize(
@@ -258,6 +259,7 @@ ACTS_ON = {
     "finite_sample": ("gumbel", "moments", {}), "occurrence": ("gumbel", "ml", {"record": LOWS}),
     "allow_negative": ("gumbel", "ml", {"record": LOWS}),
     "lower_bound": ("lognormal3", "ml", {}),
+    "skew_weighting": ("lp3", "ema", {"regional_skew": (0.5, 0.05), "low_outliers": 3.0}),
 }  # fmt: skip
 
 
@@ -296,7 +298,7 @@ def result_of(name):
 
 CHECKS = "qq record lmoments"
 KINDS = {
-    "Fit": f"frequency {CHECKS} prior", "Comparison": f"frequency {CHECKS} prior",
+    "Fit": f"frequency {CHECKS} prior limits", "Comparison": f"frequency {CHECKS} prior limits",
     "Ranking": f"frequency {CHECKS}", "JointFit": "frequency timeline pickands",
     "JointAnalysis": "frequency timeline pickands", "Validation": "errors",
     "Region": "overview gains lmoments map effects correlation",
@@ -325,7 +327,7 @@ def test_each_option_of_a_results_methods(name):
         row, column = np.argwhere(~network.measured)[0]
         needed |= {"station": network.stations[column], "year": network.years[row]}
     for title, _ in inspect.getmembers(type(result), inspect.isfunction):
-        if title.startswith("_") or title in ("plot", "save", "predict", "validate"):
+        if title.startswith("_") or title in ("plot", "save", "report", "predict", "validate"):
             continue
         method, tried = getattr(result, title), tried + 1
         parameters = inspect.signature(method).parameters.values()
@@ -371,6 +373,7 @@ WORDS = {
     "life": "10", "years": "1930-1975", "format": "json", "out": "folder", "overwrite": "",
     "season": "3-6", "missing_years": "", "parameters": "xi=0.1", "blocks": "0,0,10,5,5",
     "sites": "sites.csv", "validate": "", "spans": "1981-1995,1996-2010", "baseline": "year=1990",
+    "fixed": "scale=2",
 }  # fmt: skip
 SHOWN = {}
 

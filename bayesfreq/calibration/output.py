@@ -42,8 +42,10 @@ class CalibrationOutput(Output[Calibration]):
     def title(self) -> str:
         return self.words("Calibration of limits")
 
-    def sections(self) -> Iterator[Section]:
+    def answer(self) -> Section:
         caption = self.words("The dashed line is the coverage that the limits claim.")
         plot = self.picture(plot_of(self.result), caption, "coverage")
-        yield Section(self.words("Coverage"), [*self.terminal(), *plot])
+        return Section(self.words("Coverage"), [*self.terminal(), *plot])
+
+    def sections(self) -> Iterator[Section]:
         yield self.warning_section(self.result.warnings)

@@ -31,9 +31,9 @@ def calibration_table(found: Json, view: View) -> Table:
         words("Score"),
     ]
     title = words(
-        "{level} limits at T = {period:g} in {samples} simulated records of {n} years",
+        "{level} limits at {period} in {samples} simulated records of {n} years",
         level=view.percent,
-        period=found["return_period"],
+        period=words.period(found["return_period"], found["tail"]),
         samples=found["samples"],
         n=found["n"],
     )

@@ -19,21 +19,20 @@ from rich.progress import (
     TimeRemainingColumn,
 )
 
-from bayesfreq import options as opt
 from bayesfreq.cli.process import SOME_FAILED, emit, tell
 from bayesfreq.display.flat import as_csv
 from bayesfreq.display.terminal import show
-from bayesfreq.errors import AnalysisWarning, InputError
-from bayesfreq.messages import Json, Message
-from bayesfreq.study.commands import COMMANDS
+from bayesfreq.errors import AnalysisWarning
+from bayesfreq.messages import Json
 from bayesfreq.study.file import make_study, read_study
 from bayesfreq.study.outputs import Outputs, open_outputs
+from bayesfreq.study.running import carried_out, check_succeeded
+from bayesfreq.subject.gravity import gravest_first
 from bayesfreq.subject.output import AnyOutput
 from bayesfreq.subject.study import Study
-from bayesfreq.work.runner import Runner, available_cores
+from bayesfreq.work.runner import available_cores
 
 _MOST_WARNINGS = 25
-_SPREAD_FROM = 12  # fewer jobs do not repay the seconds that workers take to start
 
 
 @contextmanager
@@ -72,36 +71,14 @@ def _progress() -> Iterator[Callable[[str, int, int], None]]:
             bar.stop()
 
 
-def _gravest_first(output: AnyOutput) -> list[Message]:
-    """Those about a study or a fit before the notes on each record, which are many."""
-    grave = {warning.code for warning in output.outcome.warnings}
-    for fit in output.document["fits"]:
-        grave |= {told.code for told in (*fit.get("warnings", ()), fit.get("reason")) if told}
-    return sorted(
-        output.warnings,
-        key=lambda told: (
-            told.facts.get("reason", told).code not in grave and told.code not in grave
-        ),
-    )
-
-
 def _warn(output: AnyOutput) -> None:
     rest = len(output.warnings) - _MOST_WARNINGS
     for text in output.sentences(
-        _gravest_first(output)[:_MOST_WARNINGS] if rest > 0 else output.warnings
+        gravest_first(output.warnings)[:_MOST_WARNINGS] if rest > 0 else output.warnings
     ):
         tell(f"warning: {text}")
     if rest > 0:
         tell(f"... and {rest} more warnings: --format json and the --out report have them all.")
-
-
-def _work(study: Study, outputs: Outputs | None) -> AnyOutput:
-    workers = study[opt.WORKERS] or available_cores()
-    with (
-        _progress() as progress,
-        Runner(workers, study[opt.SCHEDULER], outputs, progress, _SPREAD_FROM) as runner,
-    ):
-        return COMMANDS[study.command].run(study, runner)
 
 
 def _print(output: AnyOutput) -> None:
@@ -115,24 +92,22 @@ def _print(output: AnyOutput) -> None:
 
 
 def _run(study: Study, outputs: Outputs | None) -> int:
-    output = _work(study, outputs)
+    with _progress() as progress:
+        output = carried_out(study, outputs, available_cores(), progress)
     _print(output)
     lines = output.sentences(output.outcome.read)
     for line in lines[:_MOST_WARNINGS]:
         tell(f"read: {line}")
     if (rest := len(lines) - _MOST_WARNINGS) > 0:
         tell(f"... and {rest} more files: --format json and the --out report have them all.")
-    failed = output.outcome.failed
-    if not output.outcome.succeeded:
-        name, reason = next(iter(failed.items()))
-        raise InputError(f"{', '.join(study.files)}, station {name}: {reason}")
+    check_succeeded(output)
     _warn(output)
     if outputs is not None:
         for note in outputs.write(output):
             tell(f"warning: {note}")
         report = outputs.folder.path / "report.html"
         tell(f"The report is {report}, beside the tables, plots and saved results.")
-    if failed:
+    if failed := output.outcome.failed:
         tell(f"{len(failed)} failed, and the others were done: {'; '.join(failed)}")
     return SOME_FAILED if failed else 0
 

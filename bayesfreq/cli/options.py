@@ -76,7 +76,7 @@ def _setting(option: AnyOption, texts: Sequence[str]) -> object:
         return [option.parse(text) for text in texts]
     parts = [part.strip() for text in texts for part in text.split(",") if part.strip()] or [""]
     if option.container is Sequence:
-        return [option.item(part) for part in parts]
+        return parts if option.item is object else [option.item(part) for part in parts]
     pairs = [part.rsplit("=", 1) for part in parts]
     if len(found := {key.strip(): option.item(value) for key, value in pairs}) < len(pairs):
         raise InputError(f"{_first_flag(option)} sets one name twice. Give each one value a run.")

@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from bayesfreq.messages import Json, shown
+from bayesfreq.options.chances import in_percent
 
 CUT_MARK = "*"
 ENDS = ("estimate", "lower", "upper")
@@ -25,6 +26,14 @@ class Table:
 
 
 Block: TypeAlias = Table | str
+
+
+def with_units(name: str, units: str | None) -> str:
+    return f"{name} ({' '.join(units.split())[:40]})" if units else name
+
+
+def period_cells(period: float) -> list[str]:
+    return [f"{period:g}", in_percent(period)]
 
 
 def figure(value: float | None, digits: int = 4) -> str:
@@ -51,20 +60,24 @@ class Precision:
         decimals = 1 - int(np.floor(np.log10(min(sizes, default=1.0))))
         return cls(max(decimals, 0) if -6 < decimals < 7 else None)
 
-    def __call__(self, value: float | None) -> str:
+    def written(self, value: float | None) -> str:
         plain = value is not None and self.decimals is not None and abs(value) < 1e10
         return fixed(value, self.decimals or 0) if plain else figure(value)
 
     def interval(self, row: Json) -> str:
         """Such as 99.6 (54.5–144.8)."""
-        estimate, lower, upper = map(self, (row[end] for end in ENDS))
-        mark = CUT_MARK if row.get("cut_at_zero") else ""
+        estimate = self.written(row["estimate"])
         if row["lower"] is None and row["upper"] is None:
-            return estimate + mark
-        dash = (
-            "–" if "-" not in lower + upper and None not in (row["lower"], row["upper"]) else " … "
-        )
-        return f"{estimate} ({lower.replace('–', '?')}{mark}{dash}{upper.replace('–', '?')})"
+            return estimate + CUT_MARK * bool(row.get("cut_at_zero"))
+        return f"{estimate} {self.limits(row)}"
+
+    def limits(self, row: Json) -> str:
+        ends = row["lower"], row["upper"]
+        if ends == (None, None):
+            return "–"
+        lower, upper = ("?" if end is None else self.written(end) for end in ends)
+        dash = "–" if "-" not in lower + upper and None not in ends else " … "
+        return f"({lower}{CUT_MARK * bool(row.get('cut_at_zero'))}{dash}{upper})"
 
 
 def number(value: float, digits: int = 4) -> str:

@@ -9,7 +9,11 @@ from functools import cache
 from pathlib import Path
 
 from bayesfreq import options as opt
+from bayesfreq.display.blocks import with_units
 from bayesfreq.messages import translated
+from bayesfreq.options.chances import in_percent
+from bayesfreq.options.spans import DAY, written
+from bayesfreq.records.record import Record, window_minutes
 
 
 @cache
@@ -34,6 +38,29 @@ class Words:
     def sentence(self, text: str) -> str:
         """A message in this language; other text as it is."""
         return text if self.lang == "en" else translated(text, spanish("messages"))
+
+    def chance(self, tail: str) -> str:
+        """The short name of 1/T: the annual exceedance, or non-exceedance, probability."""
+        return self("ANEP") if tail == "lower" else self("AEP")
+
+    def period(self, period: float, tail: str) -> str:
+        return f"T = {period:g} ({self.chance(tail)} {in_percent(period)})"
+
+    def period_headers(self, tail: str) -> list[str]:
+        """Over the cells of `period_cells`."""
+        return [self("T (years)"), self.chance(tail)]
+
+    def in_units(self, title: str, units: str | None) -> str:
+        return self("{title}, in {units}", title=title, units=units) if units else title
+
+    def quantity(self, record: Record, tail: str | None = None) -> str:
+        """Such as "Annual minimum over 7 d (m3/s)"."""
+        is_low = (tail or record.tail) == "lower"
+        name = self("Annual minimum") if is_low else self("Annual maximum")
+        name = self("Peak") if record.peaks else name
+        if (minutes := window_minutes(record)) not in (None, DAY):
+            name = self("{name} over {duration}", name=name, duration=written(minutes or 0))
+        return with_units(name, record.units)
 
     def method(self, name: str) -> str:
         return {

@@ -23,6 +23,16 @@ class Picture:
 
 
 @dataclass(frozen=True)
+class Answer:
+    """One `value` in large type, over its named `facts`."""
+
+    title: str
+    value: str
+    units: str
+    facts: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
 class Section:
     """A heading and what stands under it."""
 
@@ -30,7 +40,7 @@ class Section:
     parts: Sequence["Part"]
 
 
-Part: TypeAlias = Table | Picture | Section | str | list[str]  # the last is a list of warnings
+Part: TypeAlias = Answer | Table | Picture | Section | str | list[str]  # the last: warnings
 
 
 def render(title: str, sections: Sequence[Section], linked: Collection[str], words: Words) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from bayesfreq import options as opt
+from bayesfreq.arrays import Floats
+from bayesfreq.display.blocks import period_cells
 from bayesfreq.display.language import Words
 from bayesfreq.errors import InputError
-from bayesfreq.options.spans import written
-from bayesfreq.records.record import Record
+from bayesfreq.options.chances import is_percent, period_of
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY = (
@@ -64,10 +66,14 @@ class Style:
     positions: str | None = None
     covariates: Mapping[str, float] | None = None
     longest: float = 1000.0
+    return_period: float | str = 100.0
     managed: bool = True
 
     def __post_init__(self) -> None:
         opt.check_fields(self)
+        if not is_percent(self.return_period) and not isinstance(self.return_period, Real):
+            raise InputError(f"Give one return period, not {self.return_period!r}.")
+        opt.RETURN_PERIODS.checked(self.period)
         if not 2 <= self.longest <= 1e12:
             raise InputError(
                 f"The longest return period must be from 2 to 1e12, not {self.longest}."
@@ -95,15 +101,18 @@ class Style:
             figure = Figure(figsize=size, layout="constrained")
         return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(panels)]
 
-    def value_label(self, record: Record) -> str:
-        name = (
-            self.words("Value")
-            if not record.days or record.days == 1
-            else self.words("{days}-day value", days=record.days)
+    @property
+    def period(self) -> float:
+        """`return_period`, in years."""
+        given = self.return_period
+        return period_of(given) if is_percent(given) else float(given)
+
+    def label_periods(self, axes: Axes, places: Floats, periods: Floats, tail: str) -> None:
+        """Each return period over its yearly probability."""
+        axes.set_xticks(places, ["\n".join(period_cells(period)) for period in periods])
+        axes.set_xlabel(
+            self.words("Return period (years) and {chance}", chance=self.words.chance(tail))
         )
-        if record.duration_min:
-            name = self.words("Value over {duration}", duration=written(record.duration_min))
-        return f"{name} ({short(record.units)})" if record.units else name
 
 
 def short(name: str | None, most: int = 40) -> str:

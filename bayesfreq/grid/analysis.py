@@ -1,7 +1,7 @@
 """`fit_grid`: every cell of an array, fitted as a station is."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Unpack
 
 import xarray as xr
@@ -21,6 +21,7 @@ from bayesfreq.options import Statistic, Window
 from bayesfreq.options.docs import documented
 from bayesfreq.options.spans import Duration
 from bayesfreq.readers.options import ReadOptions
+from bayesfreq.readers.stations import other_units
 from bayesfreq.records.rule import Extraction
 from bayesfreq.results.base import LEVEL, RETURN_PERIODS, Periods
 from bayesfreq.subject.settings import Options, Settings, settings_from
@@ -31,6 +32,7 @@ _DEFAULTS: Options = {"sampler": own.SAMPLER.default, "draws": own.DRAWS.default
 
 @documented(
     *(own.MIN_YEARS, own.SPANS, own.BASELINE, own.SAMPLER, own.DRAWS, own.COLUMN, own.COVARIATES),
+    opt.ONE_INTERVAL,
     refused=["history"],
 )
 def fit_grid(
@@ -47,6 +49,7 @@ def fit_grid(
     baseline: Mapping[str, float] | None = None,
     column: str | None = None,
     missing: Sequence[str | float] | str | float = (),
+    units: str | None = None,
     days: int | None = None,
     duration: Duration | None = None,
     statistic: Statistic = Extraction.statistic,
@@ -120,6 +123,7 @@ def fit_grid(
         spans=spans,
         min_years=min_years,
         missing=ReadOptions(missing=missing).missing,  # type: ignore[arg-type]
+        units=opt.UNITS.checked(units),
         at=covariates,
         baseline=baseline,
     )
@@ -180,7 +184,11 @@ class GridTask:
 def prepared(parts: Mapping[str, xr.Dataset], column: str | None, request: Request) -> GridTask:
     """All is checked. No value has been read, but for a covariate that all cells share."""
     grid = grid_of(parts, column, request.settings.covariates)
+    relabelled = []
+    if request.units is not None:
+        relabelled = other_units(str(grid.array.attrs.get("units") or ""), request.units)
+        grid = replace(grid, array=grid.array.assign_attrs(units=request.units))
     plan, notes = planned(grid, request)
     check_names(grid, plan)
     covariates, told = laid_covariates(grid, plan)
-    return GridTask(grid, plan, covariates, [*notes, *told])
+    return GridTask(grid, plan, covariates, [*relabelled, *notes, *told])

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from bayesfreq.subject.output import AnyOutput
     from bayesfreq.work.runner import Runner
 
-_READING = (opt.COLUMN, opt.MISSING, opt.YEARS)
+_READING = (opt.COLUMN, opt.MISSING, opt.UNITS, opt.YEARS)
 _EXTRACTION = tuple(item for item in opt.EXTRACTION if item not in (opt.ABSENT, opt.OBSERVED))
 _FITTING = tuple(item for item in opt.FITTING if item not in (*opt.READING, *opt.EXTRACTION))
 _AT_SITE = tuple(item for item in opt.AT_SITE if item is not opt.HISTORY)

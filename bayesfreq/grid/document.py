@@ -133,6 +133,7 @@ def entries(result: xr.Dataset) -> list[Json]:
                 },
                 "quantiles": [
                     {"return_period": _period(period), **{key: columns[key][i][j] for key in ends}}
+                    | {"aep": 1 / period}
                     for j, period in enumerate(periods if state <= Status.doubtful else ())
                 ],
             }

@@ -2,14 +2,16 @@
 
 import io
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import xarray as xr
 
-from bayesfreq.display.blocks import Block
+from bayesfreq.display.blocks import Block, Table
 from bayesfreq.display.page import Picture, Section
 from bayesfreq.grid import document, tables
 from bayesfreq.grid.dataset import PERIOD, SPAN
+from bayesfreq.grid.status import Status
 from bayesfreq.grid.summary import cell_count
 from bayesfreq.messages import Json, Message, say
 from bayesfreq.subject.entries import flat_rows
@@ -68,20 +70,33 @@ class GridOutput(Output[xr.Dataset]):
         return {"grid.nc": content.getvalue()}
 
     def terminal(self) -> list[Block]:
+        return [*self._tables()]
+
+    def _tables(self) -> list[Table]:
         grid = self.document["grid"]
-        blocks: list[Block] = [tables.quantile_table(grid, self.view)]
+        blocks = [tables.quantile_table(grid, self.view)]
         blocks += [tables.change_table(grid, self.words)] if grid["changes"] else []
         if self.is_listed and grid["cells"] <= _MOST_TABULATED:
-            blocks.append(tables.cell_table(self.document["fits"], self.view))
+            blocks.append(tables.cell_table(self.document["fits"], grid, self.view))
         return [*blocks, tables.status_table(grid, self.words)]
 
     def title(self) -> str:
         return self.words("Design values on a grid")
 
+    def answer(self) -> Section:
+        years = self.result["years"].where(self.result["status"] <= Status.doubtful)
+        first, *others = self._tables()
+        counts = " – ".join(
+            dict.fromkeys(f"{end.item():.0f}" for end in (years.min(), years.max()))
+        )
+        record = self.words("Years in each fitted cell: {counts}.", counts=counts)
+        first = replace(first, note=f"{first.note} {record}")
+        return Section(self.words("Design values"), [first, *others[:-1]])
+
     def sections(self) -> Iterator[Section]:
         if maps := list(self._maps()):
             yield Section(self.words("Maps"), [*self._layer_note(), *maps])
-        yield Section(self.words("Design values"), self.terminal())
+        yield Section(self.words("Cells"), self._tables()[-1:])
 
     @cached_property
     def _hidden(self) -> dict[str, int]:
@@ -115,12 +130,13 @@ class GridOutput(Output[xr.Dataset]):
         result, words, grid = self.result, self.words, self.document["grid"]
         if grid["cells"] < 2:
             return
-        period, units = self.view.periods[self.view.design], grid["units"] or grid["variable"]
+        period = words.period(self.view.period, grid["tail"])
+        units = grid["units"] or grid["variable"]
 
         def mapped(
             name: str, array: xr.DataArray, title: str, caption: str, centre: float | None = None
         ) -> list[Picture]:
-            layers = self._layers(array, f"{title}, T = {period:g}")
+            layers = self._layers(array, f"{title}, {period}")
             label = title if name == "increase" else units
             return self.picture(value_map(layers, label, centre), caption, name)
 

@@ -60,6 +60,7 @@ class Request:
     years: object
     spans: object
     min_years: int
+    units: str | None
     missing: tuple[str, ...]
     at: Mapping[str, float] | None
     baseline: Mapping[str, float] | None

@@ -45,6 +45,7 @@ def _request(study: Study) -> Request:
         spans=study[own.SPANS] or None,
         min_years=study[own.MIN_YEARS],
         missing=tuple(study[opt.MISSING]),
+        units=study[opt.UNITS],
         at=study[opt.AT],
         baseline=study[own.BASELINE],
     )

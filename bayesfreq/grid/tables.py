@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bayesfreq.display.blocks import Precision, Table, figure, fixed
+from bayesfreq.display.blocks import Precision, Table, figure, fixed, period_cells, with_units
 from bayesfreq.display.language import Words
 from bayesfreq.grid.document import LIKELY, SHARES
 from bayesfreq.messages import Json
@@ -25,10 +25,6 @@ def _spread_headers(words: Words) -> list[str]:
     return [words("Least"), "5%", words("Median"), "95%", words("Most")]
 
 
-def _with_units(text: str, grid: Json) -> str:
-    return f"{text} ({grid['units']})" if grid["units"] else text
-
-
 def status_table(grid: Json, words: Words) -> Table:
     names = status_names(words)
     rows = [[names[name], str(count)] for name, count in grid["status"].items() if count]
@@ -44,14 +40,14 @@ def quantile_table(grid: Json, view: View) -> Table:
     rows = [
         [
             *[row["span"]] * has_spans,
-            f"{row['return_period']:g}",
+            *period_cells(row["return_period"]),
             *(figure(row[key]) for key in (*SHARES, "median_width")),
         ]
         for row in sorted(grid["quantiles"], key=lambda row: row["span"] or "")
     ]
     title = words(
         "{name}: {family}, {method}; cells: {cells}",
-        name=_with_units(grid["variable"], grid),
+        name=with_units(grid["variable"], grid["units"]),
         cells=grid["cells"],
         family=title_of(grid["distribution"]),
         method=words.method(grid["method"]),
@@ -61,8 +57,14 @@ def quantile_table(grid: Json, view: View) -> Table:
         level=view.percent,
     )
     note += f" ({_listed(grid['at'])})" if grid["at"] else ""
-    headers = [*[words("Years")] * has_spans, "T", *_spread_headers(words), words("Median width")]
-    return Table(title, headers, rows, note, 1 + has_spans)
+    headers = [
+        *[words("Years")] * has_spans,
+        "T",
+        words.chance(grid["tail"]),
+        *_spread_headers(words),
+        words("Median width"),
+    ]
+    return Table(title, headers, rows, note, 2 + has_spans)
 
 
 def _listed(values: Json) -> str:
@@ -78,23 +80,30 @@ def change_title(grid: Json, words: Words) -> str:
 def change_table(grid: Json, words: Words) -> Table:
     rows = [
         [
-            f"{row['return_period']:g}",
+            *period_cells(row["return_period"]),
             *(figure(row[key], 3) for key in SHARES),
             fixed(row["median_percent"], 1),
             *(str(row[key]) for key in ("increases", "decreases")),
         ]
         for row in grid["changes"]
     ]
-    headers = ["T", *_spread_headers(words), words("Median, %"), words("Up"), words("Down")]
+    headers = [
+        "T",
+        words.chance(grid["tail"]),
+        *_spread_headers(words),
+        words("Median, %"),
+        words("Up"),
+        words("Down"),
+    ]
     note = words(
         "Up and Down count the cells where an increase or a decrease has a probability of {share} "
         "or more. With no real change, up to about one cell in ten would be in each.",
         share=f"{LIKELY:.0%}",
     )
-    return Table(_with_units(change_title(grid, words), grid), headers, rows, note)
+    return Table(with_units(change_title(grid, words), grid["units"]), headers, rows, note, 2)
 
 
-def cell_table(entries: Sequence[Json], view: View) -> Table:
+def cell_table(entries: Sequence[Json], grid: Json, view: View) -> Table:
     """Each cell's design value, for a grid of a few places."""
     words, names = view.words, status_names(view.words)
     shown = [own["quantiles"][view.design] if own["quantiles"] else None for own in entries]
@@ -120,8 +129,10 @@ def cell_table(entries: Sequence[Json], view: View) -> Table:
             names[own["cell_status"]],
         ]
         rows.append([*labels, str(own["n"]), *cells])
-    period = f"{view.periods[view.design]:g}"
-    headers = [words("Cell"), *[words("Years")] * has_spans, words("Status"), "n", f"T = {period}"]
+    period = words.period(view.period, grid["tail"])
+    headers = [words("Cell"), *[words("Years")] * has_spans, words("Status"), "n", period]
     headers += [words("Change"), words("P(increase)")] * has_change
-    title = words("Each cell, with {level} limits", level=view.percent)
+    title = words.in_units(
+        words("Each cell, with {level} limits", level=view.percent), grid["units"]
+    )
     return Table(title, headers, rows, labels=2 + has_spans)

@@ -21,7 +21,7 @@ from bayesfreq.options.spans import is_duration, minutes_of, written_minutes
 from bayesfreq.readers import ReadOptions, labelled
 from bayesfreq.readers.coerce import as_record
 from bayesfreq.readers.files import read_sources
-from bayesfreq.readers.stations import find, select
+from bayesfreq.readers.stations import find, in_units, select
 from bayesfreq.records.daily import DailySeries
 from bayesfreq.records.labels.frames import as_labelled
 from bayesfreq.records.labels.numbers import is_number
@@ -56,6 +56,7 @@ def fit_idf(
     year_start: int | None = None,
     min_coverage: float = opt.MIN_COVERAGE.default,
     absent: Absent | None = None,
+    units: str | None = None,
 ) -> IDF:
     """Fit one curve over durations to a gauge's rain or flows, by several methods.
 
@@ -106,10 +107,12 @@ def fit_idf(
         year_start=year_start,
         min_coverage=min_coverage,
         absent=absent,
+        units=units,
     )
     statistic = None if statistic is None else own.STATISTIC.checked(statistic)
     asked, fitted = minutes_in(durations), minutes_in(fit_durations, "fit_durations")
     name, sources = _one_station(_sources(data, reading), station)
+    sources = [own if isinstance(own, InputError) else in_units(own, units) for own in sources]
     gathered = gather(name, sources, Request(reading, statistic, asked, fitted))
     result = CurveJob(gathered, choices, asked).run()
     warn(warnings := (*result.warnings, *choices.unused()))

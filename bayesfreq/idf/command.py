@@ -18,7 +18,7 @@ class Durations(Command):
     summary = "One curve over durations, of rain or of flows, with tables and a design storm."
     options = (
         *(own.DURATION, own.DAYS, own.FIT_DURATION, own.DISTRIBUTION, own.METHODS, own.SCALING),
-        *(opt.RETURN_PERIODS, opt.LEVEL, opt.TAIL, own.PRIOR, own.STATISTIC),
+        *(opt.RETURN_PERIODS, opt.AEP, opt.LEVEL, opt.TAIL, own.PRIOR, own.STATISTIC),
         *opt.READING,
         *own.EXTRACTION,
         *(own.SAMPLER, opt.DRAWS, opt.SEED),

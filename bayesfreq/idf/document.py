@@ -51,6 +51,7 @@ def _curve_entries(result: Curves, curve: Curve, view: View) -> list[Json]:
                 "quantiles": limit_rows(limits, view, **extra, **cut),
                 "diagnostics": curve.diagnostics,
                 "tail": gauge.tail,
+                **({"units": gauge.units} if gauge.units else {}),
                 "duration_min": own,
                 "extrapolated": not gauge.minutes[0] <= own <= gauge.minutes[-1],
                 "interval": curve.interval,

@@ -150,12 +150,21 @@ class CurveOutput(Output[IDF]):
         files = {FORMULAS: formulas, STORMS: storms}
         return {name: csv_file(rows) for name, rows in files.items() if rows}
 
+    @property
+    def is_single(self) -> bool:
+        return len(self.gauges) == 1 and not self.outcome.failed
+
+    def answer(self) -> Section:
+        failures = self.sentences(about(name, why) for name, why in self.outcome.failed.items())
+        parts: list[Part] = [self._summary(), self._guide(), failures]
+        if self.is_single and self.gauges[0].by_method:
+            parts = [tables.answer_table(self.gauges[0])]
+        return Section(self.words("Design values"), parts)
+
     def sections(self) -> Iterator[Section]:
-        if len(self.gauges) == 1 and not self.outcome.failed:
+        if self.is_single:
             yield from self._gauge(self.gauges[0])
             return
-        failures = self.sentences(about(name, why) for name, why in self.outcome.failed.items())
-        yield Section(self.words("Design values"), [self._summary(), self._guide(), failures])
         for shown in self.gauges:
             yield Section(shown.facts["label"], list(self._gauge(shown)))
 
@@ -180,17 +189,14 @@ class CurveOutput(Output[IDF]):
 
     def _gauge(self, shown: Shown) -> Iterator[Section]:
         words, warnings = self.words, self._warnings_of(shown.facts["label"])
-        design: list[Part] = [
-            tables.heading(shown),
-            *self.alert(0 if self.is_brief else len(warnings)),
-        ]
+        design: list[Part] = [] if self.is_single else [tables.heading(shown)]
         design += [*self._chart(shown), *tables.design_table(shown, shown.result.gauge.statistic)]
         design += tables.design_table(shown, shown.other_statistic)
         if self.is_brief:
             rest = [*tables.formula_table(shown), *tables.posterior_lines(shown)]
             yield Section("", [*design, *rest, self.sentences(warnings)])
             return
-        yield Section(words("Design values"), design)
+        yield Section(words("By return period"), design)
         yield from self._in_full(shown)
         yield self.warning_section(warnings)
 

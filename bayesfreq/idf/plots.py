@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bayesfreq.arrays import Floats, Ints
+from bayesfreq.display.blocks import with_units
 from bayesfreq.display.plot import Plot, plot
 from bayesfreq.display.style import BLUE, BY_METHOD, COLOURS, GREY, PURPLE, Style, plain_log, short
 from bayesfreq.idf import answers
@@ -66,7 +67,8 @@ def curves(style: Style, result: Curves, periods: Sequence[float]) -> Figure:
     minutes = _minutes(result, method)
     found = answers.values(result, method, minutes, np.array(periods), style.level, "mean")
     for at, (period, colour) in enumerate(zip(periods, COLOURS, strict=False)):
-        axes.plot(minutes, found.estimate[:, at], color=colour, lw=1.8, label=f"T = {period:g}")
+        label = words.period(period, gauge.tail)
+        axes.plot(minutes, found.estimate[:, at], color=colour, lw=1.8, label=label)
         axes.fill_between(
             minutes, found.lower[:, at], found.upper[:, at], color=colour, alpha=0.16, lw=0
         )
@@ -93,7 +95,8 @@ def methods(style: Style, result: Curves, period: float) -> Figure:
             axes.fill_between(minutes, lower, upper, color=colour, alpha=0.16, lw=0)
         else:
             axes.plot(minutes, lower, minutes, upper, color=colour, lw=0.8, ls="--")
-    title = style.words("{name}, {level} limits", name=f"T = {period:g}", level=style.percent)
+    name = style.words.period(period, result.gauge.tail)
+    title = style.words("{name}, {level} limits", name=name, level=style.percent)
     _finish(axes, result, quantity(result, result.gauge.statistic, style.words), title, style)
     return figure
 
@@ -112,8 +115,8 @@ def quantile_pairs(style: Style, result: Curves) -> Figure:
         axes.plot(fitted, np.sort(record.values), "o", color=BLUE, ms=3)
         axes.axline((fitted[0], fitted[0]), slope=1, color=GREY, lw=0.9)
         axes.set_title(written(minutes[0]))
-    figure.supxlabel(style.words("Fitted"))
-    figure.supylabel(style.words("Observed"))
+    figure.supxlabel(with_units(style.words("Fitted"), gauge.units))
+    figure.supylabel(with_units(style.words("Observed"), gauge.units))
     return figure
 
 

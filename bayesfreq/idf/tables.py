@@ -1,12 +1,21 @@
 """The tables of `idf`."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from bayesfreq.arrays import Ints
-from bayesfreq.display.blocks import CUT_MARK, ENDS, Block, Precision, Table, figure, fixed
+from bayesfreq.display.blocks import (
+    CUT_MARK,
+    ENDS,
+    Block,
+    Precision,
+    Table,
+    figure,
+    fixed,
+    period_cells,
+)
 from bayesfreq.families.beliefs import Belief
 from bayesfreq.idf.answers import Curves
 from bayesfreq.idf.wording import method_title, quantity
@@ -72,7 +81,7 @@ def _precision(rows: list[Json]) -> Precision:
     return Precision.of([{"estimate": 2 * sizes[len(sizes) // 2], "lower": None, "upper": None}])
 
 
-def design_table(shown: Shown, statistic: Statistic, *, has_limits: bool = True) -> list[Block]:
+def design_table(shown: Shown, statistic: Statistic, *, has_limits: bool = True) -> list[Table]:
     """The main method's values: durations down, and return periods across."""
     view, gauge, rows = shown.view, shown.result.gauge, []
     if not shown.by_method:
@@ -83,7 +92,9 @@ def design_table(shown: Shown, statistic: Statistic, *, has_limits: bool = True)
         factor = (gauge.per_rate(minutes, statistic) / gauge.per_rate(minutes)).item()
         own = [row | {k: row[k] and row[k] * factor for k in ENDS} for row in entry["quantiles"]]
         precision = _precision(own)
-        cells = [precision.interval(r) if has_limits else precision(r["estimate"]) for r in own]
+        cells = [
+            precision.interval(r) if has_limits else precision.written(r["estimate"]) for r in own
+        ]
         rows.append([_label(entry), *cells])
     facts = {
         "quantity": quantity(shown.result, statistic, view.words),
@@ -92,7 +103,10 @@ def design_table(shown: Shown, statistic: Statistic, *, has_limits: bool = True)
     title = view.words("{quantity}: {fit}", **facts)
     if has_limits:
         title = view.words("{quantity}: {fit}, with {level} limits", **facts, level=view.percent)
-    headers = [view.words("Duration"), *(f"T = {period:g}" for period in view.periods)]
+    headers = [
+        view.words("Duration"),
+        *(view.words.period(own, gauge.tail) for own in view.periods),
+    ]
     if not has_limits:
         return [Table(title, headers, rows)]
     parts = np.array_split(np.arange(1, len(headers)), -(-len(view.periods) // _MOST_ACROSS))
@@ -101,6 +115,17 @@ def design_table(shown: Shown, statistic: Statistic, *, has_limits: bool = True)
         Table(title, _cells(headers, part), [_cells(row, part) for row in rows], note)
         for part, note in zip(parts, notes, strict=True)
     ]
+
+
+def answer_table(shown: Shown) -> Table:
+    """The same at the design period alone, over a line on the record."""
+    at = shown.view.design
+    entries = [{**entry, "quantiles": entry["quantiles"][at : at + 1]} for entry in shown.entries]
+    view = replace(shown.view, periods=shown.view.periods[at : at + 1])
+    (table,) = design_table(
+        replace(shown, entries=entries, view=view), shown.result.gauge.statistic
+    )
+    return replace(table, note=f"{heading(shown)}. {table.note}".strip())
 
 
 def _cells(row: list[str], places: Ints) -> list[str]:
@@ -124,9 +149,9 @@ def method_table(shown: Shown) -> list[Block]:
         cells = [precision.interval(row) if row else "–" for row in own]
         rows.append([written(minutes), str(count), *cells])
     title = view.words(
-        "{quantity} at T = {period:g} by each method, with {level} limits",
+        "{quantity} at {period} by each method, with {level} limits",
         quantity=quantity(shown.result, shown.result.gauge.statistic, view.words),
-        period=view.periods[view.design],
+        period=view.words.period(view.period, shown.result.gauge.tail),
         level=view.percent,
     )
     names = [
@@ -140,7 +165,11 @@ def parameter_table(shown: Shown) -> list[Block]:
     words = shown.view.words
     scalings = {"simple": words("simple"), "offset": words("offset"), "curved": words("curved")}
     rows = [
-        [method_title(own["method"], words), scalings[own["scaling"]], parameter_text(own)]
+        [
+            method_title(own["method"], words),
+            scalings[own["scaling"]],
+            parameter_text(own, shown.view),
+        ]
         for own in shown.curves
     ]
     note = words(
@@ -194,7 +223,7 @@ def formula_table(shown: Shown) -> list[Block]:
     words, main = shown.view.words, shown.facts["curves"][0]
     rows = [
         [
-            f"{own['return_period']:g}",
+            *period_cells(own["return_period"]),
             *(f"{own[key]:.5g}" for key in "abc"),
             f"{own['largest_error']:.1%}",
         ]
@@ -207,8 +236,8 @@ def formula_table(shown: Shown) -> list[Block]:
         unit=words("minutes") if shown.facts["formula_unit_min"] == 1 else words("days"),
         method=method_title(main["method"], words),
     )
-    headers = [words("T (years)"), "a", "b", "c", words("Largest error")]
-    return [Table(title, headers, rows)] if rows else []
+    headers = [*words.period_headers(shown.facts["tail"]), "a", "b", "c", words("Largest error")]
+    return [Table(title, headers, rows, labels=2)] if rows else []
 
 
 def check_table(shown: Shown) -> list[Block]:
@@ -274,8 +303,8 @@ def summary(gauges: list[Shown], failed: list[str], view: View) -> Table:
         )
     rows += [[name, words("failed"), *[""] * (len(columns) + 2)] for name in failed]
     title = words(
-        "T = {period:g}: estimates and {level} limits",
-        period=view.periods[view.design],
+        "{family}: estimates and {level} limits",
+        family=words.period(view.period, gauges[0].facts["tail"]),
         level=view.percent,
     )
     headers = [words("Station"), words("Method"), "n", *map(written, columns), words("Warnings")]

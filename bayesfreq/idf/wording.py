@@ -1,5 +1,6 @@
 """The names that a gauge's tables and plots share."""
 
+from bayesfreq.display.blocks import with_units
 from bayesfreq.display.language import Words
 from bayesfreq.idf.answers import Curves
 from bayesfreq.options import Statistic
@@ -25,4 +26,4 @@ def quantity(result: Curves, statistic: Statistic, words: Words) -> str:
     units, time = gauge.units_of(statistic), written(gauge.unit).removeprefix("1 ")
     if units is None and statistic != gauge.statistic:
         units = f"× {time}" if statistic == "sum" else f"/{time}"
-    return f"{name} ({units})" if units else name
+    return with_units(name, units)

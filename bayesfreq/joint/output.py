@@ -11,6 +11,7 @@ from bayesfreq.joint.result import JointAnalysis
 from bayesfreq.messages import Json, Message
 from bayesfreq.results.base import plot_of
 from bayesfreq.station.record_tables import screening_tables, values_table
+from bayesfreq.subject.answer import answer_table, method_of
 from bayesfreq.subject.entries import flat_rows
 from bayesfreq.subject.output import Output
 from bayesfreq.subject.tables import prior_table
@@ -48,10 +49,16 @@ class JointOutput(Output[JointAnalysis]):
     def title(self) -> str:
         return self.words("Joint frequency analysis")
 
+    def answer(self) -> Section:
+        main, view = self.result.main, self.view
+        own = (entry for entry in self.document["fits"] if entry["method"] == main.method)
+        named = [(f"{main.name}: {method_of(entry, view)}", entry) for entry in own]
+        return Section(self.words("Design values"), [answer_table(named, view)])
+
     def sections(self) -> Iterator[Section]:
         words, view, whole, result = self.words, self.view, self.document, self.result
         design = [*tables.design_tables(whole, view), *tables.question_tables(whole, view)]
-        yield Section(words("Design values"), [*self.alert(len(result.warnings)), *design])
+        yield Section(words("By return period"), design)
         caption = words("Each station's joint margin, beside its at-site fit.")
         yield Section(words("Plots"), self.picture(plot_of(result), caption, "frequency"))
         yield Section(words("Data and screening"), list(self._data()))

@@ -1,9 +1,17 @@
 """The tables of `joint`."""
 
-from bayesfreq.display.blocks import Block, Precision, Table, figure, fixed
+from bayesfreq.display.blocks import Block, Precision, Table, figure, fixed, period_cells
 from bayesfreq.display.language import Words
 from bayesfreq.messages import Json
-from bayesfreq.subject.tables import grouped, health, parameter_table, side_by_side, title_of
+from bayesfreq.subject.tables import (
+    grouped,
+    health,
+    own_units,
+    parameter_table,
+    side_by_side,
+    tail_of,
+    title_of,
+)
 from bayesfreq.subject.view import View
 
 
@@ -66,7 +74,10 @@ def design_tables(whole: Json, view: View) -> list[Block]:
         words("Relative information"),
         words("Years gained"),
     ]
-    title = words("What the neighbours add at T = {period:g}", period=view.periods[view.design])
+    title = words(
+        "What the neighbours add at {period}",
+        period=words.period(view.period, tail_of(whole["fits"])),
+    )
     return [
         *tables,
         Table(
@@ -154,14 +165,19 @@ def question_tables(whole: Json, view: View) -> list[Block]:
         for event, rows in m["exceedance"].items()
     }
     rows = [
-        [f"{period:g}", *(chance(column[i]) for column in columns.values())]
+        [*period_cells(period), *(chance(column[i]) for column in columns.values())]
         for i, period in enumerate(view.periods)
     ]
     title = words("Yearly chance, in %, that all or any of the stations pass their T-year value")
-    tables: list[Block] = [Table(title, [words("T (years)"), *columns], rows)]
+    headers = [*words.period_headers(tail_of(whole["fits"])), *columns]
+    tables: list[Block] = [Table(title, headers, rows, labels=2)]
     if gaps := joint.get("missing_years"):
         precision = Precision.of(gaps)
-        rows = [[gap["station"], str(gap["year"]), precision.interval(gap)] for gap in gaps]
+        units = {entry["station"]: own_units(entry, None) for entry in whole["fits"]}
+        rows = [
+            [gap["station"], str(gap["year"]), precision.interval(gap) + units[gap["station"]]]
+            for gap in gaps
+        ]
         title = words(
             "Years that a station missed, given its neighbours: median and {level} limits",
             level=view.percent,

@@ -12,7 +12,7 @@ from numbers import Real
 from typing import Literal, TypeAlias
 
 from bayesfreq.errors import InputError
-from bayesfreq.options import spans
+from bayesfreq.options import chances, spans
 from bayesfreq.options.base import AnyOption, Option, by, either, real, whole
 
 Tail: TypeAlias = Literal["upper", "lower"]
@@ -42,8 +42,13 @@ def _period(name: str, period: object) -> None:
     if not (isinstance(period, float) and 1 < period <= 1e12):
         raise InputError(
             f"A return period must be over 1 year and at most 1e12, not {period:g}. "
-            "For a yearly probability p, give 1/p."
+            'Give a yearly probability with --aep, or in Python as "1%".'
         )
+
+
+def _units(name: str, units: object) -> None:
+    if not (isinstance(units, str) and units.strip() and len(units) <= 40 and units.isprintable()):
+        raise InputError(f"The units are a few letters, such as m3/s, not {units!r:.60}.")
 
 
 def _years(text: str) -> list[int]:
@@ -79,7 +84,12 @@ METHODS = Option[Sequence[str]](
 RETURN_PERIODS = Option[Sequence[float]](
     "return_periods", (2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0),
     "Return periods in years, each over 1.", metavar="2,10,100", flags=("-T", "--return-periods"),
-    check=_period, usual="2 to 1000", python="float or list of float")
+    check=_period, usual="2 to 1000", python="float, str or list",
+    details='Text such as "1%" is a yearly probability.')
+AEP = Option[Sequence[object]](
+    "aep", (), "Annual exceedance probabilities, as 1% or 0.01, in place of return periods or "
+    "beside them. In the lower tail they are those of non-exceedance.", metavar="10%,1%",
+    check=by(chances.period_of))
 LEVEL = Option[float](
     "level", 0.95, "The probability that the limits hold.", metavar="P",
     check=real("The level must lie between 0 and 1, such as 0.95", lambda level: 0 < level < 1))
@@ -144,6 +154,10 @@ STATIONS = Option[Sequence[str]](
     "stations", (), "The stations to read.", flags=("--station",), group=_group, parse=str,
     usual="all")
 COLUMN = Option[str | None]("column", None, "The column of values.", group=_group)
+UNITS = Option[str | None](
+    "units", None, "The units of the values as they are given, for every axis and table. "
+    "Nothing is converted.", metavar="m3/s", group=_group, check=_units,
+    usual="those that the data state")
 YEARS = Option[Sequence[int]](
     "years", (), "Use only these years.", metavar="FIRST-LAST", group=_group, parse=_years)
 DECIMAL = Option[Literal[".", ","] | None](
@@ -274,14 +288,14 @@ SHARED = {item.name: item for item in list(globals().values()) if isinstance(ite
 # fmt: off
 READING: OptionGroup = (
     STATIONS, COLUMN, TIME_COLUMN, STATION_COLUMN, SKIP_ROWS, DECIMAL, DATE_ORDER, TIMEZONE,
-    ENCODING, SHEET, MISSING, YEARS)
+    ENCODING, SHEET, MISSING, UNITS, YEARS)
 EXTRACTION: OptionGroup = (
     TAIL, DAYS, DURATION, STATISTIC, WINDOW, CORRECT, SEASON, YEAR_START, MIN_COVERAGE, ABSENT,
     THRESHOLD, SEPARATION, OBSERVED)
 # fmt: on
 OUTPUT, PLOTTING, WORK = (FORMAT, OUT, OVERWRITE, LANG), (POSITIONS, PAPER), (WORKERS, SCHEDULER)
 FITTING: OptionGroup = (
-    *(DISTRIBUTIONS, METHODS, RETURN_PERIODS, LEVEL, INTERVAL, PRIOR, ALLOW_NEGATIVE),
+    *(DISTRIBUTIONS, METHODS, RETURN_PERIODS, AEP, LEVEL, INTERVAL, PRIOR, ALLOW_NEGATIVE),
     *(SAMPLER, DRAWS, SEED, INFORMATION),
     *READING,
     *EXTRACTION,

@@ -13,7 +13,7 @@ from bayesfreq.options.spans import Duration, threshold_of
 from bayesfreq.readers.files import other_duration, read_sources
 from bayesfreq.readers.labelled import as_source
 from bayesfreq.readers.options import FileKeywords, Keywords, ReadOptions
-from bayesfreq.readers.stations import Source
+from bayesfreq.readers.stations import Source, in_units
 from bayesfreq.records import unused
 from bayesfreq.records.daily import DailySeries, as_daily_series
 from bayesfreq.records.extraction import apply
@@ -263,6 +263,7 @@ def extract(
     threshold: float | str | None = None,
     separation: int | Duration = 1,
     observed: float | tuple[int, int] | None = None,
+    units: str | None = None,
 ) -> Record:
     """The annual maxima or minima of a time series, or its peaks over a threshold.
 
@@ -296,5 +297,6 @@ def extract(
         threshold=threshold,
         separation=separation,
         observed=observed,
+        units=units,
     )
-    return to_record(as_source(daily, rule), rule)
+    return to_record(in_units(as_source(daily, rule), units), rule)

@@ -12,7 +12,7 @@ from bayesfreq.messages import Message, say, some
 from bayesfreq.options.spans import DAY, in_days, written
 from bayesfreq.readers import contents, plain, tabular
 from bayesfreq.readers.options import ReadOptions
-from bayesfreq.readers.stations import Found, Source, lookalikes, select
+from bayesfreq.readers.stations import Found, Source, in_units, lookalikes, select
 from bayesfreq.readers.summary import summary
 from bayesfreq.records import unused
 from bayesfreq.records.labels.numbers import is_number
@@ -49,7 +49,7 @@ def read_file(path: str | PathLike[str], options: ReadOptions) -> FileRead:
     sources: Sources = {}
     for name, load in loaders.items():
         try:
-            source = load()
+            source = in_units(load(), options.units)
         except InputError as error:
             sources[name] = _placed(f"{path}, station {name}", error)
             continue

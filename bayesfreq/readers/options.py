@@ -31,6 +31,7 @@ class ReadOptions(Extraction):
     encoding: str | None = None
     sheet: str | None = None
     missing: tuple[str, ...] = ()
+    units: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("stations", "covariates", "missing", "time_column"):
@@ -67,6 +68,7 @@ class FileKeywords(TypedDict, total=False):
     encoding: str | None
     sheet: str | None
     missing: Sequence[str | float] | str | float
+    units: str | None
 
 
 class Keywords(FileKeywords, total=False):

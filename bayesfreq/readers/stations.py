@@ -10,7 +10,7 @@ import numpy as np
 
 from bayesfreq.arrays import Floats, Ints
 from bayesfreq.errors import InputError, unknown
-from bayesfreq.messages import Message, some
+from bayesfreq.messages import Message, say, some
 from bayesfreq.options import Absent
 from bayesfreq.options.spans import DAY
 from bayesfreq.readers.options import ReadOptions
@@ -18,6 +18,7 @@ from bayesfreq.records import unused
 from bayesfreq.records.clocks import standard_time
 from bayesfreq.records.dates import months_at, own_water_years, water_years
 from bayesfreq.records.labels.cells import Lines
+from bayesfreq.records.labels.names import units_key
 from bayesfreq.records.labels.numbers import suspects
 from bayesfreq.records.labels.times import Stamps
 from bayesfreq.records.over_threshold import listed_peaks
@@ -107,6 +108,28 @@ def lookalikes(stations: Iterable[str]) -> dict[str, str]:
         groups.setdefault(key, []).append(name)
     alike = (group for group in groups.values() if len(group) > 1)
     return {name: group[at - 1] for group in alike for at, name in enumerate(group)}
+
+
+def in_units(source: Source, units: str | None) -> Source:
+    """Labelled with the `units` that the user gave, if any."""
+    if units is None:
+        return source
+    notes = (*source.notes, *other_units(source.units, units))
+    return replace(source, units=units.strip(), notes=notes)
+
+
+def other_units(stated: str | None, given: str) -> list[Message]:
+    if not stated or units_key(stated) == units_key(given):
+        return []
+    return [
+        say(
+            "units_replaced",
+            "The data say that the values are in {stated}, but they are labelled {given}, as was "
+            "asked. Nothing was converted.",
+            stated=stated,
+            given=given,
+        )
+    ]
 
 
 def check_years(years: Ints, lines: Lines | None, remedy: str = "") -> None:

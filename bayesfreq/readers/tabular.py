@@ -264,6 +264,8 @@ def _station(reading: _Reading, name: str, column: int, rows: Picked) -> Source:
         return coded_record(values.copy(), years, codes, list(lines), **labels)
     if reading.stamps is None:
         return undated(values, years, options, lines, **labels)
-    quantity = table.habits.quantity or names.quantity(table.names[column], labels["units"])
+    quantity = table.habits.quantity or names.quantity(
+        table.names[column], options.units or labels["units"]
+    )
     habits: Habits = replace(table.habits, quantity=quantity)
     return dated(values, reading.stamps.at(rows), options, lines, habits=habits, **labels)

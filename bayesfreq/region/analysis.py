@@ -1,7 +1,5 @@
 """`fit_region`: every station helped by its neighbours and by the region as a whole."""
 
-import re
-import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Unpack
@@ -27,6 +25,7 @@ from bayesfreq.options.docs import documented
 from bayesfreq.records.censoring import gauged
 from bayesfreq.records.copies import find_copies
 from bayesfreq.records.labels.frames import as_frame
+from bayesfreq.records.labels.names import units_key
 from bayesfreq.records.network import align
 from bayesfreq.records.record import Record
 from bayesfreq.region.help import fit_alone, help_from
@@ -209,11 +208,7 @@ def _of_stations(stations: Mapping[str, StationAnalysis], settings: Settings) ->
 
 def refuse_mixed_units(records: Mapping[str, Record]) -> None:
     """With sites, one station's size says something of another's."""
-    spelt = {
-        re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", own.units).lower()): (name, own.units)
-        for name, own in records.items()
-        if own.units
-    }
+    spelt = {units_key(own.units): (name, own.units) for name, own in records.items() if own.units}
     if len(spelt) > 1:
         listed = some(f"{name} in {units}" for name, units in spelt.values())
         raise InputError(

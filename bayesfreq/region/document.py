@@ -131,6 +131,7 @@ def as_geojson(whole: Json) -> Json | None:
             point = {"type": "Point", "coordinates": [lon, site["lat"]]}
         facts = {"station": own["station"], "n": fit["n"], "method": own["recommended"]}
         facts |= {"level": whole["level"], "years_gained": own["years_gained"]}
+        facts |= {"units": fit["units"]} if "units" in fit else {}
         facts["warnings"] = " ".join(own["warnings"])
         for row in fit["quantiles"]:
             facts |= {f"{end}_{row['return_period']}": row[end] for end in ENDS}

@@ -1,7 +1,7 @@
 """How `region` shows its analysis, or the statistics of a table of L-moments."""
 
 import json
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from typing import TypeVar
 
 from bayesfreq.display.blocks import Block
@@ -118,20 +118,23 @@ class RegionOutput(_RegionalOutput[Region]):
             *tables.pooling_lines(whole, view),
         ]
 
-    def sections(self) -> Iterator[Section]:
-        words, whole, view, result = self.words, self.document, self.view, self.result
+    def results(self) -> Mapping[str, object]:
+        return {**super().results(), **({"validation": self.validation} if self.validation else {})}
+
+    def answer(self) -> Section:
+        words, view, result = self.words, self.view, self.result
         fits = {name: own.fit for name, own in result.stations.items()}
-        places = site_plots.map_of(result.sites, fits, view.periods[view.design])
+        places = site_plots.map_of(result.sites, fits, view.period)
         parts: list[Part] = [
             *self.picture(places, words("The recommended values, by place."), "map")
         ]
         # Under a long table nobody would find the map.
-        parts.insert(
-            len(parts) * (len(fits) > _MOST_ABOVE_MAP), tables.recommended_table(whole, view)
-        )
-        yield Section(
-            words("Design values"), [*self.alert(len(self.warnings)), *parts, self.reading_guide()]
-        )
+        table = tables.recommended_table(self.document, view)
+        parts.insert(len(parts) * (len(fits) > _MOST_ABOVE_MAP), table)
+        return Section(words("Design values"), [*parts, self.reading_guide()])
+
+    def sections(self) -> Iterator[Section]:
+        words, whole, view = self.words, self.document, self.view
         yield Section(words("What the region adds"), self._gains())
         if self.validation is not None:
             errors = self.picture(

@@ -84,12 +84,8 @@ def overview(style: Style, shown: Sequence[Compared]) -> Figure:
     )
     axes.plot(x, estimate, "o", color=BLUE, ms=size, label=words("Recommended"))
     axes.plot(x, alone, "x", color=RED, ms=size + 1, label=estimate_name("at_site_ml", words))
-    if stations[0].fit.model.tail == "upper" and np.all(estimate > 0):
+    if stations[0].fit.model.tail == "upper" and np.nanmin([lower, alone, estimate]) > 0:
         axes.set_yscale("log")
-        axes.set_ylim(
-            np.min([*lower[lower > 0], *alone[alone > 0], *estimate]) / 1.3,
-            min(np.nanmax([upper, alone, estimate]), 10 * estimate.max()) * 1.2,
-        )
         plain_log(axes.yaxis)
     if len(stations) <= 30:
         axes.set_xticks(

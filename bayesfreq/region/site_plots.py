@@ -8,6 +8,7 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from bayesfreq.arrays import Floats
+from bayesfreq.display.blocks import with_units
 from bayesfreq.display.plot import plot
 from bayesfreq.display.style import BLUE, GREY, RED, Style, plain_log, short
 from bayesfreq.errors import InputError
@@ -62,7 +63,7 @@ def map_of(
         names = [placed.names[row] for row in np.flatnonzero(named)]
         _name(axes, names, x[named], y[named], max(np.ptp(x[known]), np.ptp(y[known])))
     units = next(iter(fits.values())).record.units
-    label = words("{period:g}-year value", period=period) + (f" ({short(units)})" if units else "")
+    label = with_units(words("{period:g}-year value", period=period), units)
     bar = figure.colorbar(dots, label=label, shrink=0.8)
     if isinstance(norm, LogNorm):
         plain_log(bar.ax.yaxis)

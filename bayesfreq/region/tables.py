@@ -3,17 +3,25 @@
 import math
 
 from bayesfreq import options as opt
-from bayesfreq.display.blocks import Block, Precision, Table, figure, fixed
+from bayesfreq.display.blocks import Block, Precision, Table, figure, fixed, with_units
 from bayesfreq.families import get_family
 from bayesfreq.messages import Json
 from bayesfreq.region.document import statistics_rows
 from bayesfreq.region.wording import check_name, estimate_name, quantity_name, term_name
-from bayesfreq.subject.tables import parameter_text, side_by_side, title_of
+from bayesfreq.subject.tables import (
+    own_units,
+    parameter_text,
+    shared_units,
+    side_by_side,
+    tail_of,
+    title_of,
+)
 from bayesfreq.subject.view import View
 
 
 def recommended_table(whole: Json, view: View) -> Table:
     words, rows, stations = view.words, [], whole["region"]["stations"]
+    units = shared_units(whole["fits"])
     has_gains = any(own["years_gained"] is not None for own in stations)
     for own, main in zip(stations, whole["fits"], strict=False):
         value, plain = main["quantiles"][view.design], own["estimates"][0]["quantiles"]
@@ -23,7 +31,7 @@ def recommended_table(whole: Json, view: View) -> Table:
                 own["station"],
                 estimate_name(own["recommended"], words) if main["n"] else words("Ungauged"),
                 str(main["n"]),
-                precision.interval(value),
+                precision.interval(value) + own_units(main, units),
                 precision.interval(plain[view.design]) if plain and main["n"] else "–",
                 *[fixed(own["years_gained"] and round(own["years_gained"]), 0)] * has_gains,
                 str(len(own["warnings"]) or ""),
@@ -32,8 +40,8 @@ def recommended_table(whole: Json, view: View) -> Table:
     rows += [[name, words("failed"), *[""] * (4 + has_gains)] for name in whole["failed"]]
     first = estimate_name(stations[0]["estimates"][0]["model"], words)
     title = words(
-        "Recommended values at T = {period:g}, with {level} limits",
-        period=view.periods[view.design],
+        "Recommended values at {period}, with {level} limits",
+        period=words.period(view.period, tail_of(whole["fits"])),
         level=view.percent,
     )
     headers = [words("Station"), words("Method"), "n", words("Recommended"), first]
@@ -42,7 +50,9 @@ def recommended_table(whole: Json, view: View) -> Table:
         "Years gained: the added years of its own that would narrow a station's 100-year limits as "
         "much as the regional model does."
     )
-    return Table(title, headers, rows, note * has_gains, labels=2, is_sortable=True)
+    return Table(
+        words.in_units(title, units), headers, rows, note * has_gains, labels=2, is_sortable=True
+    )
 
 
 def effects_table(whole: Json, view: View) -> list[Block]:
@@ -200,7 +210,15 @@ def statistics_tables(whole: Json, view: View, stations: bool = True) -> list[Bl
         tables.append(
             Table(
                 words("L-moment ratios and discordancy"),
-                [words("Station"), "n", words("Mean"), "t", "t₃", "t₄", "D"],
+                [
+                    words("Station"),
+                    "n",
+                    with_units(words("Mean"), shared_units(whole["fits"])),
+                    "t",
+                    "t₃",
+                    "t₄",
+                    "D",
+                ],
                 rows,
                 note,
             )
@@ -233,7 +251,7 @@ def station_tables(own: Json, view: View) -> list[Block]:
     rows = [
         [
             _label(e, view),
-            f"{title_of(e['distribution'])}: {parameter_text(e)}",
+            f"{title_of(e['distribution'])}: {parameter_text(e, view)}",
             figure(e["sef"], 3),
         ]
         for e in good

@@ -1,9 +1,10 @@
-"""What every result can do: print itself, become a table, be plotted and be saved."""
+"""What every result can do: print itself, become a table, be plotted, reported and saved."""
 
 import html
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from importlib import import_module
 from inspect import signature
 from os import PathLike
 from typing import TYPE_CHECKING, NamedTuple, SupportsFloat, TypedDict, Unpack
@@ -13,8 +14,10 @@ import numpy as np
 from bayesfreq import options as opt
 from bayesfreq.arrays import Floats, Immutable
 from bayesfreq.display.blocks import number
+from bayesfreq.display.language import Words
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Message
+from bayesfreq.options.chances import in_percent, is_percent, period_of
 from bayesfreq.options.docs import documented
 from bayesfreq.results.files import as_netcdf, write_result
 from bayesfreq.results.format import saved
@@ -37,10 +40,13 @@ _METHOD_ALIASES = {
     "bayesian": "bayes",
 }
 
-Periods = float | Sequence[float] | Floats
+Periods = float | str | Sequence[float | str] | Floats
 
 
 def checked_periods(return_periods: Periods) -> Floats:
+    if isinstance(return_periods, str | list | tuple):
+        listed = [return_periods] if isinstance(return_periods, str) else return_periods
+        return_periods = [period_of(own) if is_percent(own) else own for own in listed]
     try:
         periods = np.atleast_1d(np.array(return_periods, dtype=float))
     except (TypeError, ValueError):
@@ -72,13 +78,26 @@ class PlotOptions(TypedDict, total=False):
     positions: str | None
     covariates: Mapping[str, float] | None
     longest: float
+    return_period: float | str
     managed: bool
+
+
+class ReportOptions(TypedDict, total=False):
+    title: str
+    lang: str
+    return_periods: Periods
+    level: float
+    covariates: Mapping[str, float] | None
+    values: float | Sequence[float]
+    life: int
+    paper: str | None
+    positions: str | None
 
 
 @saved("Result", "warnings versions")
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(Immutable, ABC):
-    """What every result can do: print itself, become a table, be plotted and be saved.
+    """What every result can do: print itself, become a table, be plotted, reported and saved.
 
     Attributes
     ----------
@@ -143,6 +162,8 @@ class Result(Immutable, ABC):
             One of the plots that the result's own help lists. Default: the first.
         longest : float
             The longest return period to draw. Default: 1000.
+        return_period : float or str
+            That of the plot of limits, in years or as "1%". Default: 100.
         managed : bool
             Whether pyplot keeps the figure, so that `plt.show()` and notebooks show it. Default:
             True.
@@ -190,6 +211,38 @@ class Result(Immutable, ABC):
         """
         write_result(path, netcdf_of(self))
 
+    @documented()
+    def report(self, path: str | PathLike[str], **options: Unpack[ReportOptions]) -> None:
+        """Write the report that a command would: one HTML page that opens with the answer.
+
+        An option that this kind of result has no use for is refused.
+
+        Parameters
+        ----------
+        path : str or path
+            It may hold an earlier report, which is replaced. Any other file is refused.
+        title : str
+            Default: the kind of analysis, and the station.
+        life : int
+            With `values`, the risk of passing each in a design life of so many years.
+
+        Returns
+        -------
+        None
+
+        Examples
+        --------
+        >>> import bayesfreq as bf, pathlib, tempfile
+        >>> flows = [28.8, 8.5, 44.8, 51.0, 4.8, 19.1, 47.8, 25.4, 14.3, 31.0, 66.2, 37.0]
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "report.html")
+        ...     bf.fit(flows, "gumbel", "ml").report(path, return_periods="1%")
+        ...     "T = 100 (AEP 1%)" in path.read_text(encoding="utf-8")
+        True
+        """
+        # The one call against the order of the packages: a page is made by the result's subject.
+        import_module("bayesfreq.study.reporting").report(self, path, options)
+
     def _first_warnings(self) -> list[str]:
         rest = len(self.warnings) - 20
         return [*self.warnings[:20], *([f"{rest} more are in .warnings."] if rest > 0 else [])]
@@ -216,6 +269,17 @@ def netcdf_of(
 def plot_of(result: Result, kind: str | None = None) -> "Plot":
     plots = result._plots()
     return plots[kind or next(iter(plots))]
+
+
+def with_aep(table: "xr.Dataset") -> "xr.Dataset":
+    return table.assign_coords(aep=("return_period", 1 / table["return_period"].values))
+
+
+def printed(frame: "pd.DataFrame", tail: str) -> "pd.DataFrame":
+    """A table of one fit's T-year values, less what its heading says."""
+    frame = frame.drop(columns=["level", "interval", "aep", "units"], errors="ignore").iloc[:, 3:]
+    frame.insert(1, Words().chance(tail), frame["return_period"].map(in_percent))
+    return frame.astype({"return_period": int})
 
 
 def method_name(given: object) -> str:

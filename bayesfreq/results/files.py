@@ -10,11 +10,11 @@ import json
 import os
 import re
 import uuid
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
@@ -82,32 +82,45 @@ def as_netcdf(
     return content.getvalue()
 
 
-def _replaceable(path: Path) -> bool:
-    """Whether nothing is there but an empty file, or a result of any release."""
+def _is_result(raw: BinaryIO) -> bool:
+    """Of any release."""
     import h5py
 
-    if not path.is_file():
-        return not path.exists()
-    with path.open("rb") as raw:
-        if not raw.read(1):
-            return True
-        with suppress(*_DAMAGE), h5py.File(raw, "r") as file:
-            return "format_version" in file.attrs and f"{_GROUP}/manifest" in file
+    with suppress(*_DAMAGE), h5py.File(raw, "r") as file:
+        return "format_version" in file.attrs and f"{_GROUP}/manifest" in file
     return False
 
 
-def write_result(path: str | PathLike[str], content: bytes) -> None:
-    """It may replace an earlier result, but no other file: that could be the data."""
+def _is_report(raw: BinaryIO) -> bool:
+    return b'<p class="byline">bayesfreq ' in raw.read(100_000)
+
+
+def _write_over(
+    path: str | PathLike[str], content: bytes, is_ours: Callable[[BinaryIO], bool], kind: str
+) -> None:
+    """It may replace an empty file or one of its own `kind`, but no other, such as the data."""
     path = Path(path).expanduser()
     try:
-        if not _replaceable(path):
-            raise InputError(
-                f"{path} exists, and is not a result saved by bayesfreq. Choose another name, or "
-                "remove it first."
-            )
+        is_free = not path.exists()
+        if path.is_file():
+            with path.open("rb") as raw:
+                is_free = not raw.peek(1) or is_ours(raw)
     except OSError as error:
         raise unwritable(path, error) from None
+    if not is_free:
+        raise InputError(
+            f"{path} exists, and is not a {kind} saved by bayesfreq. Choose another name, or "
+            "remove it first."
+        )
     write_atomically(path, content)
+
+
+def write_result(path: str | PathLike[str], content: bytes) -> None:
+    _write_over(path, content, _is_result, "result")
+
+
+def write_report(path: str | PathLike[str], page: str) -> None:
+    _write_over(path, page.encode(errors="replace"), _is_report, "report")
 
 
 def read_result(path: Path) -> tuple[object, str]:

@@ -24,6 +24,8 @@ from bayesfreq.results.base import (
     Periods,
     checked_level,
     checked_periods,
+    printed,
+    with_aep,
 )
 from bayesfreq.results.doubts import doubtful_periods, far_covariates, few_resamples
 from bayesfreq.results.fitted import Fitted
@@ -142,10 +144,10 @@ class Fit(Fitted):
         Returns
         -------
         xarray.Dataset
-            `estimate`, `lower` and `upper` by `return_period`. A posterior adds the `predictive`
-            quantile, a classical fit the `standard_error`. Where values cannot be negative,
-            `cut_at_zero` marks those that were raised to zero. Each further kind of limits has
-            `lower_NAME` and `upper_NAME`, such as ML's `upper_profile`.
+            `estimate`, `lower` and `upper` by `return_period`, with 1/T as `aep`. A posterior adds
+            the `predictive` quantile, a classical fit the `standard_error`. Where values cannot be
+            negative, `cut_at_zero` marks those that were raised to zero. Each further kind of
+            limits has `lower_NAME` and `upper_NAME`, such as ML's `upper_profile`.
 
         Examples
         --------
@@ -179,7 +181,7 @@ class Fit(Fitted):
             extra["standard_error"] = found.standard_error
         extra |= other_limits(self, periods, level, covariates)
         table = self._dataset("return_period", periods, found, level, at, extra)
-        return table.assign_attrs(units_of(self.record))
+        return with_aep(table).assign_attrs(units_of(self.record))
 
     @documented()
     def return_period(
@@ -365,10 +367,7 @@ class Fit(Fitted):
         )
 
     def _summary(self) -> "pd.DataFrame":
-        frame = (
-            self.to_frame().drop(columns=["level", "interval", *units_of(self.record)]).iloc[:, 3:]
-        )
-        return frame.astype({"return_period": int})
+        return printed(self.to_frame(), self.model.tail)
 
     def _plots(self) -> "Mapping[str, Plot]":
         from bayesfreq.results.plots import plots_of_fits

@@ -34,6 +34,8 @@ from bayesfreq.results.uncertainty import (
 if TYPE_CHECKING:
     import pandas as pd
 
+BEST_FIRST = ("rstar", "profile", "bca")
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -203,6 +205,12 @@ def other_limits(
     }
     ends = ("lower", "upper")
     return {f"{end}_{name}": getattr(own, end) for name, own in found.items() for end in ends}
+
+
+def best_limits(fit: Fitted) -> Fitted:
+    """The fit with the kind of its limits that covers best, of those that could be made."""
+    made = {name: own for name, own in fit.intervals.items() if own.covariance is not None}
+    return next((made[name] for name in BEST_FIRST if name in made), fit)
 
 
 def estimates(

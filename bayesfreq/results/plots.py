@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from bayesfreq.arrays import Floats
+from bayesfreq.display.blocks import with_units
 from bayesfreq.display.lmoments import lmoment_diagram
 from bayesfreq.display.plot import Plot, plot
 from bayesfreq.display.style import BLUE, BY_METHOD, COLOURS, GREY, ORANGE, RED, Style, short
@@ -17,7 +18,8 @@ from bayesfreq.records.positions import annual_positions
 from bayesfreq.records.record import Record
 from bayesfreq.records.sample import lmoment_ratios
 from bayesfreq.results.fitted import Fitted
-from bayesfreq.results.limits import conditions
+from bayesfreq.results.limit_plot import side_by_side
+from bayesfreq.results.limits import best_limits, conditions
 from bayesfreq.results.sheet import CURVE_OPTIONS, Sheet, title_for
 from bayesfreq.results.uncertainty import Posterior
 
@@ -42,7 +44,9 @@ def frequency(style: Style, fits: Sequence[Fitted]) -> Figure:
                 twins and method == "lmoments"
             ) + style.words.method(method)
             band = "filled" if method == order[0] else "dashed" if method == banded else None
-            sheet.curve(sheet.limits(own[method]), label, BY_METHOD[method], band)
+            fit = best_limits(own[method])
+            kind = style.words.interval(fit.uncertainty.name) if own[method].others else ""
+            sheet.curve(sheet.limits(fit), label, BY_METHOD[method], band, kind)
         sheet.finish(title_for(sheet.main, style, sheet.main.model.family.title))
     return figure
 
@@ -103,7 +107,7 @@ def series(style: Style, record: Record, fit: Fitted | None = None) -> Figure:
             axes.plot(years, curve, line, color=BLUE, label=f"T = {period_length}")
     axes.set(
         xlabel=words("Year") if record.years is not None else "#",
-        ylabel=style.value_label(record),
+        ylabel=words.quantity(record, tail),
         title=short(record.station),
     )
     axes.locator_params(axis="x", integer=True)
@@ -132,7 +136,9 @@ def quantile_quantile(style: Style, fits: Sequence[Fitted]) -> Figure:
     centre = float(np.median(fits[0].record.values))
     axes.axline((centre, centre), slope=1, color=GREY, lw=0.9)
     axes.set(
-        xlabel=style.words("Fitted"), ylabel=style.words("Observed"), title=short(fits[0].station)
+        xlabel=with_units(style.words("Fitted"), fits[0].record.units),
+        ylabel=with_units(style.words("Observed"), fits[0].record.units),
+        title=short(fits[0].station),
     )
     axes.legend()
     return figure
@@ -237,4 +243,5 @@ def checks_of_fits(record: Record, fits: Sequence[Fitted]) -> dict[str, Plot]:
 def plots_of_fits(record: Record, fits: Sequence[Fitted]) -> dict[str, Plot]:
     telling = sorted(fits, key=lambda fit: fit.method != "bayes")
     checks = checks_of_fits(record, telling)
-    return {"frequency": frequency(fits), **checks, "prior": prior_and_posterior(telling)}
+    prior, limits = prior_and_posterior(telling), side_by_side(fits)
+    return {"frequency": frequency(fits), **checks, "prior": prior, "limits": limits}

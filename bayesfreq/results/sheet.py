@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bayesfreq.arrays import Floats
+from bayesfreq.display.axis import show_all
 from bayesfreq.display.papers import Paper, paper_for
 from bayesfreq.display.style import (
     GREY,
@@ -18,7 +19,7 @@ from bayesfreq.display.style import (
 from bayesfreq.likelihood.model import covariate
 from bayesfreq.records.positions import Positions, annual_positions
 from bayesfreq.results.fitted import Fitted
-from bayesfreq.results.limits import Limits, conditions, design_values
+from bayesfreq.results.limits import Limits, conditions, design_values, estimates
 
 CURVE_OPTIONS = ("level", "paper", "positions", "covariates", "longest")
 _TICKS = np.array([1.01, 1.1, 1.5, 2, 5, 10, 20, 50, 100, 200, 500, *10.0 ** np.arange(3, 13)])
@@ -136,13 +137,15 @@ class Sheet:
                 lw=0.9,
                 label=None if i else words("Perception threshold"),
             )
-        self.reach += [*values[exact], *placed.upper[closed]]
+        self.reach += [*values[exact], *placed.lower[~exact], *placed.upper[~exact]]
 
     def limits(self, fit: Fitted) -> Limits:
         return design_values(fit, self.periods, self.style.level, self.style.covariates)
 
-    def curve(self, found: Limits, label: str, colour: str, band: str | None = None) -> None:
-        """`band` is "filled", "dashed" or None."""
+    def curve(
+        self, found: Limits, label: str, colour: str, band: str | None = None, kind: str = ""
+    ) -> None:
+        """`band` is "filled", "dashed" or None, and `kind` says whose limits it has."""
         self.axes.plot(
             self.x,
             found.estimate,
@@ -155,6 +158,7 @@ class Sheet:
         if band is None or np.isnan(found.upper).all():
             return
         name = self.style.words("{name}, {level} limits", name=label, level=self.style.percent)
+        name += f" ({kind})" * bool(kind)
         if band == "filled":
             self.axes.fill_between(
                 self.x, found.lower, found.upper, color=colour, alpha=0.16, lw=0, label=name
@@ -163,37 +167,30 @@ class Sheet:
             self.axes.plot(
                 self.x, found.lower, "--", self.x, found.upper, "--", color=colour, lw=1.0
             )[0].set_label(name)
-        # The far end of a band can dwarf the record, so the axis follows it only to 100 years.
-        self.reach += [*found.lower[self.periods <= 130], *found.upper[self.periods <= 130]]
+        self.reach += [*found.lower, *found.upper]
+
+    def _common(self) -> Floats:
+        """What stands for the record at an ungauged site."""
+        return estimates(self.main, np.array([1.1, 50.0]), self.style.covariates)
 
     def finish(self, title: str, legend: bool = True) -> None:
         axes, reach = self.axes, np.array(self.reach)
         reach = reach[np.isfinite(reach)]
+        label = self.style.words.quantity(self.main.record, self.paper.tail)
         if self.paper.logarithmic:
             axes.set_yscale("log")
             axes.set_ylim(reach[reach > 0].min() / 1.2, reach.max() * 1.2)
             plain_log(axes.yaxis)
-        else:
-            values = self.main.record.values if self.main.n else reach
-            low, high = (
-                max(reach.min(), values.min() - 2 * np.ptp(values)),
-                min(reach.max(), values.max() + 6 * np.ptp(values)),
-            )
-            pad = 0.04 * (high - low)
-            is_signed = values.min() < 0 or self.main.model.allow_negative
-            axes.set_ylim((low if is_signed else max(low, 0)) - pad, high + pad)
+        elif show_all(axes, self.main.record.values if self.main.n else self._common(), reach):
+            label += "\n" + self.style.words("compressed beyond the dotted line")
         ticks = _TICKS[(self.periods[0] <= _TICKS) & (self.periods[-1] * 1.001 >= _TICKS)]
         ticks = (
             ticks
             if legend is True and len(axes.figure.axes) == 1
             else ticks[np.isin(ticks, [1.1, 2]) | (np.log10(ticks) % 1 == 0)]
         )
-        axes.set_xticks(self.paper.of_period(ticks), [f"{tick:g}" for tick in ticks])
-        axes.set(
-            xlabel=self.style.words("Return period (years)"),
-            ylabel=self.style.value_label(self.main.record),
-            title=title,
-        )
+        self.style.label_periods(axes, self.paper.of_period(ticks), ticks, self.paper.tail)
+        axes.set(ylabel=label, title=title)
         if legend:
             axes.legend(loc="upper left" if self.paper.tail == "upper" else "upper right")
 

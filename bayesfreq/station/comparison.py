@@ -7,16 +7,28 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bayesfreq.display.blocks import number
+from bayesfreq.display.language import Words
 from bayesfreq.errors import InputError
 from bayesfreq.families import get_family
-from bayesfreq.messages import Message, say, shown
+from bayesfreq.messages import Message
+from bayesfreq.options.chances import in_percent
 from bayesfreq.options.docs import documented
-from bayesfreq.records.record import Record
-from bayesfreq.results.base import LEVEL, RETURN_PERIODS, Periods, Result, picked
+from bayesfreq.records.record import Record, units_of
+from bayesfreq.results.base import (
+    LEVEL,
+    RETURN_PERIODS,
+    Periods,
+    Result,
+    checked_level,
+    checked_periods,
+    picked,
+    with_aep,
+)
 from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.results.format import saved
 from bayesfreq.results.limits import conditions, design_values, labels
 from bayesfreq.results.several import COLUMNS, check_method, fits_frame
+from bayesfreq.station.verdict import Question, verdict
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,7 +59,7 @@ class Comparison(Result):
     """Several fits to one record, as `compare` returns them.
 
     Index it by method, `comparison["ml"]`, or by `comparison["gev", "ml"]`. Its plots are
-    frequency, qq, record, lmoments and prior.
+    frequency, qq, record, lmoments, prior and limits.
 
     Attributes
     ----------
@@ -146,7 +158,8 @@ class Comparison(Result):
         Returns
         -------
         xarray.Dataset
-            `estimate`, `lower` and `upper` by `distribution`, `method` and `return_period`.
+            `estimate`, `lower` and `upper` by `distribution`, `method` and `return_period`. Each
+            further kind of limits has its own, such as ML's `upper_profile`.
 
         Examples
         --------
@@ -158,8 +171,10 @@ class Comparison(Result):
         """
         check_method(self.fits, method)
         frame = fits_frame(self.successes, return_periods, level, covariates)
-        table = frame.drop_duplicates(COLUMNS[1:4]).set_index(COLUMNS[1:4])[COLUMNS[4:]]
-        return picked(table.to_xarray(), method).assign_attrs(level=level, **self._at(covariates))
+        shown = [*COLUMNS[4:], *(name for name in frame if name.startswith(("lower_", "upper_")))]
+        table = frame.drop_duplicates(COLUMNS[1:4]).set_index(COLUMNS[1:4])[shown].to_xarray()
+        facts = {"level": level, **self._at(covariates), **units_of(self.record)}
+        return with_aep(picked(table, method)).assign_attrs(facts)
 
     def _at(self, covariates: Mapping[str, float] | None = None) -> dict[str, float]:
         return labels(conditions(self.successes[0], covariates)) if self.successes else {}
@@ -167,48 +182,44 @@ class Comparison(Result):
     @documented()
     def verdict(
         self,
-        return_period: float = 100,
+        return_period: float | str = 100,
         level: float = LEVEL,
         covariates: Mapping[str, float] | None = None,
     ) -> tuple[Message, ...]:
-        """How the classical limits on the unsafe side differ from the posterior's.
+        """Which classical limits differ from the posterior's on the unsafe side, and why.
 
         Parameters
         ----------
-        return_period : float
-            In years. Default: 100.
+        return_period : float or str
+            In years, or as "1%". Default: 100.
 
         Returns
         -------
         tuple of Message
-            A sentence for each family that has a posterior.
+            One for each family that has a posterior. Its facts name the `differing` limits, and
+            the `causes`, largest first: symmetry, prior or estimator.
 
         Examples
         --------
         >>> import bayesfreq as bf
         >>> flows = [28.8, 8.5, 44.8, 51.0, 4.8, 19.1, 47.8, 25.4, 14.3, 31.0, 66.2, 37.0]
         >>> both = bf.compare(flows, "gumbel", ["ml", "bayes"], sampler="importance")
-        >>> [sentence.code for sentence in both.verdict()]
-        ['classical_limits_unsafe']
+        >>> [sentence.facts["causes"][0] for sentence in both.verdict()]
+        ['symmetry']
         """
-        sentences = []
-        for posterior in (fit for fit in self.successes if fit.method == "bayes"):
-            side = "upper" if posterior.model.tail == "upper" else "lower"
-            limits = {
-                fit.method: getattr(
-                    design_values(fit, np.array([return_period]), level, covariates), side
-                )[0]
-                for fit in self.successes
-                if fit.distribution == posterior.distribution
-            }
-            own = limits.pop("bayes")
-            classical = np.array([limit for limit in limits.values() if np.isfinite(limit)])
-            if len(classical) and np.isfinite(own):
-                estimate = design_values(
-                    posterior, np.array([return_period]), level, covariates
-                ).estimate[0]
-                sentences.append(_verdict(posterior, return_period, estimate, own, classical))
-        return tuple(sentences)
+        period, *more = checked_periods(return_period).tolist()
+        if more:
+            raise InputError("A verdict is on one return period at a time.")
+        question = Question(period, checked_level(level), covariates)
+        classical = [fit for fit in self.successes if fit.method != "bayes"]
+        found = (
+            verdict(
+                own, [fit for fit in classical if fit.distribution == own.distribution], question
+            )
+            for own in self.successes
+            if own.method == "bayes"
+        )
+        return tuple(sentence for sentence in found if sentence is not None)
 
     def _plots(self) -> "Mapping[str, Plot]":
         from bayesfreq.results.plots import plots_of_fits
@@ -223,47 +234,15 @@ class Comparison(Result):
         import pandas as pd
 
         table = {"T": [f"{period:g}" for period in RETURN_PERIODS]}
+        tail = next((fit.model.tail for fit in self.successes), "upper")
+        table[Words().chance(tail)] = [*map(in_percent, RETURN_PERIODS)]
         for fit in self.successes:
-            found = design_values(fit, np.array(RETURN_PERIODS), LEVEL)
-            table[f"{fit.distribution} {fit.method}"] = [
-                f"{number(estimate)} [{number(lower)}, {number(upper)}]"
-                for estimate, lower, upper in zip(
-                    found.estimate, found.lower, found.upper, strict=True
-                )
-            ]
+            for kind, own in fit.intervals.items():
+                found = design_values(own, np.array(RETURN_PERIODS), LEVEL)
+                table[f"{fit.distribution} {fit.method}" + f" {kind}" * (kind in fit.others)] = [
+                    f"{number(estimate)} [{number(lower)}, {number(upper)}]"
+                    for estimate, lower, upper in zip(
+                        found.estimate, found.lower, found.upper, strict=True
+                    )
+                ]
         return pd.DataFrame(table)
-
-
-def _verdict(
-    fit: Fit, period: float, estimate: float, own: float, classical: "np.ndarray"
-) -> Message:
-    """Judged on the unsafe side, against a tenth of the posterior's margin on that side."""
-    ends = dict.fromkeys(number(limit) for limit in (classical.min(), classical.max()))
-    facts = {
-        "family": fit.distribution,
-        "period": period,
-        "own": number(own),
-        "others": shown(" – ".join(ends), [classical.min(), classical.max()]),
-    }
-    beyond = (own - classical) * (1 if fit.model.tail == "upper" else -1)
-    if np.all(np.abs(beyond) <= 0.1 * abs(own - estimate)):
-        return say(
-            "limits_agree",
-            "At T = {period:g} ({family}) the classical limits on the unsafe side ({others}) agree "
-            "with the posterior's ({own}).",
-            **facts,
-        )
-    if np.all(beyond > 0):
-        return say(
-            "classical_limits_unsafe",
-            "At T = {period:g} ({family}) the posterior's limit on the unsafe side is {own}, "
-            "beyond "
-            "every classical one ({others}): the classical limits understate the risk.",
-            **facts,
-        )
-    return say(
-        "limits_disagree",
-        "At T = {period:g} ({family}) the limits on the unsafe side disagree: the posterior's is "
-        "{own} and the classical ones are {others}. Look at the plot before choosing.",
-        **facts,
-    )

@@ -165,7 +165,7 @@ def thresholds(
         raise InputError(
             f"No threshold leaves {_FEWEST_PEAKS} separate peaks. Use a longer series."
         )
-    return Thresholds(series.station, np.array(rows))
+    return Thresholds(series.station, np.array(rows), record.units)
 
 
 def _idle(rule: Extraction, series: TimeSeries, windows: Windows) -> list[Message]:

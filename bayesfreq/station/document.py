@@ -1,6 +1,5 @@
 """One station's comparison, ranking or record, as its part of the JSON document."""
 
-from collections.abc import Iterator
 from dataclasses import asdict
 
 from bayesfreq.messages import Json, details
@@ -8,7 +7,7 @@ from bayesfreq.readers.export import covariate_title
 from bayesfreq.records.censoring import historic
 from bayesfreq.records.record import Record, window_keys
 from bayesfreq.station.comparison import Comparison
-from bayesfreq.station.ranking import Ranking, averaged
+from bayesfreq.station.ranking import Ranking, averaged, averages_of
 from bayesfreq.subject.entries import fit_entry, limit_rows
 from bayesfreq.subject.view import View
 
@@ -18,7 +17,7 @@ def comparison_part(label: str, result: Comparison, view: View) -> Json:
         {**fit_entry(fit, view), **window_keys(result.record), "label": label}
         for fit in result.fits
     ]
-    period = float(view.periods[view.design])
+    period = view.period
     verdicts = [
         {"label": label, "text": text, "code": text.code, "facts": text.facts}
         for text in result.verdict(period, view.level, view.at)
@@ -36,13 +35,18 @@ def ranking_part(label: str, result: Ranking, view: View) -> Json:
         for place, (fit, score) in enumerate(zip(result.fits, result.scores, strict=True), 1)
     ]
     fits += [{**fit_entry(failure, view), "label": label} for failure in result.failures]
-    average = (
-        limit_rows(averaged(result, view.periods, view.level, view.at), view)
-        if result.weights
-        else []
-    )
-    summary = {"station": result.record.station, "label": label, "criterion": result.criterion}
-    return {"fits": fits, "rankings": [{**summary, "weights": result.weights, "averaged": average}]}
+    rows = {
+        method: limit_rows(averaged(result, view.periods, view.level, view.at, method), view)
+        for method in averages_of(result)
+    }
+    summary: Json = {
+        "station": result.record.station,
+        "label": label,
+        "criterion": result.criterion,
+    }
+    summary |= {"weights": result.weights, "averaged": rows.get("bayes", [])}
+    summary |= {"aic_weights": result.aic_weights, "aic_averaged": rows.get("ml", [])}
+    return {"fits": fits, "rankings": [summary]}
 
 
 def record_rows(record: Record) -> list[Json]:
@@ -94,15 +98,31 @@ def record_part(label: str, record: Record) -> Json:
     }
 
 
-def stacked_entries(whole: Json) -> Iterator[Json]:
-    """Each ranking's average as an entry like a fit's, for the flat table."""
-    for ranking in (ranking for ranking in whole["rankings"] if ranking["averaged"]):
-        best = next(entry for entry in whole["fits"] if entry["label"] == ranking["label"])
-        yield {
-            **{key: best[key] for key in ("days", "duration_min", "covariates") if key in best},
-            "station": ranking["station"],
-            "distribution": "stacked",
-            "method": "bayes",
+def average_entries(summary: Json, best: Json) -> list[Json]:
+    """A ranking's averages as entries like that of its `best` fit, the one to go by first."""
+    shared = (
+        "station",
+        "label",
+        "days",
+        "duration_min",
+        "covariates",
+        "tail",
+        "units",
+        "threshold",
+    )
+    return [
+        {
+            **{key: best[key] for key in shared if key in best},
+            "distribution": name,
+            "method": method,
             "status": "ok",
-            "quantiles": ranking["averaged"],
+            "interval": interval,
+            "quantiles": summary[f"{prefix}averaged"],
+            "weights": summary[f"{prefix}weights"],
         }
+        for name, method, interval, prefix in (
+            ("stacked", "bayes", "posterior", ""),
+            ("aic_average", "ml", "profile", "aic_"),
+        )
+        if summary[f"{prefix}averaged"]
+    ]

@@ -7,18 +7,26 @@ from typing import Generic, TypeVar
 
 from bayesfreq import options as opt
 from bayesfreq.display.blocks import Block, Table
-from bayesfreq.display.page import Picture, Section
-from bayesfreq.messages import Json, Message, about, say
+from bayesfreq.display.page import Answer, Part, Picture, Section
+from bayesfreq.messages import Json, Message, about, left_out, say
 from bayesfreq.results.base import plot_of
 from bayesfreq.results.fit import Fit
-from bayesfreq.station import tables
+from bayesfreq.results.limits import BEST_FIRST
+from bayesfreq.station import rank_tables, tables
 from bayesfreq.station.comparison import Comparison
-from bayesfreq.station.document import comparison_part, ranking_part, stacked_entries
+from bayesfreq.station.document import average_entries, comparison_part, ranking_part
 from bayesfreq.station.ranking import Ranking
-from bayesfreq.station.record_output import StationsOutput
+from bayesfreq.station.record_output import StationsOutput, of_record
+from bayesfreq.subject.answer import answer_of, method_of
 from bayesfreq.subject.entries import flat_rows
 from bayesfreq.subject.output import MOST_PLOTTED, AnyOutput
-from bayesfreq.subject.tables import grouped, parameter_table, prior_table, sampler_lines
+from bayesfreq.subject.tables import (
+    grouped,
+    other_kinds,
+    parameter_table,
+    prior_table,
+    sampler_lines,
+)
 from bayesfreq.subject.view import View
 
 R = TypeVar("R", bound=Comparison | Ranking)
@@ -61,6 +69,17 @@ class FitsOutput(StationsOutput[R]):
     ) -> Iterator[Section]:
         """The sections that follow the design values."""
 
+    @abstractmethod
+    def summary(self) -> Table:
+        """One line a station."""
+
+    @abstractmethod
+    def card(self, station: Station[R]) -> Answer: ...
+
+    @abstractmethod
+    def answering(self, station: Station[R]) -> list[Json]:
+        """The entries whose values are on its `card`."""
+
     def duration_plots(self) -> list[Picture]:
         return []
 
@@ -77,42 +96,50 @@ class FitsOutput(StationsOutput[R]):
     def terminal(self) -> list[Block]:
         blocks = tables.duration_tables(self.document, self.view)
         if self.is_brief:
-            return [*blocks, tables.station_summary(self.document, self.view)]
+            return [*blocks, self.summary()]
         for station in (station for station in self._stations() if station.good):
             blocks += [station.heading(self.view), *self.in_terminal(station)]
         return blocks
 
+    @property
+    def is_single(self) -> bool:
+        return len(self.outcome.results) == 1 and not self.outcome.failed
+
+    def answer(self) -> Section:
+        parts: list[Part] = [self.summary(), self.reading_guide(), self.failures()]
+        parts = [self.card(self._stations()[0])] if self.is_single else parts
+        return Section(self.words("Design values"), parts)
+
+    def bearing(self) -> list[Message]:
+        found = [left_out(name, reason) for name, reason in self.outcome.failed.items()]
+        for station in (station for station in self._stations() if station.good):
+            others = {told for entry in station.good for told in entry["warnings"]}
+            others -= {told for entry in self.answering(station) for told in entry["warnings"]}
+            own = (told for told in station.result.warnings if told not in others)
+            found += of_record(
+                None if self.is_single else station.label, station.result.record, own
+            )
+        return found
+
     def sections(self) -> Iterator[Section]:
-        stations, whole, view = self._stations(), self.document, self.view
-        if len(stations) == 1 and not self.outcome.failed:
-            yield from self._station(stations[0])
+        if self.is_single:
+            yield from self._station(self._stations()[0])
             return
-        durations = tables.duration_tables(whole, view)
-        overview = [*durations, *(self.duration_plots() if durations else ())]
-        overview += [tables.station_summary(whole, view), self.reading_guide()]
-        yield Section(self.words("Design values"), [*overview, self.failures()])
-        for station in stations:
+        if durations := tables.duration_tables(self.document, self.view):
+            yield Section(self.words("By duration"), [*durations, *self.duration_plots()])
+        for station in self._stations():
             yield Section(station.label, list(self._station(station)))
 
     def _station(self, station: Station[R]) -> Iterator[Section]:
-        words, view, result, good, brief = (
-            self.words,
-            self.view,
-            station.result,
-            station.good,
-            self.is_brief,
-        )
+        words, view, brief = self.words, self.view, self.is_brief
+        result, good = station.result, station.good
         if not good:
             yield self.warning_section(result.warnings)
             return
-        design = [
-            station.heading(view),
-            *self.design(station, brief),
-            *tables.value_table(good, view),
-        ]
-        yield Section(
-            words("Design values"), design + self.alert(0 if brief else len(result.warnings))
-        )
+        if not self.is_single:
+            yield Section("", [station.heading(view) if brief else self.card(station)])
+        design = [*self.design(station, brief), *tables.value_table(good, view)]
+        yield Section(words("By return period"), design)
         caption, curves = words("Frequency curves, with the observations on probability paper."), []
         if len(self.outcome.results) <= MOST_PLOTTED:
             curves = self.picture(plot_of(result), caption, station.label, 90 if brief else 130)
@@ -129,7 +156,7 @@ class FitsOutput(StationsOutput[R]):
         )
 
     def _middle(
-        self, station: Station[R], limits: Sequence[Block], prior: list[Picture]
+        self, station: Station[R], limits: Sequence[Part], prior: list[Picture]
     ) -> Iterator[Section]:
         words, view, result, good = self.words, self.view, station.result, station.good
         yield Section(
@@ -158,6 +185,13 @@ def unshown_of_fits(output: AnyOutput, is_brief: bool) -> list[Message]:
     return warnings
 
 
+def _best_kind(entry: Json) -> str | None:
+    """That of an ML fit's limits that is fit to set beside the posterior's, if it has one."""
+    kinds = (entry["interval"], *entry["other_intervals"])
+    is_able = entry["method"] == "ml" and entry["interval"] != "none"
+    return next((kind for kind in BEST_FIRST if is_able and kind in kinds), None)
+
+
 class ComparisonOutput(FitsOutput[Comparison]):
     def part(self, label: str, result: Comparison) -> Json:
         return comparison_part(label, result, self.view)
@@ -171,6 +205,27 @@ class ComparisonOutput(FitsOutput[Comparison]):
 
     def unshown(self) -> list[Message]:
         return super().unshown() + unshown_of_fits(self, self.is_brief)
+
+    def summary(self) -> Table:
+        return tables.station_summary(self.document, self.view)
+
+    def answering(self, station: Station[Comparison]) -> list[Json]:
+        """With a posterior, ML's best limits stand beside it."""
+        main = tables.main_entry(station.good) or station.good[0]
+        own = (e for e in station.good if e["distribution"] == main["distribution"])
+        return [main, *(e for e in own if main["method"] == "bayes" and _best_kind(e))]
+
+    def card(self, station: Station[Comparison]) -> Answer:
+        words, view, (main, *others) = self.words, self.view, self.answering(station)
+        beside = [
+            (
+                f"{words.method(own['method'])}, {words.interval(kind)}",
+                {"quantiles": other_kinds(own).get(kind, own["quantiles"])},
+            )
+            for own in others
+            if (kind := _best_kind(own))
+        ]
+        return answer_of(main, method_of(main, view), station.heading(view), view, beside)
 
     def _tests(self, station: Station[Comparison]) -> list[Block]:
         return tables.stationarity_table(station.own(self.document["stationarity"]), self.view)
@@ -211,7 +266,14 @@ class ComparisonOutput(FitsOutput[Comparison]):
     ) -> Iterator[Section]:
         words, result = self.words, station.result
         yield Section(words("Plots"), curves + self._qq(result))
-        limits = [*self._verdicts(station), self.reading_guide(), parameters, *self._tests(station)]
+        caption = words("Each method's estimate and limits at the design period.")
+        limits: list[Part] = [
+            *self.picture(plot_of(result, "limits"), caption, f"{station.label} limits"),
+            *self._verdicts(station),
+            self.reading_guide(),
+            parameters,
+            *self._tests(station),
+        ]
         prior = self.picture(plot_of(result, "prior"), words("Prior and posterior."))
         yield from self._middle(station, limits, prior)
         yield self.warning_section(result.warnings)
@@ -224,7 +286,8 @@ class RankingOutput(FitsOutput[Ranking]):
         return ranking_part(label, result, self.view)
 
     def rows(self) -> list[Json]:
-        return super().rows() + flat_rows(stacked_entries(self.document), self.view.level)
+        averages = [own for station in self._stations() for own in self._averages(station)]
+        return super().rows() + flat_rows(averages, self.view.level)
 
     def title(self) -> str:
         return self.words("Ranking of distributions")
@@ -232,12 +295,34 @@ class RankingOutput(FitsOutput[Ranking]):
     def unshown(self) -> list[Message]:
         return self.only_in_files(opt.PAPER, opt.OVERWRITE)
 
+    def _facts(self, station: Station[Ranking]) -> Json:
+        return station.own(self.document["rankings"])[0]
+
+    def _averages(self, station: Station[Ranking]) -> list[Json]:
+        return average_entries(self._facts(station), station.entries[0])
+
+    def summary(self) -> Table:
+        return rank_tables.station_summary(self.document, self.view)
+
+    def answering(self, station: Station[Ranking]) -> list[Json]:
+        """A ranking's own warnings are those of its best fit and of its average."""
+        return station.good
+
+    def card(self, station: Station[Ranking]) -> Answer:
+        view, best, record = self.view, station.good[0], station.heading(self.view)
+        first = f"{rank_tables.best_name(self._facts(station), view)}: {method_of(best, view)}"
+        if not (averages := self._averages(station)):
+            return answer_of(best, first, record, view)
+        (name, main), *beside = [(rank_tables.average_name(own, view), own) for own in averages]
+        method = f"{name}: {rank_tables.weights_of(main)}"
+        return answer_of(main, method, record, view, [*beside, (first, best)])
+
     def _tables(self, station: Station[Ranking], most: int) -> list[Block]:
-        (summary,) = station.own(self.document["rankings"])
-        return tables.ranking_tables(station.entries, summary, self.view, most)
+        given = station.entries, self._facts(station), self.view
+        return [*rank_tables.average_table(*given), rank_tables.ranking_table(*given, most)]
 
     def in_terminal(self, station: Station[Ranking]) -> list[Block]:
-        return self._tables(station, _RANKED)[::-1]
+        return self._tables(station, _RANKED)
 
     def design(self, station: Station[Ranking], brief: bool) -> list[Block]:
         return self._tables(station, 10 if brief else 1000)

@@ -1,12 +1,14 @@
 """The plots of a ranking, of several durations, and of the choice of a threshold."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from bayesfreq.arrays import Floats
+from bayesfreq.display.blocks import with_units
 from bayesfreq.display.plot import plot
 from bayesfreq.display.style import BLUE, COLOURS, Style, short
 from bayesfreq.options.spans import DAY, written
@@ -44,6 +46,7 @@ def ranked(style: Style, fits: Sequence[Fit], average: Average | None) -> Figure
             label = f"{fit.model.family.title}, {style.words.method(fit.method)}"
             sheet.curve(Limits(values, values, values, values), label, COLOURS[place + 1])
         else:
+            sheet.reach += [*values]
             axes.plot(
                 sheet.x,
                 values,
@@ -69,13 +72,14 @@ def durations(style: Style, curve: Sequence[Fit]) -> Figure:
         estimate, lower, upper = (
             np.array([getattr(f, end)[i] for f in found]) for end in ("estimate", "lower", "upper")
         )
-        axes.plot(days, estimate, "o-", color=colour, ms=4, label=f"T = {period:g}")
+        label = style.words.period(period, fits[0].model.tail)
+        axes.plot(days, estimate, "o-", color=colour, ms=4, label=label)
         axes.fill_between(days, lower, upper, color=colour, alpha=0.14, lw=0)
     axes.set_xscale("log")
     labels = [str(length // DAY) if are_days else written(length) for length in minutes]
     axes.set_xticks(days, labels, rotation=0 if are_days or len(labels) < 7 else 45)
     axes.minorticks_off()
-    units, words = fits[0].record.units, style.words
+    tail, words = fits[0].model.tail, style.words
     title = words(
         "{station} by duration: estimates and {level} limits",
         station=short(fits[0].station),
@@ -83,7 +87,7 @@ def durations(style: Style, curve: Sequence[Fit]) -> Figure:
     )
     axes.set(
         xlabel=words("Duration (days)") if are_days else words("Duration"),
-        ylabel=words("Value") + (f" ({short(units)})" if units else ""),
+        ylabel=words.quantity(replace(fits[0].record, days=None, duration_min=None), tail),
         title=title,
     )
     axes.legend()
@@ -91,7 +95,7 @@ def durations(style: Style, curve: Sequence[Fit]) -> Figure:
 
 
 @plot("level")
-def threshold_choice(style: Style, table: Floats, station: str | None) -> Figure:
+def threshold_choice(style: Style, table: Floats, station: str | None, units: str | None) -> Figure:
     figure, grid = style.figure(3, 3.1)
     words, x = style.words, table[:, 0]
     for axes, column, label in zip(
@@ -103,6 +107,7 @@ def threshold_choice(style: Style, table: Floats, station: str | None) -> Figure
         )
         axes.plot(x, value, "o-", color=BLUE, ms=3)
         axes.fill_between(x, value - width, value + width, color=BLUE, alpha=0.16, lw=0)
-        axes.set(xlabel=words("Threshold"), ylabel=label)
+        label = label if column == 5 else with_units(label, units)
+        axes.set(xlabel=with_units(words("Threshold"), units), ylabel=label)
     figure.suptitle(short(station))
     return figure

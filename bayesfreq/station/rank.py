@@ -13,7 +13,7 @@ from bayesfreq.bayes.loo import MAX_LOO
 from bayesfreq.classical.goodness import saw_all_of
 from bayesfreq.errors import FitError, InputError, unknown, warn
 from bayesfreq.families import FAMILIES, Family, get_family
-from bayesfreq.messages import Message, say, some
+from bayesfreq.messages import Message, both, say, some
 from bayesfreq.options import ONE_INTERVAL, Tail
 from bayesfreq.options.docs import documented
 from bayesfreq.records.record import Record
@@ -276,9 +276,5 @@ class RankingJob:
         chosen = bool(asked or settings.fixed) or settings.lower_bound is not None
         dropped = _dropped(fits, failures, by_prior, chosen=chosen)
         if not fits:
-            raise FitError(reduce(_both, dropped) if len(dropped) > 1 else failures[0].reason)
+            raise FitError(reduce(both, dropped) if len(dropped) > 1 else failures[0].reason)
         return fits, failures, dropped
-
-
-def _both(first: Message, second: Message) -> Message:
-    return say("several_reasons", "{reason} {more}", reason=first, more=second)

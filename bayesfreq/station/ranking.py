@@ -21,6 +21,7 @@ from bayesfreq.results.base import (
     checked_level,
     checked_periods,
     method_name,
+    with_aep,
 )
 from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.results.format import saved
@@ -148,11 +149,12 @@ class Ranking(Result):
         columns = {
             name: ("return_period", getattr(found, name)) for name in ("estimate", "lower", "upper")
         }
-        return xr.Dataset(
+        table = xr.Dataset(
             columns,
             {"return_period": periods},
             {"level": level, **self._at(covariates), **units_of(self.record)},
         )
+        return with_aep(table)
 
     @documented()
     def to_frame(

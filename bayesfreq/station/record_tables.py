@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bayesfreq.display.blocks import Block, Table, figure
+from bayesfreq.display.blocks import Block, Table, figure, with_units
 from bayesfreq.records.record import Record
 from bayesfreq.records.screening import screen
 from bayesfreq.station.describe import describe
@@ -25,7 +25,7 @@ def values_table(record: Record, view: View, across: int = 1) -> Table:
         else ""
     )
     return Table(
-        view.words("Values"),
+        view.words.in_units(view.words("Values"), record.units),
         [view.words("Year") if record.years is not None else "#", view.words("Value")] * across,
         rows,
         note,
@@ -56,7 +56,7 @@ def history_table(record: Record, view: View) -> list[Block]:
     return (
         [
             Table(
-                words("Intervals and perception thresholds"),
+                words.in_units(words("Intervals and perception thresholds"), record.units),
                 [words("Years"), words("What is known")],
                 rows,
                 labels=2,
@@ -71,7 +71,8 @@ def screening_tables(record: Record, view: View) -> list[Block]:
     words, tables = view.words, list[Block]()
     if len(record) >= 5 and np.ptp(record.values) > 0:
         sample, names = describe(record), ("mean", "sd", "skew", "t", "t_3", "t_4")
-        headers = ["n", words("Mean"), words("Sd"), words("Skew"), "L-CV", "t₃", "t₄"]
+        sizes = [with_units(name, record.units) for name in (words("Mean"), words("Sd"))]
+        headers = ["n", *sizes, words("Skew"), "L-CV", "t₃", "t₄"]
         tables.append(
             Table(
                 words("Sample statistics"),

@@ -111,7 +111,7 @@ def of_answers(
                 found += doubtful_periods(fit, view.periods, view.at)
             warnings += of_record(label if len(inputs.records) > 1 else None, fit.record, found)
             curves.setdefault(name, []).append(fit)
-    if all(isinstance(source, TimeSeries) for source in inputs.sources.values()):
+    if inputs.sources and all(isinstance(own, TimeSeries) for own in inputs.sources.values()):
         warnings += crossings(curves, study[opt.STATISTIC], view.periods, view.at)
     limits = {own[0].record.peaks.threshold for own in curves.values() if own[0].record.peaks}
     for threshold in sorted(limits):

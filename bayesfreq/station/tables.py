@@ -3,12 +3,20 @@
 from collections.abc import Sequence
 
 from bayesfreq import options as opt
-from bayesfreq.display.blocks import Block, Precision, Table, figure, fixed
+from bayesfreq.display.blocks import Block, Precision, Table, figure, fixed, with_units
 from bayesfreq.messages import Json
 from bayesfreq.options.spans import written
 from bayesfreq.readers.export import entry_minutes
 from bayesfreq.records.record import Record
-from bayesfreq.subject.tables import grouped, side_by_side, title_of
+from bayesfreq.subject.answer import method_of
+from bayesfreq.subject.tables import (
+    grouped,
+    own_units,
+    shared_units,
+    side_by_side,
+    tail_of,
+    title_of,
+)
 from bayesfreq.subject.view import View
 
 
@@ -39,7 +47,9 @@ def record_line(label: str, record: Record, tail: str, view: View) -> str:
         parts.append(length)
     if record.years is not None and len(record):
         parts.append(f"{record.years[0]}-{record.years[-1]}")
-    return ", ".join(parts + [record.units] * bool(record.units))  # type: ignore[list-item]
+    parts += [record.units] if record.units else []
+    parts += [words("and a history")] * bool(record.intervals or record.periods)
+    return ", ".join(parts)
 
 
 def held_at(entries: Sequence[Json]) -> str:
@@ -89,7 +99,11 @@ def value_table(entries: Sequence[Json], view: View) -> list[Block]:
         for name, e in named(entries, view)
         for row in e.get("values", ())
     ]
-    headers = [words("Value"), words("Method"), words("T (years)")]
+    headers = [
+        with_units(words("Value"), shared_units(entries)),
+        words("Method"),
+        words("T (years)"),
+    ]
     headers += [words("Risk in {life} years, %", life=view.study[opt.LIFE])] * bool(
         view.study[opt.LIFE]
     )
@@ -132,26 +146,25 @@ def main_entry(entries: Sequence[Json]) -> Json | None:
 
 def station_summary(whole: Json, view: View) -> Table:
     """One line a station, for a file with many."""
-    words, rows = view.words, []
+    words, rows, units = view.words, [], shared_units(whole["fits"])
     for label, entries in grouped(whole["fits"], "label").items():
         if (main := main_entry(entries)) is None:
             rows.append([label, words("failed"), "", "", ""])
         else:
             value = main["quantiles"][view.design]
-            fit = f"{title_of(main['distribution'])}, {words.method(main['method'])}"
-            fit += held_at([main])
+            fit = method_of(main, view) + held_at([main])
             rows.append(
                 [
                     label,
                     fit,
                     str(main["n"]),
-                    Precision.of([value]).interval(value),
+                    Precision.of([value]).interval(value) + own_units(main, units),
                     str(len(main["warnings"]) or ""),
                 ]
             )
-    period = f"T = {view.periods[view.design]:g}"
+    period = words.period(view.period, tail_of(whole["fits"]))
     return Table(
-        words("Estimates and {level} limits", level=view.percent),
+        words.in_units(words("Estimates and {level} limits", level=view.percent), units),
         [words("Station"), words("Method"), "n", period, words("Warnings")],
         rows,
         labels=2,
@@ -175,68 +188,4 @@ def duration_tables(whole: Json, view: View) -> list[Block]:
                 level=view.percent,
             )
             tables.append(side_by_side(title + held_at(mains), columns, view, predictive=False))
-    return tables
-
-
-def ranking_tables(
-    entries: Sequence[Json], summary: Json, view: View, most: int = 1000
-) -> list[Block]:
-    words, ranked = view.words, named([e for e in entries if e["status"] == "ok"], view)
-    precision = Precision.of([e["quantiles"][view.design] for _, e in ranked])
-    rows = [
-        [
-            str(place),
-            title_of(e["distribution"]) + (" !" if e["warnings"] else ""),
-            name,
-            figure(e["sef"], 3),
-            *(fixed(e[key], 1) for key in ("aic", "bic")),
-            fixed(e["anderson_darling"], 2),
-            fixed(e["elpd"], 1),
-            precision.interval(e["quantiles"][view.design]),
-        ]
-        for place, (name, e) in enumerate(ranked[:most], 1)
-    ]
-    headers = [
-        "",
-        words("Distribution"),
-        words("Method"),
-        words("SEF"),
-        "AIC",
-        "BIC",
-        "A²",
-        "LOO",
-        f"T = {view.periods[view.design]:g}",
-    ]
-    note = words(
-        "SEF is the standard error of fit and A² Anderson-Darling's statistic. Lower is better, "
-        "but for LOO. ! marks a fit with a warning. {shown} of {count} fits are shown, and "
-        "{failed} "
-        "could not be made.",
-        shown=len(rows),
-        count=len(ranked),
-        failed=sum(e["status"] != "ok" for e in entries),
-    )
-    tables: list[Block] = [
-        Table(
-            words("Ranked by {criterion}", criterion=summary["criterion"].upper())
-            + held_at(entries),
-            headers,
-            rows,
-            note,
-            3,
-        )
-    ]
-    if summary["averaged"]:
-        posteriors = {e["distribution"]: e for e in entries if e["method"] == "bayes"}
-        weighted = sorted(
-            ((w, name) for name, w in summary["weights"].items() if w > 0), reverse=True
-        )
-        columns = [(words("Stacked"), {"quantiles": summary["averaged"]})]
-        columns += [
-            (f"{title_of(name)} ({weight:.0%})", posteriors[name]) for weight, name in weighted[:4]
-        ]
-        title = words(
-            "Averaged over families by stacking: estimates and {level} limits", level=view.percent
-        )
-        tables.insert(0, side_by_side(title + held_at(entries), columns, view, predictive=False))
     return tables

@@ -19,7 +19,7 @@ COLUMNS = (
 )  # fmt: skip
 
 
-@saved("Thresholds", "station table")
+@saved("Thresholds", "station table units")
 @dataclass(frozen=True, eq=False, repr=False)
 class Thresholds(Result):
     """What a range of thresholds does to the peaks over them, as `thresholds` returns it.
@@ -33,6 +33,8 @@ class Thresholds(Result):
         Whose series it is.
     table : numpy.ndarray
         The numbers of `to_frame`.
+    units : str or None
+        Those of the thresholds.
     warnings : tuple of Message
         What the engineer should know before using it.
 
@@ -47,6 +49,7 @@ class Thresholds(Result):
 
     station: str | None
     table: Floats
+    units: str | None = None
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each threshold.
@@ -72,7 +75,7 @@ class Thresholds(Result):
     def _plots(self) -> "Mapping[str, Plot]":
         from bayesfreq.station.plots import threshold_choice
 
-        return {"thresholds": threshold_choice(self.table, self.station)}
+        return {"thresholds": threshold_choice(self.table, self.station, self.units)}
 
     def _heading(self) -> str:
         return f"{self.station or 'Daily series'}: the GPD by ML over each threshold"

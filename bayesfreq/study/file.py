@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from types import GenericAlias
 from typing import Annotated
@@ -14,6 +15,7 @@ from bayesfreq.errors import InputError, unknown
 from bayesfreq.messages import Json, some
 from bayesfreq.options import OptionGroup
 from bayesfreq.options.base import AnyOption
+from bayesfreq.options.chances import is_percent, period_of
 from bayesfreq.readers.toml import Section, read_toml, validated
 from bayesfreq.study.commands import COMMANDS, OPTIONS
 from bayesfreq.subject.study import Study
@@ -48,6 +50,16 @@ with warnings.catch_warnings():  # pydantic has a retired method of this name
 
 
 def make_study(content: Mapping[str, object], source: object) -> Study:
+    study = checked_study(content, source)
+    if not study.files and COMMANDS[study.command].needs_files:
+        raise InputError(f'{source} names no data: add files = ["record.csv"].')
+    _check_together(study, source)
+    return _with_aep(study, source)
+
+
+def checked_study(content: Mapping[str, object], source: object) -> Study:
+    """Each key is sound by itself. One that is None is not given."""
+    content = {key: value for key, value in content.items() if value is not None}
     version = content.get("format_version", FORMAT_VERSION)
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(f"{source} has format version {version}. Upgrade bayesfreq to run it.")
@@ -60,10 +72,7 @@ def make_study(content: Mapping[str, object], source: object) -> Study:
         raise InputError(
             f'{source}: "{key}" is a setting of {some(users)}, not of {command.name}. Leave it out.'
         )
-    if not typed.files and command.needs_files:
-        raise InputError(f'{source} names no data: add files = ["record.csv"].')
     study = Study(command.name, typed.files, typed.title, values)
-    _check_together(study, source)
     for option in (option for option in command.options if option in study):
         for value in study[option] if option.container is Sequence else [study[option]]:
             try:
@@ -72,6 +81,17 @@ def make_study(content: Mapping[str, object], source: object) -> Study:
                 place = f"{source}, {option.name}: " if isinstance(source, Path) else ""
                 raise InputError(f"{place}{error}") from None
     return study
+
+
+def _with_aep(study: Study, source: object) -> Study:
+    """Its probabilities join its return periods."""
+    if not (given := study[opt.AEP]):
+        return study
+    if len(set(map(is_percent, given))) > 1:
+        raise InputError(f"{source}: write every AEP with %, or none; and decimals with a point.")
+    periods = study.given(opt.RETURN_PERIODS).get(opt.RETURN_PERIODS.name, ())
+    periods = list(dict.fromkeys([*periods, *map(period_of, given)]))
+    return replace(study, values={**study.values, opt.RETURN_PERIODS.name: periods})
 
 
 def _names(options: OptionGroup) -> list[str]:

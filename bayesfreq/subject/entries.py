@@ -9,9 +9,9 @@ from bayesfreq import options as opt
 from bayesfreq.arrays import Bools, Floats
 from bayesfreq.display.blocks import ENDS
 from bayesfreq.messages import Json, Message, about, details
-from bayesfreq.records.record import window_keys
+from bayesfreq.records.record import units_of, window_keys
 from bayesfreq.results.fit import Failure, Fit
-from bayesfreq.results.limits import Limits, conditions, design_values
+from bayesfreq.results.limits import Limits, conditions, design_values, other_limits
 from bayesfreq.results.predictive import predictive
 from bayesfreq.results.uncertainty import Posterior
 from bayesfreq.subject.view import View
@@ -19,7 +19,7 @@ from bayesfreq.subject.view import View
 if TYPE_CHECKING:
     import xarray as xr
 
-_SCORES = ("rank", "sef", "aic", "bic", "anderson_darling", "elpd", "elpd_se", "weight")
+_SCORES = ("rank", "sef", "aic", "bic", "anderson_darling", "elpd", "elpd_se", "weight", "p_value")
 _KINDS = ("model", "season", "recommended")
 _FIRST = ("station", "distribution", "method", "return_period", "estimate", "lower", "upper")
 
@@ -35,7 +35,13 @@ def _flat_rows(entry: Json, level: float) -> list[Json]:
     status = {"level": level, "status": entry["status"]} | (
         {"reason": entry["reason"]} if "reason" in entry else {}
     )
-    return [{**names, **row, **facts, **status} for row in entry["quantiles"] or [{}]]
+    rows = []
+    for row in entry["quantiles"] or [{}]:
+        later = {key: x for key, x in row.items() if key.startswith(("aep", "lower_", "upper_"))}
+        later |= {"units": entry["units"]} if "units" in entry else {}
+        first = {key: x for key, x in row.items() if key not in later}
+        rows.append({**names, **first, **facts, **status, **later})
+    return rows
 
 
 def strict(item: Any) -> Any:
@@ -55,6 +61,7 @@ def limit_rows(found: Limits, view: View, **extra: Floats | Bools | None) -> lis
         {
             "return_period": int(period) if period % 1 == 0 else period,
             **{k: v[i] for k, v in columns.items() if v is not None},
+            "aep": 1 / period,
         }
         for i, period in enumerate(view.periods)
     ]
@@ -114,6 +121,7 @@ def fit_entry(fit: Fit | Failure, view: View, **columns: Floats | Bools | None) 
         columns["standard_error"] = found.standard_error
     if fit.model.floored:
         columns["cut_at_zero"] = found.cut
+    columns |= other_limits(fit, view.periods, view.level, view.at)
     entry |= {
         "parameters": fit.parameters,
         "log_likelihood": fit.log_likelihood,
@@ -121,12 +129,16 @@ def fit_entry(fit: Fit | Failure, view: View, **columns: Floats | Bools | None) 
         "diagnostics": fit.diagnostics,
         "tail": fit.model.tail,
         **window_keys(fit.record),
+        **units_of(fit.record),
         "interval": fit.uncertainty.name,
+        "other_intervals": list(fit.others),
         "settings": fit.settings,
         **warnings_of(fit.warnings, fit.station),
     }
     if isinstance(posterior, Posterior):
         entry["prior"] = posterior.prior
+    if fit.model.fixed:
+        entry["fixed"] = fit.model.fixed
     if fit.record.peaks is not None:
         entry["threshold"] = fit.record.peaks.threshold
     if fit.model.centres:

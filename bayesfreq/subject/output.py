@@ -1,7 +1,7 @@
 """How a command shows its outcome: as JSON, a flat table, terminal text and a report."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cached_property
@@ -9,16 +9,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
 from bayesfreq import options as opt
-from bayesfreq.display.blocks import Block
-from bayesfreq.display.page import Picture, Section, render
+from bayesfreq.display.blocks import Block, Table
+from bayesfreq.display.page import Part, Picture, Section, render
 from bayesfreq.errors import InputError
 from bayesfreq.messages import Json, Message, details, not_used, say
 from bayesfreq.options.base import AnyOption
+from bayesfreq.results.base import Result
 from bayesfreq.results.fit import Failure
 from bayesfreq.subject.entries import fit_entry, flat_rows, strict, warnings_of
+from bayesfreq.subject.gravity import ROUTINE, gravest_first
 from bayesfreq.subject.reproduction import reproduction
 from bayesfreq.subject.study import Outcome, Study
-from bayesfreq.subject.view import view_of
+from bayesfreq.subject.view import doubtful_aep, view_of
 from bayesfreq.work.runner import available_cores
 
 if TYPE_CHECKING:
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 MOST_PLOTTED = 250  # stations; with more, a page has tables alone
+_MOST_IN_OPENING, _LONG_TABLE = 8, 20  # warnings, and rows
 _THREADS_FROM, _MOST_THREADS = 100, 4
 R = TypeVar("R")
 
@@ -61,6 +64,18 @@ class Output(ABC, Generic[R]):
     def sections(self) -> Iterator[Section]:
         """Those of the report, in the order in which they are read."""
 
+    def answer(self) -> Section | None:
+        """What the report opens with. Its warnings are put in after its first part."""
+        return None
+
+    def bearing(self) -> list[Message]:
+        """Those of the `result_warnings` that bear on the answer."""
+        return self.result_warnings()
+
+    def results(self) -> Mapping[str, object]:
+        """What a script gets."""
+        return self.outcome.results
+
     def has_long_samples(self) -> bool:
         """Whether NumPy does nearly all the work of a `part`, so that threads can share it."""
         return False
@@ -89,10 +104,14 @@ class Output(ABC, Generic[R]):
         reason = say("needs_json", "Its answers are in --format json, and in the files of --out.")
         return [not_used(option.name, reason) for option in options if self.study[option]]
 
+    @property
+    def study_warnings(self) -> list[Message]:
+        return [*doubtful_aep(self.study), *self.outcome.warnings]
+
     @cached_property
     def warnings(self) -> list[Message]:
         unshown = [] if opt.OUT in self.study else self.unshown()
-        return [*self.outcome.warnings, *unshown, *self.result_warnings()]
+        return [*self.study_warnings, *unshown, *self.result_warnings()]
 
     @cached_property
     def document(self) -> Json:
@@ -125,15 +144,36 @@ class Output(ABC, Generic[R]):
                 pool.shutdown(cancel_futures=True)
         return map(self.part, results, results.values())
 
-    def page(self) -> str:
-        study, words, told = self.study, self.words, self.sentences(self.outcome.warnings)
-        first = [Section(words("Read this first"), [told])] if told else []
+    def page(self, made: Result | None = None) -> str:
+        """`made` is the result, if it was made in Python and not by the study."""
+        study, words = self.study, self.words
         about = ", ".join(study[opt.STATIONS] or [Path(name).name for name in study.files])
         title = f"{self.title()}: {about}" if 0 < len(about) < 60 else self.title()
-        read = self.sentences(self.outcome.read)
-        last = [Section(words("How the files were read"), [read])] if read else []
-        parts = [*first, *self.sections(), *last, reproduction(study, words)]
+        first, told = self._opening()
+        rest = self.sentences(w for w in gravest_first(self.study_warnings) if w not in told)
+        last = [Section(words("Notes on the study"), [rest])] if rest else []
+        if read := self.sentences(self.outcome.read):
+            last.append(Section(words("How the files were read"), [read]))
+        parts = [*first, *self.sections(), *last, reproduction(study, words, made)]
         return render(study.title or title, parts, self.stations(), words)
+
+    def _opening(self) -> tuple[list[Section], list[Message]]:
+        """The first section, and the warnings that are in it."""
+        words = self.words
+        if (answer := self.answer()) is None:
+            told = gravest_first(self.study_warnings)
+            return [Section(words("Read this first"), [self.sentences(told)])] * bool(told), told
+        bearing = (w for w in (*self.study_warnings, *self.bearing()) if w.code not in ROUTINE)
+        told = gravest_first(dict.fromkeys(bearing))[:_MOST_IN_OPENING]
+        notes: list[Part] = [words("The warnings that bear on it, gravest first:")]
+        notes = [*notes, self.sentences(told)] if told else [words("No warning bears on it.")]
+        if rest := len(set(self.warnings) - set(told)):
+            notes.append(words("Further warnings and notes, given below: {count}.", count=rest))
+        lead, *parts = answer.parts
+        is_long = isinstance(lead, Table) and len(lead.rows) > _LONG_TABLE  # nobody would see them
+        return [
+            Section(answer.title, [*notes, lead, *parts] if is_long else [lead, *notes, *parts])
+        ], told
 
     def picture(
         self, plot: "Plot", caption: str, name: str | None = None, dpi: int = 130
@@ -144,7 +184,9 @@ class Output(ABC, Generic[R]):
         view, longest = self.view, max(self.view.periods.max(), 100.0)
         given = self.study.given(opt.LEVEL, opt.LANG, *opt.PLOTTING)
         try:
-            image = plot.png(Style(**given, covariates=view.at, longest=longest), dpi)
+            image = plot.png(
+                Style(**given, covariates=view.at, longest=longest, return_period=view.period), dpi
+            )
         except InputError:
             return []
         if name is not None:
@@ -155,21 +197,17 @@ class Output(ABC, Generic[R]):
         return [self.words.sentence(message) for message in messages]
 
     def warning_section(self, messages: Iterable[Message]) -> Section:
-        told = self.sentences(messages) or self.words("There are none.")
+        told = self.sentences(gravest_first(messages)) or self.words("There are none.")
         return Section(self.words("Warnings"), [told])
-
-    def alert(self, count: int) -> list[str]:
-        text = self.words(
-            "Read the warnings below ({count}) before using these values.", count=count
-        )
-        return [text] * bool(count)
 
     def reading_guide(self) -> str:
         return self.words(
             "Asymptotic limits assume a long record, and on a short one they tend to miss on the "
-            "unsafe side. The posterior's estimate is its median, and its limits hold the true "
-            "value with the stated probability, given the family and the prior. The predictive "
-            "value is passed once in T years on average, with that uncertainty counted in."
+            "unsafe side. The profile likelihood's, where they exist, hold the truth about as "
+            "often as the posterior's. The posterior's estimate is its median, and its limits hold "
+            "the true value with the stated probability, given the family and the prior. The "
+            "predictive value is passed once in T years on average, with that uncertainty counted "
+            "in."
         )
 
     def health_guide(self) -> str:

@@ -1,8 +1,18 @@
 """The tables that any subject makes of its fits' JSON entries."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from bayesfreq.display.blocks import CUT_MARK, Block, Precision, Table, figure, fixed
+from bayesfreq.display.blocks import (
+    CUT_MARK,
+    ENDS,
+    Block,
+    Precision,
+    Table,
+    figure,
+    fixed,
+    period_cells,
+    with_units,
+)
 from bayesfreq.families import FAMILIES
 from bayesfreq.families.beliefs import Belief
 from bayesfreq.messages import Json
@@ -20,53 +30,91 @@ def title_of(distribution: str | None) -> str:
     return FAMILIES[distribution].title if distribution in FAMILIES else str(distribution)
 
 
+def tail_of(entries: Iterable[Json]) -> str:
+    return next((entry["tail"] for entry in entries if "tail" in entry), "upper")
+
+
+def shared_units(entries: Iterable[Json]) -> str | None:
+    """None unless all that have values are in the same."""
+    found = {entry.get("units") for entry in entries if entry["quantiles"]}
+    return found.pop() if len(found) == 1 else None
+
+
+def own_units(entry: Json, shared: str | None) -> str:
+    """To follow a figure in a table whose units differ from row to row."""
+    return f" {entry['units']}" if "units" in entry and shared is None else ""
+
+
+def other_kinds(entry: Json) -> dict[str, list[Json]]:
+    """The rows of each further kind of limits."""
+    return {
+        kind: [
+            {"estimate": row["estimate"], **{end: row[f"{end}_{kind}"] for end in ENDS[1:]}}
+            for row in entry["quantiles"]
+        ]
+        for kind in entry.get("other_intervals", ())
+    }
+
+
 def side_by_side(
     title: str, columns: Sequence[tuple[str, Json]], view: View, predictive: bool = True
 ) -> Table:
-    """Return periods down, and the fits that succeeded across."""
+    """Return periods down, and across the fits that succeeded, with each kind of their limits."""
     words, columns = view.words, [(name, entry) for name, entry in columns if entry["quantiles"]]
-    rows = [row for _, entry in columns for row in entry["quantiles"]]
-    precision, notes = Precision.of(rows), []
-    cells = [[precision.interval(row) for row in entry["quantiles"]] for _, entry in columns]
-    headers = [name for name, _ in columns]
-    if predictive and columns and "predictive" in (last := columns[-1][1]["quantiles"])[0]:
+    entries, headers, cells = [entry for _, entry in columns], [], []
+    units, precision = (
+        shared_units(entries),
+        Precision.of(r for e in entries for r in e["quantiles"]),
+    )
+    for name, entry in columns:
+        kinds = other_kinds(entry)
+        first = f"{name}, {words.interval(entry['interval'])}" if kinds else name
+        headers.append(first if units else with_units(first, entry.get("units")))
+        headers += [f"{name}, {words.interval(kind)}" for kind in kinds]
+        cells.append([precision.interval(row) for row in entry["quantiles"]])
+        cells += [[precision.limits(row) for row in rows] for rows in kinds.values()]
+    if predictive and columns and "predictive" in (last := entries[-1]["quantiles"])[0]:
         headers.append(words("Predictive"))
-        cells.append([precision(row["predictive"]) for row in last])
-    if any(row.get("cut_at_zero") for row in rows):
-        notes.append(CUT_MARK + " " + words("Cut off at zero."))
-    if any(
-        row["lower"] is not None and row["lower"] < 0 < row["estimate"]
-        for row in rows
-        if row["estimate"]
-    ):
-        notes.append(
-            words(
-                "A negative limit on a positive quantity shows that the normal approximation has "
-                "failed."
-            )
-        )
-    profiles = [row for _, e in columns if e.get("interval") == "profile" for row in e["quantiles"]]
-    peaks = [row for _, e in columns if "threshold" in e for row in e["quantiles"]]
-    if any(row["estimate"] is None for row in peaks):
-        notes.append(words("– marks a value under the threshold, of which the peaks say nothing."))
-    if any(None in (r["lower"], r["upper"]) and r["estimate"] is not None for r in profiles):
-        notes.append(
-            words("A limit is missing where the profile likelihood does not fall far enough.")
-        )
-    periods = [f"{period:g}" for period in view.periods]
+        cells.append([precision.written(row["predictive"]) for row in last])
     return Table(
-        title,
-        [words("T (years)"), *headers],
-        list(zip(periods, *cells, strict=True)),
-        " ".join(notes),
+        words.in_units(title, units),
+        [*words.period_headers(tail_of(entries)), *headers],
+        [[*period_cells(period), *own] for period, *own in zip(view.periods, *cells, strict=True)],
+        " ".join(_notes(entries, view)),
+        2,
     )
 
 
-def parameter_text(entry: Json) -> str:
+def _notes(entries: Sequence[Json], view: View) -> Iterator[str]:
+    words, rows = view.words, [row for entry in entries for row in entry["quantiles"]]
+    if any(row.get("cut_at_zero") for row in rows):
+        yield CUT_MARK + " " + words("Cut off at zero.")
+    if any(
+        None not in (r["lower"], r["estimate"]) and r["lower"] < 0 < r["estimate"] for r in rows
+    ):
+        yield words(
+            "A negative limit on a positive quantity shows that the normal approximation has "
+            "failed."
+        )
+    if any(row["estimate"] is None for e in entries if "threshold" in e for row in e["quantiles"]):
+        yield words("– marks a value under the threshold, of which the peaks say nothing.")
+    profiles = [
+        row
+        for entry in entries
+        for kind, own in {entry["interval"]: entry["quantiles"], **other_kinds(entry)}.items()
+        for row in own
+        if kind in ("profile", "rstar") and entry["interval"] != "none"
+    ]
+    if any(None in (r["lower"], r["upper"]) and r["estimate"] is not None for r in profiles):
+        yield words("A limit is missing where the profile likelihood does not fall far enough.")
+
+
+def parameter_text(entry: Json, view: View) -> str:
     """Hosking's k stands beside xi."""
     parts = [
         f"{name} {figure(value, 5 if name.startswith(('loc', 'mean', 'mu')) else 4)}"
         + (f" (k {figure(-value)})" if name == "xi" and value is not None else "")
+        + f" ({view.words('fixed')})" * (name in entry.get("fixed", ()))
         for name, value in entry["parameters"].items()
     ]
     return ", ".join(parts)
@@ -96,8 +144,8 @@ def parameter_table(columns: Sequence[tuple[str, Json]], view: View, title: str 
     rows = [
         [
             f"{title_of(e['distribution'])}, {name}" if several else name,
-            parameter_text(e),
-            words.interval(e["interval"]),
+            parameter_text(e, view),
+            ", ".join(map(words.interval, [e["interval"], *e.get("other_intervals", ())])),
             fixed(e["log_likelihood"], 3),
         ]
         for name, e in columns
@@ -108,7 +156,10 @@ def parameter_table(columns: Sequence[tuple[str, Json]], view: View, title: str 
     at = ", ".join(f"{name} = {value:.6g}" for name, value in centres.items())
     note = words("The parameters hold at {covariates}.", covariates=at) if at else ""
     headers = [words("Method"), words("Parameters"), words("Limits"), words("Log-lik.")]
-    return Table(title or words("Parameters"), headers, rows, note, labels=3)
+    title = title or words("Parameters")
+    if units := shared_units(entry for _, entry in columns):
+        title = words("{title}, for values in {units}", title=title, units=units)
+    return Table(title, headers, rows, note, labels=3)
 
 
 def sampler_lines(entries: Sequence[Json], view: View) -> list[Block]:

@@ -125,6 +125,14 @@ _UNITS = re.compile(
     r"(?: ?/ ?(?:s|seg|sec|d|day|dia|h|hr|hora|hour|min)| ?(?:s|d|day|h)\^?[-−]1|s)?"
     r"|iph|l/s[/·* ]ha"
 )
+_SPELLINGS = {
+    "m3s": r"m3·?s(e[gc])?1?|cms|cumecs?",
+    "cfs": r"(ft|pies?)3·?s(e[gc])?1?|cusecs?",
+    "mm": r"mms|mill?[ií]met(re|er|ro)s",
+    "mmh": r"mm·?(h|hr|hour|hora)1|mm(hr|hour|hora)",
+    "in": r"inch(es)?",
+    "ft": r"feet",
+}
 
 
 def fold(name: str) -> str:
@@ -194,6 +202,16 @@ def as_units(text: str) -> str | None:
     """The text, if it is a unit that hydrologists use."""
     text = text.strip("()[] ").removeprefix("en ").removeprefix("in ")
     return text if _UNITS.fullmatch(unicodedata.normalize("NFKC", text).lower()) else None
+
+
+def units_key(units: str) -> str:
+    """The same for the spellings of one unit.
+
+    >>> len({units_key(own) for own in ("m³/s", "m^3 s-1", "cumecs")}), units_key("ft3/s")
+    (1, 'cfs')
+    """
+    text = re.sub(r"[^\w·]|_", "", unicodedata.normalize("NFKC", units).lower())
+    return next((key for key, own in _SPELLINGS.items() if re.fullmatch(own, text)), text)
 
 
 def split_units(name: str) -> tuple[str, str | None]:

@@ -12,6 +12,7 @@ from bayesfreq.arrays import Bools, Floats
 from bayesfreq.errors import warn
 from bayesfreq.options import Tail
 from bayesfreq.options.docs import documented
+from bayesfreq.records.record import units_of
 from bayesfreq.results.base import (
     LEVEL,
     RETURN_PERIODS,
@@ -19,6 +20,8 @@ from bayesfreq.results.base import (
     Result,
     checked_level,
     checked_periods,
+    printed,
+    with_aep,
 )
 from bayesfreq.results.doubts import doubtful_periods, far_covariates
 from bayesfreq.results.fit import Fit, check_life, checked_values, under_threshold
@@ -138,7 +141,8 @@ class Combined(Result):
             for title, end in SHARES.items()
         }
         result = result.assign({name: ("return_period", own) for name, own in columns.items()})
-        return result.assign(shares).assign_coords(part=list(self.parts))
+        result = result.assign_attrs(units_of(next(iter(self.parts.values())).record))
+        return with_aep(result.assign(shares).assign_coords(part=list(self.parts)))
 
     @documented()
     def return_period(
@@ -289,8 +293,7 @@ class Combined(Result):
 
     def _summary(self) -> "pd.DataFrame":
         ends = [f"share_{end}_{name}" for name in self.parts for end in ("lower", "upper")]
-        frame = self.to_frame().drop(columns=["level", "interval", *ends]).iloc[:, 3:]
-        return frame.astype({"return_period": int})
+        return printed(self.to_frame().drop(columns=ends), self.tail)
 
     def _plots(self) -> "Mapping[str, Plot]":
         from bayesfreq.station.seasons.plots import plots_of_year

@@ -5,7 +5,7 @@ from dataclasses import replace
 from bayesfreq import options as opt
 from bayesfreq.display.blocks import ENDS
 from bayesfreq.messages import Json
-from bayesfreq.records.record import window_keys
+from bayesfreq.records.record import units_of, window_keys
 from bayesfreq.results.fit import Failure
 from bayesfreq.results.limits import conditions
 from bayesfreq.station.comparison import Comparison
@@ -61,6 +61,7 @@ def _entry(result: Combined | Failure, view: View) -> Json:
         "log_likelihood": sum(fit.log_likelihood for fit in fits),
         "quantiles": rows,
         "diagnostics": {},
+        **units_of(next(iter(fits)).record),
         "interval": year.uncertainty.name,
         **warnings_of(result.warnings, result.station),
     }

@@ -11,7 +11,8 @@ from bayesfreq.station.output import MOST_IN_FULL, unshown_of_fits
 from bayesfreq.station.record_output import of_record
 from bayesfreq.station.seasons.comparison import SeasonalComparison
 from bayesfreq.station.seasons.document import seasons_part, with_flat_shares
-from bayesfreq.station.seasons.tables import headed, of_model, overview, station_summary
+from bayesfreq.station.seasons.tables import alike, headed, of_model, overview, station_summary
+from bayesfreq.subject.answer import answer_of, method_of
 from bayesfreq.subject.output import MOST_PLOTTED, Output
 from bayesfreq.subject.tables import grouped, parameter_table, prior_table, sampler_lines
 
@@ -52,14 +53,14 @@ class SeasonsOutput(Output[SeasonalComparison]):
         combined = {"fits": of_model(self.document["fits"], "combined")}
         return headed(self.words("Combined"), tables.duration_tables(combined, self.view))
 
-    def _headings(self, label: str) -> list[Block]:
+    def _headings(self, label: str) -> list[str]:
         result, view = self.outcome.results[label], self.view
         records = {f"{label}, {name}": own.record for name, own in result.seasons.items()}
         records = ({} if result.annual is None else {label: result.annual.record}) | records
         return [tables.record_line(n, own, result.main.tail, view) for n, own in records.items()]
 
     def _design(self, label: str, entries: list[Json]) -> list[Block]:
-        words, view, blocks = self.words, self.view, self._headings(label)
+        words, view, blocks = self.words, self.view, list[Block](self._headings(label))
         blocks += overview(entries, view)
         for model, name in (("combined", words("Combined")), ("annual", words("Plain annual fit"))):
             own = of_model(entries, model)
@@ -92,15 +93,30 @@ class SeasonsOutput(Output[SeasonalComparison]):
             blocks += [*self._design(label, entries), *self._fits(label, entries)]
         return blocks
 
+    @property
+    def is_single(self) -> bool:
+        return len(self.outcome.results) == 1 and not self.outcome.failed
+
+    def answer(self) -> Section:
+        words, view, failed = self.words, self.view, self.outcome.failed
+        if not self.is_single:
+            failures = self.sentences(about(name, reason) for name, reason in failed.items())
+            summary: list[Part] = [station_summary(self.document, view), self._guide(), failures]
+            return Section(words("Design values"), summary)
+        ((label, entries),) = self._stations().items()
+        main = tables.main_entry(of_model(entries, "combined")) or entries[0]
+        beside = [(words("Plain annual fit"), own) for own in alike(entries, main, "annual")]
+        method = f"{words('Combined')}: {method_of(main, view)}"
+        card = answer_of(main, method, "; ".join(self._headings(label)), view, beside)
+        return Section(words("Design values"), [card])
+
     def sections(self) -> Iterator[Section]:
-        stations, failed = self._stations(), self.outcome.failed
-        if len(stations) == 1 and not failed:
-            yield from self._station(*next(iter(stations.items())))
+        if self.is_single:
+            yield from self._station(*next(iter(self._stations().items())))
             return
-        summary = [*self._durations(), station_summary(self.document, self.view), self._guide()]
-        failures = self.sentences(about(name, reason) for name, reason in failed.items())
-        yield Section(self.words("Design values"), [*summary, failures])
-        for label, entries in stations.items():
+        if durations := self._durations():
+            yield Section(self.words("By duration"), durations)
+        for label, entries in self._stations().items():
             yield Section(label, list(self._station(label, entries)))
 
     def _guide(self) -> str:
@@ -127,12 +143,11 @@ class SeasonsOutput(Output[SeasonalComparison]):
     def _station(self, label: str, entries: list[Json]) -> Iterator[Section]:
         words, view, result = self.words, self.view, self.outcome.results[label]
         if self.is_brief:
-            yield Section(words("Design values"), self._design(label, entries))
+            yield Section(words("By return period"), self._design(label, entries))
             rest = [*self._fits(label, entries), self.sentences(result.warnings)]
             yield Section("", [*self._plots(label), *rest])
             return
-        design = [*self._design(label, entries), self._guide(), *self.alert(len(result.warnings))]
-        yield Section(words("Design values"), design)
+        yield Section(words("By return period"), [*self._design(label, entries), self._guide()])
         yield Section(words("Plots"), self._plots(label))
         data: list[Part] = []
         for name, own in result.seasons.items():

@@ -1,6 +1,5 @@
 """The parts of a year: their names, their months, and whether they can go together."""
 
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
 
@@ -9,6 +8,7 @@ import numpy as np
 from bayesfreq.errors import FitError, InputError
 from bayesfreq.messages import Message, about, say, some
 from bayesfreq.options.spans import written
+from bayesfreq.records.labels.names import units_key
 from bayesfreq.records.record import Record, window_minutes
 from bayesfreq.records.seasons import Season
 from bayesfreq.results.fit import Failure, Fit
@@ -83,8 +83,9 @@ def check_together(parts: Mapping[str, Fit]) -> None:
         if note.code in _STATISTICS
     }
     _check_alike("statistics", statistics, "Extract all with one statistic.")
-    units = {name: _plain(record.units) for name, record in records.items() if record.units}
-    _check_alike("units", units, "Convert them, or spell the units one way.")
+    units = {name: record.units for name, record in records.items() if record.units}
+    if len(set(map(units_key, units.values()))) > 1:
+        _check_alike("units", units, "Convert them, or spell the units one way.")
     has_posterior = any(isinstance(fit.uncertainty, Posterior) for fit in parts.values())
     kinds = {
         name: Asymptotic.name if isinstance(fit.uncertainty, Asymptotic) else fit.uncertainty.name
@@ -99,10 +100,6 @@ def check_together(parts: Mapping[str, Fit]) -> None:
                 f"The parts {first} and {second} are fits to the same values, which would count "
                 "twice. Give each season or cause once; to average over families, use rank."
             )
-
-
-def _plain(units: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", units).split()).replace("^", "")
 
 
 def _check_alike(what: str, found: Mapping[str, str], remedy: str) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from bayesfreq.display.plot import Plot, plot
-from bayesfreq.display.style import BLUE, GREEN, ORANGE, PURPLE, RED, SKY, Style, plain_log, short
+from bayesfreq.display.style import BLUE, GREEN, ORANGE, PURPLE, RED, SKY, Style, short
 from bayesfreq.errors import InputError
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.limits import design_values
@@ -81,11 +81,12 @@ def shares(style: Style, parts: Mapping[str, Fit], year_at: YearAt) -> Figure:
     axes.set(
         xscale="log",
         ylim=(0, 100),
-        xlabel=style.words("Return period (years)"),
         ylabel=style.words("Share, %, with {level} limits", level=style.percent),
         title=_title(parts, at, style),
     )
-    plain_log(axes.xaxis)
+    ticks = np.array([2, *10.0 ** np.arange(1, np.log10(style.longest) + 1e-9)])
+    style.label_periods(axes, ticks, ticks, next(iter(parts.values())).model.tail)
+    axes.minorticks_off()
     axes.legend()
     return figure
 

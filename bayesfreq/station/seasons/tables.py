@@ -3,10 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from bayesfreq.display.blocks import ENDS, Block, Precision, Table, fixed
+from bayesfreq.display.blocks import ENDS, Block, Precision, Table, fixed, period_cells
 from bayesfreq.messages import Json
 from bayesfreq.station import tables
-from bayesfreq.subject.tables import grouped, side_by_side, title_of
+from bayesfreq.subject.answer import method_of
+from bayesfreq.subject.tables import (
+    grouped,
+    own_units,
+    shared_units,
+    side_by_side,
+    tail_of,
+)
 from bayesfreq.subject.view import View
 
 
@@ -26,15 +33,9 @@ def headed(name: str, blocks: Sequence[Block]) -> list[Block]:
     ]
 
 
-def _alike(
-    entries: Sequence[Json], main: Json, model: str, season: str | None = None
-) -> list[Json]:
+def alike(entries: Sequence[Json], main: Json, model: str, season: str | None = None) -> list[Json]:
     own = of_model(entries, model, season)
     return [e for e in own if all(e[key] == main[key] for key in ("distribution", "method"))]
-
-
-def _fit_name(entry: Json, view: View) -> str:
-    return f"{title_of(entry['distribution'])}, {view.words.method(entry['method'])}"
 
 
 def overview(entries: Sequence[Json], view: View) -> list[Block]:
@@ -43,12 +44,12 @@ def overview(entries: Sequence[Json], view: View) -> list[Block]:
     for own in grouped(of_model(entries, "combined"), "distribution").values():
         main = tables.main_entry(own) or own[-1]
         columns = [(words("Combined"), main)]
-        columns += [(words("Plain annual fit"), e) for e in _alike(entries, main, "annual")]
+        columns += [(words("Plain annual fit"), e) for e in alike(entries, main, "annual")]
         for season in main["seasons"]:
-            columns += [(season, entry) for entry in _alike(entries, main, "season", season)]
+            columns += [(season, entry) for entry in alike(entries, main, "season", season)]
         title = words(
             "{fit}: the year and its seasons, with {level} limits",
-            fit=_fit_name(main, view),
+            fit=method_of(main, view),
             level=view.percent,
         )
         blocks.append(side_by_side(title + tables.held_at([main]), columns, view, predictive=False))
@@ -63,32 +64,33 @@ def _share_table(entry: Json, view: View) -> Table:
 
     words = view.words
     rows = [
-        [f"{row['return_period']:g}", *map(percent, row["shares"].values())]
+        [*period_cells(row["return_period"]), *map(percent, row["shares"].values())]
         for row in entry["quantiles"]
     ]
-    title = words("{fit}: each season's share of the T-year event, %", fit=_fit_name(entry, view))
-    return Table(title, [words("T (years)"), *entry["seasons"]], rows)
+    title = words("{fit}: each season's share of the T-year event, %", fit=method_of(entry, view))
+    return Table(title, [*words.period_headers(entry["tail"]), *entry["seasons"]], rows, labels=2)
 
 
 def station_summary(whole: Json, view: View) -> Table:
     """One line a station, for a file with many."""
-    words, rows = view.words, []
+    words, rows, units = view.words, [], shared_units(whole["fits"])
     for label, entries in grouped(whole["fits"], "label").items():
         if (main := tables.main_entry(of_model(entries, "combined"))) is None:
             rows.append([label, words("failed"), "", "", "", ""])
             continue
-        values = [e["quantiles"][view.design] for e in (main, *_alike(entries, main, "annual"))]
+        values = [e["quantiles"][view.design] for e in (main, *alike(entries, main, "annual"))]
         combined, annual, *_ = [*map(Precision.of(values).interval, values), "–"]
         shares = [
             f"{name} {fixed(own['estimate'] and 100 * own['estimate'], 0)}"
             for name, own in values[0]["shares"].items()
         ]
-        fit, count = _fit_name(main, view) + tables.held_at([main]), len(main["warnings"])
+        fit, count = method_of(main, view) + tables.held_at([main]), len(main["warnings"])
+        combined += own_units(main, units)
         rows.append([label, fit, combined, annual, ", ".join(shares), str(count or "")])
     headers = [words("Station"), words("Method"), words("Combined"), words("Plain annual fit")]
     title = words("Estimates and {level} limits", level=view.percent)
     return Table(
-        f"{title}, T = {view.periods[view.design]:g}",
+        words.in_units(f"{title}, {words.period(view.period, tail_of(whole['fits']))}", units),
         [*headers, words("Shares, %"), words("Warnings")],
         rows,
         labels=2,
