@@ -11,7 +11,7 @@ import bayesfreq as bf
 
 FEATURES = (
     "lower", "zeros", "peaks", "history", "outliers", "covariates", "prior", "durations",
-    "negative", "bound",
+    "negative", "bound", "fixed",
 )  # fmt: skip
 YEARS = np.arange(1960, 2020)
 XI_BELIEF = (-0.05, 0.08)
@@ -121,6 +121,8 @@ class Case:
             options |= {"occurrence": "year"} if "peaks" in self or self.has_p_zero else {}
         if "bound" in self:
             options["lower_bound"] = self.bound
+        if "fixed" in self:
+            options["fixed"] = {"scale": 4.0} if "prior" in self else {"xi": 0.05 * self.sign}
         if "prior" in self:
             options["prior"] = bf.Prior({"xi": XI_BELIEF})
         return options
@@ -206,6 +208,8 @@ class Surface:
     def __init__(self, case, fit):
         self.case, self.fit = case, fit
         self.free = np.arange(bool(case.features & {"peaks", "bound"}), len(fit.vector))
+        held = [list(fit.parameters).index(name) for name in case.options.get("fixed", ())]
+        self.free = np.setdiff1d(self.free, held)
         self.root = np.linalg.cholesky(fit.covariance[np.ix_(self.free, self.free)])
         self.origin = np.zeros(len(self.free))
 
@@ -245,7 +249,7 @@ class Surface:
     def chances_under(self, values, period):
         """The posterior chance that the quantile is under each value, by importance sampling."""
         proposal = stats.multivariate_t(self.origin, 1.2, df=5, seed=0)
-        z = proposal.rvs(20_000)
+        z = proposal.rvs(20_000).reshape(20_000, -1)
         logs = self.height(z) + self.case.log_prior(self.parameters(z)) - proposal.logpdf(z)
         weights = np.nan_to_num(np.exp(logs - np.nanmax(logs)))
         return weights @ (self.quantile(z, period)[:, None] < values) / weights.sum()

@@ -29,9 +29,10 @@ BROUGHT_BY = {
     "durations": {"days", "duration_min"},
     "negative": {"allow_negative"},
     "bound": {"lower_bound"},
+    "fixed": {"fixed"},
 }
 NO_FEATURE = {"years", "station", "units", "notes", "sampler", "draws", "seed", "resamples"}
-NO_FEATURE |= {"interval", "information", "skew", "moments_of", "finite_sample"}
+NO_FEATURE |= {"interval", "information", "skew", "skew_weighting", "moments_of", "finite_sample"}
 
 MATCHED = ("moments", "pwm", "lmoments", "mps")
 REFUSED = {
@@ -53,6 +54,8 @@ REFUSED = {
     ("history", "joint"): "cannot use history",
     ("outliers", "joint"): "cannot use low outliers",
     ("prior", "region"): "learns its own prior",
+    ("fixed", "ema"): "can fix only the skew|no parameter \"xi\"",
+    **{("fixed", analysis): "fixed" for analysis in ("joint", "region")},
 }
 SET_ASIDE = {
     **{(f, method): "cannot use historical" for f in ("history", "outliers") for method in MATCHED},
@@ -108,14 +111,15 @@ def check_matched(case, fit):
     values = case.gauged.to_numpy()
     x = np.sort(case.sign * (values[values != 0] if "zeros" in case else values))
     law, extra = case.law(fit.parameters, 2000)
-    count = 3 - bool(case.features & {"peaks", "bound"})
+    free = ("loc", "scale", "xi")[bool(case.features & {"peaks", "bound"}) : 3 - ("fixed" in case)]
+    count = len(free)
 
     def log_spacings(**change):
         moved = {name: value + change.get(name, 0) for name, value in fit.parameters.items()}
         return np.log(np.diff(np.r_[0, case.law(moved, 2000)[0].cdf(x), 1])).sum()
 
     if fit.method == "mps":
-        for name in ("loc", "scale", "xi")[-count:]:
+        for name in free:
             assert log_spacings() > max(log_spacings(**{name: step}) for step in (-2e-3, 2e-3))
     elif fit.method == "moments":
         sample = x.mean(), x.var(ddof=1), stats.skew(x, bias=False)
@@ -195,7 +199,7 @@ def test_a_feature_by_each_method(feature, method):
 )
 def test_a_feature_with_each_interval(features, interval):
     case, period = case_of(*features.split("+")), 3 if "zeros" in features else 10
-    extra = {"resamples": 120} if interval == "bootstrap" else {}
+    extra = {"resamples": 120} if interval in ("bootstrap", "bca") else {}
     surface, fit = Surface(case, case.fit("ml")), case.fit("ml", interval=interval, **extra)
     slopes = surface.slopes(lambda z: surface.quantile(z, period))
     error = np.sqrt(slopes @ np.linalg.solve(surface.curvature(), slopes))
@@ -203,6 +207,12 @@ def test_a_feature_with_each_interval(features, interval):
     if interval == "profile":
         ends = [surface.farthest(period, side, 0.9) for side in (-1, 1)]
         assert limits == pytest.approx(ends, abs=0.01 * error)
+    elif interval == "rstar" and fit.record.is_censored:
+        assert np.isnan(limits).all()
+        assert "no_limits_censored" in [warning.code for warning in fit.warnings]
+    elif interval == "rstar":  # on 60 years it moves the profile's limits but little
+        ends = [surface.farthest(period, side, 0.9) for side in (-1, 1)]
+        assert limits == pytest.approx(ends, abs=0.5 * error)
     elif interval == "asymptotic":
         assert limits == pytest.approx(
             estimate + 1.645 * error * np.array([-1, 1]), abs=0.02 * error
@@ -219,7 +229,7 @@ def test_a_feature_is_saved_and_loaded(features, tmp_path):
         case.record,
         None,
         ["ml", "bayes"],
-        interval="profile",
+        interval=["profile", "asymptotic", "rstar"],
         sampler="importance",
         draws=100,
         **case.options,
