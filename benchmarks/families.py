@@ -11,6 +11,7 @@ methods. A best fit by ML has its profile limits.
 import argparse
 import warnings
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -39,7 +40,8 @@ CRITERIA = ("sef", "aic", "bic", "anderson_darling", "loo")
 def answers(values, seed):
     """Each way's (estimate, lower, upper) by period."""
     warnings.simplefilter("ignore", bf.AnalysisWarning)
-    ranking = bf.rank(values, interval="profile", draws=250, seed=seed)
+    with mock.patch("bayesfreq.station.rank_scores.p_value", return_value=np.nan):  # slow, unused
+        ranking = bf.rank(values, interval="profile", draws=250, seed=seed)
     fits = {"GEV posterior": bf.fit(values, sampler="importance", draws=250, seed=seed)}
     for criterion in CRITERIA:
         fits[f"best by {criterion}"] = ranking.fits[order_by(ranking.scores, criterion)[0]]

@@ -18,7 +18,9 @@ import xarray as xr
 from grid_cases import annual
 
 import bayesfreq as bf
+from bayesfreq.display.plot import Plot
 from bayesfreq.display.style import Style
+from bayesfreq.results.base import ReportOptions
 from bayesfreq.station.seasons.job import SeasonsJob
 from bayesfreq.study import commands
 from bayesfreq.study.commands import OPTIONS, RUN_OVERRIDES
@@ -336,6 +338,23 @@ def test_each_option_of_a_results_methods(name):
             after = seen(method, **given, **{option: VALUES[option]})
             assert after != seen(method, **given), (title, option)
     assert tried
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_each_result_has_a_report_whose_options_act(name, tmp_path, monkeypatch):
+    """In place of each picture stand the options that it would be drawn with."""
+    monkeypatch.setattr(Plot, "png", lambda own, style, dpi: str(style).encode())
+
+    def page(**options):
+        result_of(name).report(tmp_path / "report.html", **options)
+        return (tmp_path / "report.html").read_text(encoding="utf-8")
+
+    given = {**VALUES, "title": "Dam", "values": 7.0, "life": 10}
+    asked = {} if name in ("Calibration", "Thresholds", "Validation") else {"return_periods": 100}
+    before = seen(page, **asked)
+    assert "<table>" in before[0]
+    for option in ReportOptions.__optional_keys__:
+        assert seen(page, **asked | {option: given[option]}) != before, option
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,7 @@ REFUSED = {
     ("history", "joint"): "cannot use history",
     ("outliers", "joint"): "cannot use low outliers",
     ("prior", "region"): "learns its own prior",
-    ("fixed", "ema"): "can fix only the skew|no parameter \"xi\"",
+    ("fixed", "ema"): 'can fix only the skew|no parameter "xi"',
     **{("fixed", analysis): "fixed" for analysis in ("joint", "region")},
 }
 SET_ASIDE = {

@@ -21,7 +21,7 @@ def show_all(axes: Axes, record: Floats, drawn: Floats) -> bool:
     floor = record.min() - _BEND * span if low < record.min() - _PLAIN * span else -np.inf
     ceiling = record.max() + _BEND * span if high > record.max() + _PLAIN * span else np.inf
     straight = np.array([max(low, floor), min(high, ceiling)])
-    size = np.ptp(straight) or span
+    size = _unit(np.ptp(straight) or span, max(straight[0] - low, high - straight[1]))
 
     def forward(y: Floats) -> Floats:
         beyond = y - (inside := np.clip(y, floor, ceiling))
@@ -29,7 +29,7 @@ def show_all(axes: Axes, record: Floats, drawn: Floats) -> bool:
 
     def inverse(y: Floats) -> Floats:
         beyond = y - (inside := np.clip(y, floor, ceiling))
-        return inside + np.sign(beyond) * size * np.expm1(np.minimum(np.abs(beyond) / size, 600))
+        return inside + np.sign(beyond) * size * np.expm1(np.minimum(np.abs(beyond) / size, 700))
 
     ends = forward(np.array([low, high]))
     length = np.ptp(ends) or span
@@ -45,6 +45,14 @@ def show_all(axes: Axes, record: Floats, drawn: Floats) -> bool:
         axes.axhline(bend, color=GREY, ls=(0, (1, 3)), lw=1.0)
     axes.set_ylim(*inverse(ends + np.array([-0.04, 0.04]) * length))
     return bool(bends)
+
+
+def _unit(straight: float, beyond: float) -> float:
+    """That of the logarithmic part, so small that it is no longer than twice the straight one."""
+    unit = straight
+    while unit * np.log1p(beyond / unit) > 2 * straight:
+        unit /= 1.25
+    return unit
 
 
 def _ticks(straight: Floats, low: float, high: float) -> Floats:

@@ -50,9 +50,8 @@ def recommended_table(whole: Json, view: View) -> Table:
         "Years gained: the added years of its own that would narrow a station's 100-year limits as "
         "much as the regional model does."
     )
-    return Table(
-        words.in_units(title, units), headers, rows, note * has_gains, labels=2, is_sortable=True
-    )
+    title = f"{title_of(whole['fits'][0]['distribution'])}. {words.in_units(title, units)}"
+    return Table(title, headers, rows, note * has_gains, labels=2, is_sortable=True)
 
 
 def effects_table(whole: Json, view: View) -> list[Block]:

@@ -22,7 +22,7 @@ from bayesfreq.results.fitted import Fitted
 from bayesfreq.results.limits import Limits, conditions, design_values, estimates
 
 CURVE_OPTIONS = ("level", "paper", "positions", "covariates", "longest")
-_TICKS = np.array([1.01, 1.1, 1.5, 2, 5, 10, 20, 50, 100, 200, 500, *10.0 ** np.arange(3, 13)])
+_TICKS = np.array([1.01, 1.25, 2, 5, 10, 20, 50, 100, 200, 500, *10.0 ** np.arange(3, 13)])
 
 
 @dataclass
@@ -187,7 +187,7 @@ class Sheet:
         ticks = (
             ticks
             if legend is True and len(axes.figure.axes) == 1
-            else ticks[np.isin(ticks, [1.1, 2]) | (np.log10(ticks) % 1 == 0)]
+            else ticks[(ticks == 2) | (np.log10(ticks) % 1 == 0)]
         )
         self.style.label_periods(axes, self.paper.of_period(ticks), ticks, self.paper.tail)
         axes.set(ylabel=label, title=title)

@@ -112,14 +112,16 @@ class FitsOutput(StationsOutput[R]):
 
     def bearing(self) -> list[Message]:
         found = [left_out(name, reason) for name, reason in self.outcome.failed.items()]
+        answering: set[str | None] = {None}
         for station in (station for station in self._stations() if station.good):
+            answering |= {f"{e['distribution']}/{e['method']}" for e in self.answering(station)}
             others = {told for entry in station.good for told in entry["warnings"]}
             others -= {told for entry in self.answering(station) for told in entry["warnings"]}
             own = (told for told in station.result.warnings if told not in others)
             found += of_record(
                 None if self.is_single else station.label, station.result.record, own
             )
-        return found
+        return [*(w for w in self.study_warnings if w.facts.get("fit") in answering), *found]
 
     def sections(self) -> Iterator[Section]:
         if self.is_single:

@@ -39,7 +39,7 @@ def average_table(entries: Sequence[Json], summary: Json, view: View) -> list[Bl
     if not (averages := average_entries(summary, entries[0])):
         return []
     columns = [(average_name(own, view), own) for own in averages]
-    weights = [f"{name}: {weights_of(own)}." for name, own in columns]
+    weights = [f"{name}: {weights_of(own)}.".replace("….", "…") for name, own in columns]
     columns.append((best_name(summary, view), entries[0]))
     title = view.words("Averaged over families: estimates and {level} limits", level=view.percent)
     table = side_by_side(title + held_at(entries), columns, view, predictive=False)

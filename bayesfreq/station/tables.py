@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from bayesfreq import options as opt
 from bayesfreq.display.blocks import Block, Precision, Table, figure, fixed, with_units
 from bayesfreq.messages import Json
-from bayesfreq.options.spans import written
+from bayesfreq.options.spans import DAY, written
 from bayesfreq.readers.export import entry_minutes
-from bayesfreq.records.record import Record
+from bayesfreq.records.record import Record, window_minutes
 from bayesfreq.subject.answer import method_of
 from bayesfreq.subject.tables import (
     grouped,
@@ -18,6 +18,8 @@ from bayesfreq.subject.tables import (
     title_of,
 )
 from bayesfreq.subject.view import View
+
+_MOST_ACROSS = 6
 
 
 def named(entries: Sequence[Json], view: View) -> list[tuple[str, Json]]:
@@ -43,7 +45,8 @@ def record_line(label: str, record: Record, tail: str, view: View) -> str:
     words = view.words
     kind = words("annual maxima") if tail == "upper" else words("annual minima")
     parts = [f"{label}: {len(record)} {words('peaks over a threshold') if record.peaks else kind}"]
-    if record.duration_min and not label.endswith(length := written(record.duration_min)):
+    minutes = window_minutes(record) or DAY
+    if minutes != DAY and not label.endswith(length := written(minutes)):
         parts.append(length)
     if record.years is not None and len(record):
         parts.append(f"{record.years[0]}-{record.years[-1]}")
@@ -73,8 +76,22 @@ def design_tables(entries: Sequence[Json], view: View) -> list[Block]:
             level=view.percent,
         )
         own.sort(key=lambda entry: entry["method"] == "bayes")
-        tables.append(side_by_side(title + held_at(own), named(own, view), view))
+        tables += [
+            side_by_side(title + held_at(own), part, view) for part in _pages(named(own, view))
+        ]
     return tables
+
+
+def _pages(columns: Sequence[tuple[str, Json]]) -> list[list[tuple[str, Json]]]:
+    """So many fits at a time as a page has room for, with each kind of their limits."""
+    pages, room = list[list[tuple[str, Json]]](), 0
+    for name, entry in columns:
+        if (width := 1 + len(entry.get("other_intervals", ()))) > room:
+            pages.append([])
+            room = _MOST_ACROSS
+        pages[-1].append((name, entry))
+        room -= width
+    return pages
 
 
 def value_table(entries: Sequence[Json], view: View) -> list[Block]:

@@ -21,7 +21,7 @@ GRAVE = word_set(
 # The data speak against an assumption, or something that was given had no part in the value.
 DOUBTFUL = word_set(
     """cells_trending change_point curve_misses_duration dependence_misfit descriptor_out_of_range
-    discordant_stations dry_beyond_p_zero duration_extrapolated family_misfit few_common_years
+    discordant_stations dry_beyond_p_zero duration_extrapolated few_common_years
     few_resamples fit_failed gauged_values_only heterogeneous_region maxima_biased_low
     option_not_used pair_misfit parts_correlated peaks_regulated prior_drives prior_for_all_stations
     refits_failed serial_dependence short_curve_record short_record site_far_from_gauges

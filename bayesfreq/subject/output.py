@@ -69,8 +69,8 @@ class Output(ABC, Generic[R]):
         return None
 
     def bearing(self) -> list[Message]:
-        """Those of the `result_warnings` that bear on the answer."""
-        return self.result_warnings()
+        """The warnings that bear on the answer."""
+        return [*self.study_warnings, *self.result_warnings()]
 
     def results(self) -> Mapping[str, object]:
         """What a script gets."""
@@ -163,7 +163,7 @@ class Output(ABC, Generic[R]):
         if (answer := self.answer()) is None:
             told = gravest_first(self.study_warnings)
             return [Section(words("Read this first"), [self.sentences(told)])] * bool(told), told
-        bearing = (w for w in (*self.study_warnings, *self.bearing()) if w.code not in ROUTINE)
+        bearing = (w for w in self.bearing() if w.code not in ROUTINE)
         told = gravest_first(dict.fromkeys(bearing))[:_MOST_IN_OPENING]
         notes: list[Part] = [words("The warnings that bear on it, gravest first:")]
         notes = [*notes, self.sentences(told)] if told else [words("No warning bears on it.")]

@@ -67,7 +67,7 @@ def side_by_side(
         Precision.of(r for e in entries for r in e["quantiles"]),
     )
     for name, entry in columns:
-        kinds = other_kinds(entry)
+        kinds = {kind: rows for kind, rows in other_kinds(entry).items() if _has_limits(rows)}
         first = f"{name}, {words.interval(entry['interval'])}" if kinds else name
         headers.append(first if units else with_units(first, entry.get("units")))
         headers += [f"{name}, {words.interval(kind)}" for kind in kinds]
@@ -83,6 +83,10 @@ def side_by_side(
         " ".join(_notes(entries, view)),
         2,
     )
+
+
+def _has_limits(rows: Sequence[Json]) -> bool:
+    return any(row[end] is not None for row in rows for end in ENDS[1:])
 
 
 def _notes(entries: Sequence[Json], view: View) -> Iterator[str]:
