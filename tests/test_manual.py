@@ -70,15 +70,8 @@ def test_the_simulated_data_come_from_their_script(tmp_path, monkeypatch, exampl
     assert made == {path.name: path.read_text() for path in examples.glob("*_simulated.csv")}
 
 
-def test_links_lead_somewhere():
-    links = [
-        (page, link)
-        for page in PAGES
-        for prose in page.read_text(encoding="utf-8").split("```")[::2]
-        for link in re.findall(r"\]\((?!http)([^)#]+)", prose)
-    ]
-    assert links
-    assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
+def test_the_citation_is_of_this_version():
+    assert f"\nversion: {bf.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 from bayesfreq.arrays import Floats
 from bayesfreq.display.style import GREY
 
-_PLAIN = 2.5  # times the record's range: what goes no further beyond it leaves the axis straight
+_PLAIN = 4.0  # times the record's range: what goes no further beyond it leaves the axis straight
 _BEND = 0.5  # and where a longer axis starts to be compressed
 _APART = 0.07  # of the axis, between ticks
 

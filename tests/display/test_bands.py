@@ -41,7 +41,7 @@ def test_all_that_is_drawn_is_on_the_axis(family, tail, paper):
 def test_a_compressed_axis_is_straight_over_the_record(datum, below, above):
     axes, record = Figure().add_subplot(), datum + np.array([0.0, 1.0, 2.0])
     drawn = np.array([record[0] - below, record[-1] + above])
-    assert show_all(axes, record, drawn) == (max(below, above) > 5) or 4.9 < max(below, above) < 5.1
+    assert show_all(axes, record, drawn) == (max(below, above) > 8) or 7.9 < max(below, above) < 8.1
     assert heights(axes, drawn) == pytest.approx([0.04 / 1.08, 1.04 / 1.08], abs=1e-4)
     assert np.diff(heights(axes, record), 2) == pytest.approx(0, abs=1e-6)
 
