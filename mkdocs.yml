@@ -5,11 +5,9 @@ strict: true
 exclude_docs: tools/
 hooks: [docs/tools/pages.py]
 validation: {omitted_files: warn, absolute_links: warn, unrecognized_links: warn, anchors: warn}
-theme:
-  name: material
-  font: false
-  features: [navigation.sections, content.code.copy]
-markdown_extensions: [pymdownx.highlight, pymdownx.superfences, toc: {permalink: true}]
+theme: {name: readthedocs, highlightjs: false}  # which would come from another host
+extra_css: [site.css]
+markdown_extensions: [toc: {permalink: true}]
 plugins:
   - search
   - mkdocstrings:

@@ -30,12 +30,14 @@ def _entries(text: str) -> dict[str, str]:
 
 def _entry(name: str, option: AnyOption, default: object) -> str:
     """`default` is the signature's, which has the last word."""
-    choices = ", ".join(f'"{choice}"' for choice in option.choices)
-    kind = option.python or ("{" + choices + "}" if choices else "")
-    item = option.item.__name__
-    kinds: dict[object, str] = {Sequence: f"{item} or list of {item}", Mapping: f"dict of {item}"}
     stated = default if default is not None and not isinstance(default, tuple) else None
     usual = option.default_text if stated is None else str(stated)
+    # By NumPy's convention the first in braces is the default.
+    choices = ", ".join(f'"{own}"' for own in sorted(option.choices, key=lambda own: own != usual))
+    choices = f"{{{choices}}}" if usual in option.choices else choices
+    kind = option.python or choices
+    item = option.item.__name__
+    kinds: dict[object, str] = {Sequence: f"{item} or list of {item}", Mapping: f"dict of {item}"}
     text = " ".join(filter(None, [option.help, option.details, usual and f"Default: {usual}."]))
     wrapped = textwrap.fill(text, 88, initial_indent="    ", subsequent_indent="    ")
     return f"{name} : {kind or kinds.get(option.container, item)}\n{wrapped}\n"
