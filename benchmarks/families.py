@@ -35,6 +35,7 @@ TRUTHS = {
 }
 PERIODS, LEVEL, SIMULATED, WINDOW = np.array([10.0, 50.0, 100.0]), 0.9, 30, 20
 CRITERIA = ("sef", "aic", "bic", "anderson_darling", "loo")
+AVERAGES = ("loo", "aic", "stacked")
 
 
 def answers(values, seed):
@@ -46,8 +47,7 @@ def answers(values, seed):
     for criterion in CRITERIA:
         fits[f"best by {criterion}"] = ranking.fits[order_by(ranking.scores, criterion)[0]]
     found = {name: design_values(fit, PERIODS, LEVEL) for name, fit in fits.items()}
-    found["AIC average"] = averaged(ranking, PERIODS, LEVEL, method="ml")
-    found["stacked"] = averaged(ranking, PERIODS, LEVEL, method="bayes")
+    found |= {name: averaged(ranking, PERIODS, LEVEL, average=name) for name in AVERAGES}
     return {name: np.array([own.estimate, own.lower, own.upper]) for name, own in found.items()}
 
 

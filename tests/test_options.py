@@ -60,7 +60,7 @@ VALUES = {
     "method": "mps", "methods": ["pwm"], "variable": "max_rain", "criterion": "bic",
     "positions": "hazen", "association": "blocks", "dependence": "mixed", "workers": 2,
     "scheduler": "nonsense://", "formula": "hazen", "fixed": {"scale": 2.0},
-    "skew_weighting": "peakfq8", "units": "dam3", "aep": "3%",
+    "skew_weighting": "peakfq8", "units": "dam3", "aep": "3%", "average": "aic",
     # reading and extraction
     "station": "nosuch", "stations": ["nosuch"], "column": "nosuch", "decimal": ",",
     "date_order": "mdy", "encoding": "cp1252", "sheet": "one", "missing": ["none here"],

@@ -21,7 +21,7 @@ def show_all(axes: Axes, record: Floats, drawn: Floats) -> bool:
     floor = record.min() - _BEND * span if low < record.min() - _PLAIN * span else -np.inf
     ceiling = record.max() + _BEND * span if high > record.max() + _PLAIN * span else np.inf
     straight = np.array([max(low, floor), min(high, ceiling)])
-    size = _unit(np.ptp(straight) or span, max(straight[0] - low, high - straight[1]))
+    size = _unit(float(np.ptp(straight) or span), max(straight[0] - low, high - straight[1]))
 
     def forward(y: Floats) -> Floats:
         beyond = y - (inside := np.clip(y, floor, ceiling))

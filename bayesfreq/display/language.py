@@ -73,6 +73,11 @@ class Words:
             "bayes": self("Posterior"),
         }[name]
 
+    def average(self, name: str) -> str:
+        return {"loo": self("LOO average"), "aic": self("AIC average"), "stacked": self("Stacked")}[
+            name
+        ]
+
     def interval(self, name: str) -> str:
         return {
             "asymptotic": self("asymptotic"),

@@ -1,4 +1,4 @@
-"""Design values averaged over families: the posteriors by stacking, and ML's fits by their AIC."""
+"""Design values averaged over families: the posteriors as a mixture, and ML's fits by AIC."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtr, softmax
 
 from bayesfreq.arrays import Floats
+from bayesfreq.bayes.diagnostics import health_warnings
 from bayesfreq.classical.covariance import is_regular
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.limits import Limits, conditions, design_values, estimates
@@ -15,11 +16,11 @@ from bayesfreq.results.uncertainty import Posterior, Profile, normal_deviate
 
 Weighted: TypeAlias = Sequence[tuple[Fit, float]]
 
-_SLIGHT = 0.005  # an Akaike weight that is left out
+_SLIGHT = 0.005  # a weight that is left out
 _MULTIPLES = np.array([0.5, 1.0, 1.5])  # of the normal deviate, at which each profile is taken
 
 
-def stacked(
+def mixture(
     weighted: Weighted, periods: Floats, level: float, covariates: Mapping[str, float] | None
 ) -> Limits:
     """The median and the limits of the mixture of the posteriors."""
@@ -51,13 +52,23 @@ def _has_regular_maximum(fit: Fit) -> bool:
 
 
 def akaike_weights(fits: Sequence[Fit], aics: Sequence[float]) -> Weighted:
-    """Largest first."""
-    able = [(fit, aic) for fit, aic in zip(fits, aics, strict=True) if _has_regular_maximum(fit)]
-    if not able:
+    pairs = zip(fits, aics, strict=True)
+    return _by_score([(fit, -aic / 2) for fit, aic in pairs if _has_regular_maximum(fit)])
+
+
+def loo_weights(fits: Sequence[Fit], elpds: Sequence[float]) -> Weighted:
+    """Geisser and Eddy's pseudo-Bayes factors, among the sound posteriors if there are any."""
+    every = [(fit, elpd) for fit, elpd in zip(fits, elpds, strict=True) if np.isfinite(elpd)]
+    return _by_score([own for own in every if not health_warnings("", own[0].diagnostics)] or every)
+
+
+def _by_score(scored: Sequence[tuple[Fit, float]]) -> Weighted:
+    """In proportion to exp(score), largest first."""
+    if not scored:
         return []
-    weights = softmax([-aic / 2 for _, aic in able])
+    weights = softmax([score for _, score in scored])
     weights = np.where(weights < _SLIGHT, 0.0, weights)
-    pairs = zip((fit for fit, _ in able), (weights / weights.sum()).tolist(), strict=True)
+    pairs = zip((fit for fit, _ in scored), (weights / weights.sum()).tolist(), strict=True)
     return sorted(pairs, key=lambda pair: -pair[1])
 
 

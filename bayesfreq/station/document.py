@@ -1,15 +1,32 @@
 """One station's comparison, ranking or record, as its part of the JSON document."""
 
 from dataclasses import asdict
+from typing import NamedTuple
 
 from bayesfreq.messages import Json, details
 from bayesfreq.readers.export import covariate_title
 from bayesfreq.records.censoring import historic
 from bayesfreq.records.record import Record, window_keys
 from bayesfreq.station.comparison import Comparison
-from bayesfreq.station.ranking import Ranking, averaged, averages_of
+from bayesfreq.station.ranking import Ranking, averaged
 from bayesfreq.subject.entries import fit_entry, limit_rows
 from bayesfreq.subject.view import View
+
+
+class _Average(NamedTuple):
+    """How the JSON and the flat table name it."""
+
+    prefix: str
+    distribution: str
+    method: str
+    interval: str
+
+
+_AVERAGES = {
+    "loo": _Average("loo_", "loo_average", "bayes", "posterior"),
+    "aic": _Average("aic_", "aic_average", "ml", "profile"),
+    "stacked": _Average("", "stacked", "bayes", "posterior"),
+}
 
 
 def comparison_part(label: str, result: Comparison, view: View) -> Json:
@@ -35,17 +52,12 @@ def ranking_part(label: str, result: Ranking, view: View) -> Json:
         for place, (fit, score) in enumerate(zip(result.fits, result.scores, strict=True), 1)
     ]
     fits += [{**fit_entry(failure, view), "label": label} for failure in result.failures]
-    rows = {
-        method: limit_rows(averaged(result, view.periods, view.level, view.at, method), view)
-        for method in averages_of(result)
-    }
-    summary: Json = {
-        "station": result.record.station,
-        "label": label,
-        "criterion": result.criterion,
-    }
-    summary |= {"weights": result.weights, "averaged": rows.get("bayes", [])}
-    summary |= {"aic_weights": result.aic_weights, "aic_averaged": rows.get("ml", [])}
+    summary: Json = {"station": result.record.station, "label": label}
+    summary["criterion"] = result.criterion
+    for name, keys in _AVERAGES.items():
+        weights = summary[f"{keys.prefix}weights"] = getattr(result, f"{keys.prefix}weights")
+        found = averaged(result, view.periods, view.level, view.at, name) if weights else None
+        summary[f"{keys.prefix}averaged"] = limit_rows(found, view) if found else []
     return {"fits": fits, "rankings": [summary]}
 
 
@@ -113,16 +125,14 @@ def average_entries(summary: Json, best: Json) -> list[Json]:
     return [
         {
             **{key: best[key] for key in shared if key in best},
-            "distribution": name,
-            "method": method,
+            "average": name,
+            "distribution": keys.distribution,
+            "method": keys.method,
             "status": "ok",
-            "interval": interval,
-            "quantiles": summary[f"{prefix}averaged"],
-            "weights": summary[f"{prefix}weights"],
+            "interval": keys.interval,
+            "quantiles": summary[f"{keys.prefix}averaged"],
+            "weights": summary[f"{keys.prefix}weights"],
         }
-        for name, method, interval, prefix in (
-            ("stacked", "bayes", "posterior", ""),
-            ("aic_average", "ml", "profile", "aic_"),
-        )
-        if summary[f"{prefix}averaged"]
+        for name, keys in _AVERAGES.items()
+        if summary[f"{keys.prefix}averaged"]
     ]

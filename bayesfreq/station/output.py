@@ -315,7 +315,9 @@ class RankingOutput(FitsOutput[Ranking]):
         first = f"{rank_tables.best_name(self._facts(station), view)}: {method_of(best, view)}"
         if not (averages := self._averages(station)):
             return answer_of(best, first, record, view)
-        (name, main), *beside = [(rank_tables.average_name(own, view), own) for own in averages]
+        (name, main), *beside = [
+            (view.words.average(e["average"]), e) for e in averages if e["average"] != "stacked"
+        ]
         method = f"{name}: {rank_tables.weights_of(main)}"
         return answer_of(main, method, record, view, [*beside, (first, best)])
 

@@ -22,8 +22,8 @@ Average: TypeAlias = Callable[[Floats, float, Mapping[str, float] | None], Limit
 
 
 @plot(*CURVE_OPTIONS)
-def ranked(style: Style, fits: Sequence[Fit], average: Average | None) -> Figure:
-    """Every family by its best method, the leaders in colour, over the stacked band."""
+def ranked(style: Style, fits: Sequence[Fit], average: Average, names: Sequence[str]) -> Figure:
+    """Every family by its best method, the leaders in colour, over the first average's band."""
     figure, (axes,) = style.figure()
     best = list({fit.distribution: fit for fit in reversed(fits)}.values())
     best.sort(key=fits.index)
@@ -32,10 +32,10 @@ def ranked(style: Style, fits: Sequence[Fit], average: Average | None) -> Figure
         fits[0],
     )
     sheet = Sheet(axes, plain, style)
-    if average is not None:
+    for name in names[:1]:
         sheet.curve(
             average(sheet.periods, style.level, style.covariates),
-            style.words("Stacked"),
+            style.words.average(name),
             BLUE,
             "filled",
         )

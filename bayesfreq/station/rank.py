@@ -74,7 +74,7 @@ def rank(
 ) -> Ranking:
     """Fit every family that suits a record by every method, rank the fits, and average them.
 
-    The posteriors are stacked into one average by their leave-one-out scores.
+    The posteriors are averaged by their leave-one-out scores, and ML's fits by their AIC.
 
     Returns
     -------

@@ -21,10 +21,11 @@ from bayesfreq.records.outliers import censor_low_outliers
 from bayesfreq.records.record import Record
 from bayesfreq.results.doubts import doubts
 from bayesfreq.results.fit import Fit
+from bayesfreq.station.averaging import loo_weights
 from bayesfreq.station.ranking import Score
 from bayesfreq.subject.settings import Settings
 
-_TELLING_WEIGHT = 0.1  # a posterior with this share of the average brings its doubts to it
+_TELLING_WEIGHT = 0.1  # a posterior with this share of an average brings its doubts to it
 
 
 def judged_record(record: Record, settings: Settings) -> Record:
@@ -86,17 +87,21 @@ def stack(fits: Sequence[Fit], scores: list[Score], settings: Settings) -> list[
             loo_k=float(loo.pareto_k.max()),
             weight=weights.get(i, 0.0),
         )
+    by_loo = {id(fit): weight for fit, weight in loo_weights(fits, [own.elpd for own in scores])}
+    telling = [
+        i for i in loos if max(scores[i].weight, by_loo.get(id(fits[i]), 0)) >= _TELLING_WEIGHT
+    ]
     rough = [
         fits[i].distribution
         for i in loos
-        if scores[i].weight > 0 and scores[i].loo_k > MAX_PARETO_K
+        if (scores[i].weight > 0 or i in telling) and scores[i].loo_k > MAX_PARETO_K
     ]
     warnings = [
         warning
         for i in loos
         for warning in health_warnings(fits[i].distribution, fits[i].diagnostics)
     ]
-    warnings += [w for i in loos if scores[i].weight >= _TELLING_WEIGHT for w in doubts(fits[i])]
+    warnings += [w for i in telling for w in doubts(fits[i])]
     if rough:
         warnings.append(
             say(

@@ -20,10 +20,6 @@ from bayesfreq.subject.view import View
 _MOST_WEIGHTS = 6
 
 
-def average_name(entry: Json, view: View) -> str:
-    return view.words("Stacked") if entry["method"] == "bayes" else view.words("AIC average")
-
-
 def weights_of(average: Json) -> str:
     weights = [f"{title_of(name)} {w:.0%}" for name, w in average["weights"].items() if w >= 0.005]
     return ", ".join(weights[:_MOST_WEIGHTS] + ["…"] * (len(weights) > _MOST_WEIGHTS))
@@ -38,12 +34,18 @@ def best_name(summary: Json, view: View) -> str:
 def average_table(entries: Sequence[Json], summary: Json, view: View) -> list[Block]:
     if not (averages := average_entries(summary, entries[0])):
         return []
-    columns = [(average_name(own, view), own) for own in averages]
+    columns = [(view.words.average(own["average"]), own) for own in averages]
     weights = [f"{name}: {weights_of(own)}.".replace("….", "…") for name, own in columns]
     columns.append((best_name(summary, view), entries[0]))
     title = view.words("Averaged over families: estimates and {level} limits", level=view.percent)
     table = side_by_side(title + held_at(entries), columns, view, predictive=False)
-    note = " ".join([*weights, f"{columns[-1][0]}: {method_of(entries[0], view)}.", table.note])
+    advice = view.words(
+        "Go by the first. Stacking's limits, and the best fit's, tend to be too narrow."
+    )
+    notes = [advice] * (len(averages[0]["weights"]) > 1 and averages[0]["average"] == "loo")
+    note = " ".join(
+        [*notes, *weights, f"{columns[-1][0]}: {method_of(entries[0], view)}.", table.note]
+    )
     return [Table(table.title, table.headers, table.rows, note.strip(), table.labels)]
 
 

@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bayesfreq.arrays import Floats
-from bayesfreq.errors import InputError
-from bayesfreq.messages import Json, some
+from bayesfreq.display.blocks import number
+from bayesfreq.errors import InputError, warn
+from bayesfreq.messages import Json, Message, say, some
 from bayesfreq.options.docs import documented
 from bayesfreq.records.record import Record, units_of
 from bayesfreq.results.base import (
+    DESIGN_PERIOD,
     LEVEL,
     RETURN_PERIODS,
     Asked,
@@ -20,13 +22,12 @@ from bayesfreq.results.base import (
     Result,
     checked_level,
     checked_periods,
-    method_name,
     with_aep,
 )
 from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.results.format import saved
 from bayesfreq.results.limits import Limits, conditions, design_values, labels
-from bayesfreq.station.averaging import Weighted, akaike_weights, by_akaike, stacked
+from bayesfreq.station.averaging import Weighted, akaike_weights, by_akaike, loo_weights, mixture
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +35,8 @@ if TYPE_CHECKING:
 
     from bayesfreq.display.plot import Plot
 
-_AVERAGES = {"bayes": stacked, "ml": by_akaike}
+# The one that did best in benchmarks/families.py comes first.
+_AVERAGES = {"loo": mixture, "aic": by_akaike, "stacked": mixture}
 
 
 @saved("Score", "sef aic bic anderson_darling elpd elpd_se loo_k weight p_value")
@@ -105,12 +107,17 @@ class Ranking(Result):
     @property
     def weights(self) -> dict[str, float]:
         """The stacking weight of each family's posterior, largest first."""
-        return {fit.distribution: weight for fit, weight in weighted_fits(self, "bayes")}
+        return {fit.distribution: weight for fit, weight in weighted_fits(self, "stacked")}
+
+    @property
+    def loo_weights(self) -> dict[str, float]:
+        """Each family's posterior in proportion to exp(elpd), largest first."""
+        return {fit.distribution: weight for fit, weight in weighted_fits(self, "loo")}
 
     @property
     def aic_weights(self) -> dict[str, float]:
         """Akaike's weight of each family that has a regular fit by ml, largest first."""
-        return {fit.distribution: weight for fit, weight in weighted_fits(self, "ml")}
+        return {fit.distribution: weight for fit, weight in weighted_fits(self, "aic")}
 
     @documented()
     def quantiles(
@@ -119,15 +126,17 @@ class Ranking(Result):
         level: float = LEVEL,
         covariates: Mapping[str, float] | None = None,
         *,
-        method: str | None = None,
+        average: str | None = None,
     ) -> "xr.Dataset":
         """The T-year values averaged over families.
 
         Parameters
         ----------
-        method : str
-            "bayes" for the stacked posteriors, or "ml" for ML's fits weighted by their AIC.
-            Default: the first of these that the ranking has.
+        average : str
+            "loo" for the posteriors by their `loo_weights`, which is the one to design on; "aic"
+            for ML's fits by their `aic_weights`; or "stacked" for the posteriors by their
+            `weights`. Default: stacked, with a warning that its limits are too narrow; or with no
+            posterior, aic.
 
         Returns
         -------
@@ -139,13 +148,16 @@ class Ranking(Result):
         >>> import bayesfreq as bf
         >>> flows = [28.8, 8.5, 44.8, 51.0, 4.8, 19.1, 47.8, 25.4, 14.3, 31.0, 66.2, 37.0]
         >>> ranking = bf.rank(flows, ["gumbel", "normal"], ["ml", "bayes"])
-        >>> list(ranking.quantiles(100))
+        >>> list(ranking.quantiles(100, average="loo"))
         ['estimate', 'lower', 'upper']
         """
         import xarray as xr
 
         periods = checked_periods(return_periods)
-        found = averaged(self, periods, checked_level(level), covariates, method)
+        if average is None and self.weights:
+            average = "stacked"
+            warn([_too_narrow()] * (len(self.weights) > 1))
+        found = averaged(self, periods, checked_level(level), covariates, average)
         columns = {
             name: ("return_period", getattr(found, name)) for name in ("estimate", "lower", "upper")
         }
@@ -211,12 +223,17 @@ class Ranking(Result):
         from bayesfreq.results.plots import checks_of_fits
         from bayesfreq.station.plots import ranked
 
-        curves = ranked(self.fits, partial(averaged, self) if self.weights else None)
+        curves = ranked(self.fits, partial(averaged, self), averages_of(self))
         return {"frequency": curves, **checks_of_fits(self.record, self.fits)}
 
     def _heading(self) -> str:
         at = "".join(f", {name} = {value:g}" for name, value in self._at().items())
-        return f"{self.record!r}, ranked by {self.criterion}; T = 100 with {LEVEL:.0%} limits{at}"
+        lines = [f"{self.record!r}: T = 100 with {LEVEL:.0%} limits{at}"]
+        for name in averages_of(self)[:1]:
+            found = averaged(self, np.array([DESIGN_PERIOD]), LEVEL, average=name)
+            ends = (number(x.item()) for x in (found.estimate, found.lower, found.upper))
+            lines.append("Averaged over families by {}: {} [{}, {}]".format(name, *ends))
+        return "\n".join([*lines, f"Each fit, ranked by {self.criterion}:"])
 
     def _summary(self) -> "pd.DataFrame":
         shown = [
@@ -234,17 +251,27 @@ class Ranking(Result):
         return self.to_frame().head(min(len(self.fits), 20))[shown]
 
 
-def weighted_fits(ranking: Ranking, method: str) -> Weighted:
-    """Those that the average by bayes or by ml is made of, with their weights; largest first."""
-    if method == "ml":
+def _too_narrow() -> Message:
+    return say(
+        "stacked_limits_narrow",
+        "Stacking often rests on one or two families, and its limits are then too narrow. Give "
+        'average="loo" for limits that allow for the choice of family.',
+    )
+
+
+def weighted_fits(ranking: Ranking, average: str) -> Weighted:
+    """Those that it is made of, with their weights; largest first."""
+    if average == "aic":
         return akaike_weights(ranking.fits, [score.aic for score in ranking.scores])
+    if average == "loo":
+        return loo_weights(ranking.fits, [score.elpd for score in ranking.scores])
     pairs = zip(ranking.fits, (score.weight for score in ranking.scores), strict=True)
     return sorted((pair for pair in pairs if pair[1] >= 0), key=lambda pair: -pair[1])
 
 
 def averages_of(ranking: Ranking) -> list[str]:
-    """The methods by which it has an average, the better first."""
-    return [method for method in _AVERAGES if weighted_fits(ranking, method)]
+    """Those that it has, the best first."""
+    return [name for name in _AVERAGES if weighted_fits(ranking, name)]
 
 
 def averaged(
@@ -252,14 +279,14 @@ def averaged(
     periods: Floats,
     level: float,
     covariates: Mapping[str, float] | None = None,
-    method: str | None = None,
+    average: str | None = None,
 ) -> Limits:
-    held = averages_of(ranking)
-    if not held:
+    """By default the best that it has."""
+    if not (held := averages_of(ranking)):
         raise InputError(
             'Averaging needs posteriors, or regular fits by ml: include "bayes" among the methods.'
         )
-    if (name := held[0] if method is None else method_name(method)) not in held:
-        raise InputError(f'This ranking has no average by "{method}". Choose from: {some(held)}.')
+    if (name := held[0] if average is None else average) not in held:
+        raise InputError(f"This ranking has no average {average!r}. Choose from: {some(held)}.")
     weighted = [pair for pair in weighted_fits(ranking, name) if pair[1] > 0]
     return _AVERAGES[name](weighted, periods, level, covariates)

@@ -1,4 +1,4 @@
-"""The average of ML's fits by AIC, and each family's p-value."""
+"""The averages over families, and each family's p-value."""
 
 import numpy as np
 import pytest
@@ -37,13 +37,37 @@ def test_the_average_by_aic_is_scipys():
     )
 
 
+def test_the_average_by_loo_is_that_of_the_exact_posteriors():
+    """Under a flat prior a normal's left-out density is Student's, and its quantile noncentral."""
+    ranking = bf.rank(FLOWS, ["normal", "lognormal"], "bayes", draws=5000)
+    n, z = len(FLOWS), stats.norm.ppf(0.99)
+
+    def elpd(x):
+        rest = np.array([np.delete(x, i) for i in range(n)])
+        spread = rest.std(axis=1, ddof=1) * np.sqrt(n / (n - 1))
+        return stats.t.logpdf(x, n - 2, rest.mean(axis=1), spread).sum()
+
+    def under(x, value):
+        return stats.nct.cdf((value - x.mean()) / x.std(ddof=1) * n**0.5, n - 1, z * n**0.5)
+
+    logs = np.log(FLOWS)
+    weights = special.softmax([elpd(FLOWS), elpd(logs) - logs.sum()])
+    ours = [ranking.loo_weights[name] for name in ("normal", "lognormal")]
+    assert ours == pytest.approx(weights, abs=0.02)
+    found = ranking.quantiles(100, 0.9, average="loo").to_array().values.ravel()
+    areas = [weights @ [under(FLOWS, x), under(logs, np.log(x))] for x in found]
+    assert areas == pytest.approx([0.5, 0.05, 0.95], abs=0.015)
+    with pytest.warns(bf.AnalysisWarning, match='average="loo"'):
+        assert ranking.quantiles(100).identical(ranking.quantiles(100, average="stacked"))
+
+
 def test_a_location_on_the_lowest_value_gets_no_weight():
     assert list(bf.rank(FLOWS, ["exponential", "gpd", "gumbel"], "ml").aic_weights) == ["gumbel"]
 
 
 def test_an_average_that_is_not_there_is_refused():
-    with pytest.raises(bf.InputError, match="Choose from: ml"):
-        bf.rank(FLOWS, "gumbel", "ml").quantiles(method="bayes")
+    with pytest.raises(bf.InputError, match="Choose from: aic"):
+        bf.rank(FLOWS, "gumbel", "ml").quantiles(average="loo")
 
 
 def p_value(values, family):

@@ -26,8 +26,8 @@ def test_scores_are_the_textbook_ones():
     assert (score.sef, score.aic, score.bic, score.anderson_darling) == pytest.approx(
         expected, rel=1e-5
     )
-    with pytest.raises(bf.InputError, match="needs posteriors"):
-        ranking.quantiles()
+    with pytest.raises(bf.InputError, match="no average 'stacked'"):
+        ranking.quantiles(average="stacked")
 
 
 def test_families_suit_the_tail_the_data_and_the_variable():
