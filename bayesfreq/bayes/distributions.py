@@ -10,26 +10,76 @@ from pymc.distributions.dist_math import check_icdf_parameters, check_icdf_value
 from pymc.distributions.distribution import _support_point
 from pymc.distributions.shape_utils import rv_size_is_none
 from pymc.logprob.abstract import _icdf, _logccdf, _logcdf, _logprob
+from pytensor.compile import optdb
+from pytensor.graph import Apply, node_rewriter
+from pytensor.graph.rewriting.basic import in2out
+from pytensor.raise_op import CheckAndRaise
 from pytensor.tensor.random.op import RandomVariable
 
-from bayesfreq.bayes.tensor_ops import TENSOR, double
+from bayesfreq.bayes.tensor_ops import TENSOR, TensorGenerator, double
 from bayesfreq.families import FAMILIES, Family
-from bayesfreq.families.ops import Array
+from bayesfreq.families.ops import NUMPY, Array, Function, Generator, Ops, Size
 
 
-class FamilyRV(RandomVariable):
+class FormulaRV(RandomVariable):
+    """A random variable whose draws are one formula, for NumPy and for Numba's compiled graphs.
+
+    If a draw is a vector, it is as long as the first parameter.
+    """
+
+    def draw(self, xp: Ops, rng: Generator, shape: Size, *parameters: Array) -> Array:
+        raise NotImplementedError
+
+    def valid(self, *parameters: Array) -> Array:
+        """Where there is a distribution to draw from."""
+        raise NotImplementedError
+
+    @property
+    def refusal(self) -> str:
+        return f"The {self.name} parameters are out of range."
+
+    def shape(self, size: Size | None, parameters: Sequence[Array], broadcast: Function) -> Size:
+        if size is None:
+            cores = zip(parameters, self.ndims_params, strict=True)
+            size = broadcast(*(own[(..., *[0] * ndim)] for own, ndim in cores))[0].shape
+        return (*size, *[parameters[0].shape[-1] for _ in range(self.ndim_supp)])
+
+    def rng_fn(self, rng: np.random.Generator, *args: Array) -> Array:
+        parameters, size = [np.asarray(own) for own in args[:-1]], args[-1]
+        if not np.all(self.valid(*parameters)):
+            raise ValueError(self.refusal)
+        shape = self.shape(size, parameters, np.broadcast_arrays)
+        return np.asarray(self.draw(NUMPY, rng, shape, *parameters))
+
+
+@node_rewriter([FormulaRV])
+def _draws_as_graph(fgraph: object, node: Apply) -> list[Array]:
+    """Numba cannot compile `rng_fn`, so it is given the formula in PyTensor's own operations."""
+    op, (state, size, *parameters) = node.op, node.inputs
+    rng = TensorGenerator(state)
+    shape = op.shape(None if rv_size_is_none(size) else size, parameters, pt.broadcast_arrays)
+    draws = op.draw(TENSOR, rng, shape, *parameters)
+    draws = CheckAndRaise(ValueError, op.refusal)(draws, pt.all(op.valid(*parameters)))
+    old = node.outputs[1]
+    return [rng.state, pt.specify_shape(draws.astype(old.dtype), old.type.shape)]
+
+
+# After the graphs inside Censored and its like are inlined, and before any are simplified.
+optdb.register("bayesfreq_draws_as_graph", in2out(_draws_as_graph), "numba", position=0.05)
+
+
+class FamilyRV(FormulaRV):
     """The random variable of the family whose name it bears."""
 
     @property
     def family(self) -> Family:
         return FAMILIES[self.name]
 
-    def rng_fn(self, rng: np.random.Generator, *args: Array) -> Array:
-        *theta, size = args
-        if not np.all(self.family.valid(*theta)):
-            raise ValueError(f"The {self.name} parameters are out of range.")
-        shape = np.broadcast_shapes(*map(np.shape, theta)) if size is None else tuple(size)
-        return np.asarray(self.family.random(rng, shape, *theta))
+    def draw(self, xp: Ops, rng: Generator, shape: Size, *parameters: Array) -> Array:
+        return self.family.random(rng, shape, *parameters, xp=xp)
+
+    def valid(self, *parameters: Array) -> Array:
+        return self.family.valid(*parameters)
 
 
 class PositiveFamilyRV(FamilyRV):

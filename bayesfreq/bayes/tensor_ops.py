@@ -5,6 +5,8 @@ import pytensor
 import pytensor.tensor as pt
 from pytensor.gradient import disconnected_grad
 from pytensor.scan.utils import until
+from pytensor.tensor.random import basic as variates
+from pytensor.tensor.random.op import RandomVariable
 
 from bayesfreq.families.ops import (
     SOLVER_STEPS,
@@ -12,6 +14,7 @@ from bayesfreq.families.ops import (
     Array,
     Function,
     Ops,
+    Size,
     newton_step,
     polynomial,
 )
@@ -115,11 +118,32 @@ def _solve(function: Function, lower: Array, upper: Array, start: Array, *args: 
     return root - residual / disconnected_grad(slope)
 
 
+class TensorGenerator:
+    """NumPy's generator as a graph. `state` is what the draws so far leave of the first one."""
+
+    def __init__(self, state: Array) -> None:
+        self.state = state
+
+    def _draw(self, variate: RandomVariable, size: Size, *parameters: float) -> Array:
+        self.state, draws = variate.make_node(self.state, size, *map(double, parameters)).outputs
+        return draws
+
+    def random(self, size: Size) -> Array:
+        return self.uniform(0.0, 1.0, size)
+
+    def uniform(self, low: float, high: float, size: Size) -> Array:
+        return self._draw(variates.UniformRV(dtype="float64"), size, low, high)
+
+    def standard_exponential(self, size: Size) -> Array:
+        return self._draw(variates.ExponentialRV(dtype="float64"), size, 1.0)
+
+
 TENSOR = Ops(
     exp=_doubled(pt.exp),
     log=_doubled(pt.log),
     log1p=_doubled(pt.log1p),
     sqrt=_doubled(pt.sqrt),
+    sin=_doubled(pt.sin),
     where=lambda condition, first, second: pt.switch(
         np.bool_(condition) if isinstance(condition, bool) else condition,
         double(first),

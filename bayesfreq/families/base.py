@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayesfreq.families.ops import NUMPY, Array, Ops
+from bayesfreq.families.ops import NUMPY, Array, Generator, Ops, Size
 
 Pair = tuple[Array, Array]
 
@@ -113,8 +113,8 @@ class Family(ABC):
         """The value that is not exceeded with this probability."""
         return self.invert(xp, xp.log(probability), xp.log1p(-probability), *theta)
 
-    def random(self, rng: np.random.Generator, size: tuple[int, ...], *theta: Array) -> Array:
-        return self.quantile(np.maximum(rng.random(size), 2.0**-54), *theta)
+    def random(self, rng: Generator, size: Size, *theta: Array, xp: Ops = NUMPY) -> Array:
+        return self.quantile(xp.maximum(rng.random(size), 2.0**-54), *theta, xp=xp)
 
 
 def outside(xp: Ops, beyond: Array, above: Array, tails: Pair) -> Pair:

@@ -11,8 +11,7 @@ from functools import reduce
 
 import numpy as np
 
-from bayesfreq.arrays import Floats
-from bayesfreq.families.ops import NUMPY, Array, Ops, bisect, polynomial
+from bayesfreq.families.ops import NUMPY, Array, Generator, Ops, Size, polynomial
 
 MAX_STATIONS = 10
 Stations = Sequence[Array]
@@ -37,7 +36,7 @@ class Dependence(ABC):
         """log P(Y ≤ y) for one more station, given the others' variates."""
 
     @abstractmethod
-    def random(self, rng: np.random.Generator, size: tuple[int, ...], association: Array) -> Floats:
+    def random(self, rng: Generator, size: Size, association: Array, xp: Ops = NUMPY) -> Array:
         """Exact draws of y, with stations on the last axis of `size`."""
 
     @abstractmethod
@@ -49,12 +48,12 @@ class Dependence(ABC):
         """The association for any real number, reaching independence smoothly at zero, for ML."""
 
 
-def shared_gumbel(rng: np.random.Generator, size: tuple[int, ...], index: Array) -> Floats:
+def shared_gumbel(rng: Generator, size: Size, index: Array, xp: Ops = NUMPY) -> Array:
     """What logistic stations share: index·ln of a positive stable variate, by Kanter's formula."""
     angle, wait = rng.uniform(1e-12, np.pi, size), rng.standard_exponential(size)
-    rest = np.maximum(1 - index, 1e-300)
-    common = index * np.log(np.sin(index * angle)) - np.log(np.sin(angle))
-    return common + rest * (np.log(np.sin(rest * angle)) - np.log(wait))
+    rest = xp.maximum(1 - index, 1e-300)
+    common = index * xp.log(xp.sin(index * angle)) - xp.log(xp.sin(angle))
+    return common + rest * (xp.log(xp.sin(rest * angle)) - xp.log(wait))
 
 
 def _log_sum(xp: Ops, y: Stations, measured: Stations, m: Array) -> Array:
@@ -106,10 +105,10 @@ class _Logistic(Dependence):
         kernels = [self._kernel(NUMPY, log_sum, count, m, count) for log_sum in (both, without)]
         return np.where(y > -np.inf, kernels[0] - kernels[1], -np.inf)
 
-    def random(self, rng: np.random.Generator, size: tuple[int, ...], association: Array) -> Floats:
+    def random(self, rng: Generator, size: Size, association: Array, xp: Ops = NUMPY) -> Array:
         index = 1 / association
-        common = shared_gumbel(rng, (*size[:-1], 1), index)
-        return common - index * np.log(rng.standard_exponential(size))
+        common = shared_gumbel(rng, (*size[:-1], 1), index, xp)
+        return common - index * xp.log(rng.standard_exponential(size))
 
     def from_share(self, share: Array) -> Array:
         return 1 / share
@@ -137,11 +136,20 @@ class _Mixed(Dependence):
         slope = 1 - association * (t / (t + other)) ** 2
         return np.log(slope) + other - self.exponent([other, t], association)
 
-    def random(self, rng: np.random.Generator, size: tuple[int, ...], association: Array) -> Floats:
-        one = (*size[:-1], 1)
-        first, target = rng.gumbel(size=one), -rng.standard_exponential(one)
-        second = bisect(lambda y: self.conditional(y, [first], association) - target, -6.0, 45.0)
-        return np.concatenate([first, second], axis=-1)
+    def random(self, rng: Generator, size: Size, association: Array, xp: Ops = NUMPY) -> Array:
+        """Given t₁, the chance that t₂ > t is (1 − a·s²)·exp(−t + a·t₁·s), with s = t/(t + t₁).
+
+        Each factor is a survival function with an inverse, so t₂ is the less of two draws.
+        """
+        a, one = association, (*size[:-1], 1)
+        first, wait = rng.standard_exponential(one), rng.standard_exponential(one)
+        root = xp.sqrt(1 - rng.random(one))
+        room = xp.sqrt(a) - root
+        by_slope = xp.where(room > 0, first * root / xp.where(room > 0, room, 1.0), np.inf)
+        half = (wait - (1 - a) * first) / 2
+        far = abs(half) + xp.sqrt(half * half + wait * first)
+        by_exponent = xp.where(half > 0, far, wait * first / far)
+        return -xp.log(xp.where(np.array([True, False]), first, xp.minimum(by_slope, by_exponent)))
 
     def from_share(self, share: Array) -> Array:
         return share

@@ -7,13 +7,14 @@ would spoil PyTensor's gradient.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from scipy import special
 
 Array: TypeAlias = Any  # a float, a NumPy array or a PyTensor variable
 Function: TypeAlias = Callable[..., Array]
+Size: TypeAlias = tuple[Array, ...]
 
 SOLVER_STEPS = 100
 SOLVER_TOLERANCE = 1e-9  # of the last Newton step but one, so the root is good to rounding
@@ -27,6 +28,7 @@ class Ops:
     log: Function
     log1p: Function
     sqrt: Function
+    sin: Function
     where: Function
     maximum: Function
     minimum: Function
@@ -43,6 +45,16 @@ class Ops:
     gamma_tails: Function  # (a, x) → logs of the lower and upper regularised incomplete gamma
     gamma_invert: Function  # (a, log lower, log upper) → x
     solve: Function  # (f, lower, upper, start, *args) → the root; see `newton_step`
+
+
+class Generator(Protocol):
+    """What formulas use of NumPy's random generator. `bayes.tensor_ops` has one for PyTensor."""
+
+    def random(self, size: Size, /) -> Array: ...
+
+    def uniform(self, low: float, high: float, size: Size, /) -> Array: ...
+
+    def standard_exponential(self, size: Size, /) -> Array: ...
 
 
 def newton_step(
@@ -125,6 +137,7 @@ NUMPY = Ops(
     log=np.log,
     log1p=np.log1p,
     sqrt=np.sqrt,
+    sin=np.sin,
     where=np.where,
     maximum=np.maximum,
     minimum=np.minimum,

@@ -9,26 +9,32 @@ from pymc.distributions.dist_math import check_parameters
 from pymc.distributions.distribution import _support_point
 from pymc.distributions.shape_utils import rv_size_is_none
 from pymc.logprob.abstract import _logprob
-from pytensor.tensor.random.op import RandomVariable
 
+from bayesfreq.bayes.distributions import FormulaRV
 from bayesfreq.bayes.tensor_ops import TENSOR, double
 from bayesfreq.families.dependence import DEPENDENCES, MAX_STATIONS
-from bayesfreq.families.ops import NUMPY, Array
+from bayesfreq.families.ops import Array, Generator, Ops, Size
 from bayesfreq.joint.likelihood import joint_terms
 
 _SIGNATURE = "(d),(d),(d),(),()->(d)"
 
 
-class JointRV(RandomVariable):
+class JointRV(FormulaRV):
     """Named for its dependence. The inputs are loc, scale, xi, the association, and ±1."""
 
-    def rng_fn(self, rng: np.random.Generator, *args: Array) -> Array:
-        loc, scale, xi, association, sign, size = args
-        association, sign = np.asarray(association)[..., None], np.asarray(sign)[..., None]
-        shape = np.broadcast_shapes(*map(np.shape, (loc, scale, xi, association)))
-        shape = shape if size is None else (*size, shape[-1])
-        y = DEPENDENCES[self.name].random(rng, shape, association)
-        return loc + sign * scale * NUMPY.expm1_over(xi, y)
+    @property
+    def _print_name(self) -> tuple[str, str]:
+        return (title := self.name.capitalize()), rf"\operatorname{{{title}}}"
+
+    def draw(self, xp: Ops, rng: Generator, shape: Size, *parameters: Array) -> Array:
+        loc, scale, xi, association, sign = parameters
+        y = DEPENDENCES[self.name].random(rng, shape, association[..., None], xp)
+        return loc + sign[..., None] * scale * xp.expm1_over(xi, y)
+
+    def valid(self, *parameters: Array) -> Array:
+        scale, association, dependence = parameters[1], parameters[3], DEPENDENCES[self.name]
+        within = (association >= dependence.independent) & (association <= dependence.strongest)
+        return (scale > 0) & within[..., None]
 
 
 @_logprob.register(JointRV)
@@ -47,8 +53,7 @@ def _joint_logp(
         association,
         sign,
     )
-    within = association >= dependence.independent, association <= dependence.strongest
-    return check_parameters(terms, scale > 0, *within, msg="scale > 0, association in range")
+    return check_parameters(terms, op.valid(*inputs), msg="scale > 0, association in range")
 
 
 @_support_point.register(JointRV)
