@@ -5,89 +5,117 @@ from dataclasses import replace
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+from pymc.distributions.shape_utils import rv_size_is_none
 from pymc.logprob.transforms import Transform
+from pytensor.raise_op import CheckAndRaise
 
-from bayesfreq.arrays import Floats
+from bayesfreq.arrays import Bools, Floats
 from bayesfreq.bayes.distributions import BY_FAMILY
 from bayesfreq.bayes.fit import Problem
 from bayesfreq.bayes.tensor_ops import TENSOR, double
 from bayesfreq.errors import InputError
 from bayesfreq.families.ops import Array, stacked
-from bayesfreq.likelihood.structure import Vector
+from bayesfreq.likelihood.standardised import Likelihood
+from bayesfreq.likelihood.structure import Data, Vector
+
+
+def as_tensors(data: Data) -> Data:
+    return {name: double(value) for name, value in data.items()}
 
 
 class Anchored(Transform):
-    """Lets any PyMC sampler move in the coordinates that keep every observation in the support."""
+    """Lets any PyMC sampler move in the coordinates that keep every observation in the support.
+
+    It acts on the `free` values alone. Of the others, those that the problem does not hold are 0.
+    """
 
     name, ndim_supp = "anchored", 1
 
-    def __init__(self, problem: Problem) -> None:
-        self.formula, self.pinned = problem.formula, int(problem.formula.structure.pinned)
-        self.data = {name: double(value) for name, value in problem.data.items()}
+    def __init__(self, problem: Problem, free: Bools) -> None:
+        self.formula, self.free = problem.formula, free
+        self.data = as_tensors(problem.data)
 
     def _split(self, value: Array) -> Vector:
-        count = self.formula.structure.size - self.pinned
-        return [double(0.0)] * self.pinned + [value[..., j] for j in range(count)]
+        parts = (value[..., j] for j in range(self.free.sum()))
+        return [next(parts) if moves else double(0.0) for moves in self.free]
+
+    def _joined(self, vector: Vector) -> Array:
+        return pt.stack([vector[j] for j in np.flatnonzero(self.free)], axis=-1)
 
     def working(self, value: Array) -> Vector:
         """All the working values, from the free ones."""
-        if not self.pinned:
-            return self._split(value)
-        plain = replace(self.formula.structure, anchored=False)
-        return plain.working(TENSOR, self._split(value), self.data)[0]
+        structure, parts = self.formula.structure, self._split(value)
+        if not structure.pinned:
+            return [self.data.get(f"held_{j}", part) for j, part in enumerate(parts)]
+        return replace(structure, anchored=False).working(TENSOR, parts, self.data)[0]
 
     def forward(self, value: Array, *inputs: Array) -> Array:
-        coordinates = self.formula.coordinates(TENSOR, self.working(value), self.data)
-        return pt.stack(list(coordinates[self.pinned :]), axis=-1)
+        return self._joined(self.formula.coordinates(TENSOR, self.working(value), self.data))
 
     def backward(self, value: Array, *inputs: Array) -> Array:
-        working, _ = self.formula.working(TENSOR, self._split(value), self.data)
-        return pt.stack(list(working[self.pinned :]), axis=-1)
+        return self._joined(self.formula.working(TENSOR, self._split(value), self.data)[0])
 
     def log_jac_det(self, value: Array, *inputs: Array) -> Array:
         return double(self.formula.working(TENSOR, self._split(value), self.data)[1])
 
 
-def _working_variable(problem: Problem, anchored: Anchored) -> Array:
-    free = np.flatnonzero(problem.likelihood.free)
+_ONLY_DEFAULT = CheckAndRaise(
+    InputError,
+    "Only the default prior of a record without zeros or peaks can be drawn from. For another, "
+    "write the model with bayesfreq.distributions.",
+)
+
+
+def working_variable(name: str, problem: Problem, free: Bools, start: Floats) -> Vector:
+    """Add the `free` working values to the model, with their prior; and give all of them.
+
+    `start` is a point in the problem's own coordinates.
+    """
+    anchored = Anchored(problem, free)
     means, weights = (
-        np.array([problem.data[f"{key}_{j}"] for j in free]) for key in ("mean", "weight")
+        np.array([problem.data[f"{key}_{j}"] for j in np.flatnonzero(free)])
+        for key in ("mean", "weight")
     )
+    is_normal = weights.all() and not problem.prior.is_informative
 
-    def random(mode: Floats, rng: np.random.Generator, size: tuple[int, ...] | None) -> Floats:
-        if problem.prior.is_informative or not weights.all():
-            raise InputError(
-                "Only the default prior of a record without zeros or peaks can be drawn from. For "
-                "another, write the model with bayesfreq.distributions."
-            )
-        return rng.normal(means, 1 / weights, (*(() if size is None else size), len(free)))
+    def draws(first: Array, size: Array) -> Array:
+        normals = pm.Normal.dist(
+            shape=means.shape if rv_size_is_none(size) else (*size, len(means))
+        )
+        return means + normals / weights if is_normal else _ONLY_DEFAULT(normals, False)
 
-    return pm.CustomDist(
-        "working",
-        stacked(problem.working(problem.best_start()))[free],
-        logp=lambda value, mode: problem.formula.log_prior(
+    variable = pm.CustomDist(
+        name,
+        stacked(problem.working(start))[free],
+        dist=draws,
+        logp=lambda value, first: problem.formula.log_prior(
             TENSOR, anchored.working(value), anchored.data
         ),
-        random=random,
-        support_point=lambda rv, size, mode: mode,
+        support_point=lambda rv, size, first: first,
         signature="(k)->(k)",
         transform=anchored,
     )
+    return anchored.working(variable)
+
+
+def observed_values(likelihood: Likelihood, values: Floats) -> Floats:
+    """The exact `values`, with ties at the ends moved apart as the likelihood has them."""
+    data = likelihood.data
+    shift = 0 if likelihood.model.family.positive else data["shift"]
+    spread = data["exact"] * data["factor"] + shift
+    return np.where(np.abs(spread - values) < 1e-8 * data["factor"], values, spread)
 
 
 def pymc_model(problem: Problem, values: Floats) -> pm.Model:
     """`values` are the exact ones that the family describes."""
-    likelihood, anchored = problem.likelihood, Anchored(problem)
-    structure, family, data = likelihood.structure, likelihood.model.family, anchored.data
-    spread = likelihood.data["exact"] * likelihood.data["factor"] + (
-        0 if family.positive else likelihood.data["shift"]
-    )
-    observed = np.where(np.abs(spread - values) < 1e-8 * likelihood.data["factor"], values, spread)
+    likelihood, data = problem.likelihood, as_tensors(problem.data)
+    structure, family = likelihood.structure, likelihood.model.family
+    fixed, observed = likelihood.model.fixed, observed_values(likelihood, values)
     with pm.Model() as model:
-        working = anchored.working(_working_variable(problem, anchored))
+        working = working_variable("working", problem, likelihood.free, problem.best_start())
         parameters = structure.parameters(TENSOR, working, data)
         named = [
-            pm.Deterministic(name, x)
+            pm.Deterministic(name, double(fixed[name]) if name in fixed else x)
             for name, x in zip(likelihood.model.names, parameters, strict=True)
         ]
         if likelihood.model.centres:
