@@ -96,11 +96,10 @@ def fit_joint(
     ('VET111', {'n1': 0, 'n2': 10, 'n3': 20, 'n4': 0, 'n5': 0})
     """
     settings = settings_from(options)
-    given = [distribution] if isinstance(distribution, str) else list(distribution or ())
     stations = gathered(records, settings)
     result = joint_analysis(
         list(readable(stations).values()),
-        given,
+        listed(distribution),
         method_names(method, JOINT_METHODS),
         settings,
         association,
@@ -109,6 +108,11 @@ def fit_joint(
     result = replace(result, warnings=(*unread(stations), *result.warnings))
     warn(result.warnings)
     return result
+
+
+def listed(distribution: Names | None) -> list[str]:
+    """With its repeats, since each is one station's margin."""
+    return [distribution] if isinstance(distribution, str) else list(distribution or ())
 
 
 def of_study(study: Study) -> Outcome[JointAnalysis]:
@@ -161,22 +165,22 @@ def _check_together(records: Sequence[Record]) -> None:
     check_linked(network)
 
 
-def _unused(group: Group, fit: JointFit) -> list[Message]:
-    """What was asked for, and has nothing to act on in this model."""
+def unused_by_group(group: Group, associations: Sequence[str]) -> list[Message]:
+    """What was asked for, and has nothing to act on in a model with these associations."""
     warnings = []
     if "xi" in group.settings.prior.parameters and not any(
-        margin.model.family.shapes for margin in fit.margins
+        get_family(margin).shapes for margin in group.margins
     ):
         warnings.append(
             say("prior_on_xi_not_used", "The prior on xi was not used: every margin is a Gumbel.")
         )
-    if group.by_block and len(fit.association) == 1:
+    if group.by_block and len(associations) == 1:
         warnings.append(
             say(
                 "blocks_not_used",
                 "The association by blocks was not used: the shared years make only one block, so "
                 "{name} is the one association.",
-                name=next(iter(fit.association)),
+                name=associations[0],
             )
         )
     return warnings
@@ -220,6 +224,25 @@ def _candidates(group: Group, methods: Sequence[str]) -> list[tuple[Candidate, G
     )
 
 
+def grouped(
+    records: Sequence[Record],
+    distributions: Sequence[str],
+    methods: Sequence[str],
+    settings: Settings,
+    association: str,
+    dependence: str,
+) -> tuple[Group, list[Candidate], list[Message]]:
+    """The checked stations with their margins; the margins that were tried, and any cautions."""
+    by_block, dependence = (
+        ASSOCIATION.checked(association) == "blocks",
+        DEPENDENCE.checked(dependence),
+    )
+    refuse_unused(settings, "joint model")
+    records, cautions = _prepared(records, settings)
+    group = Group(tuple(records), (), settings, by_block, dependence)
+    return *_with_margins(group, distributions, methods), cautions
+
+
 def joint_analysis(
     records: Sequence[Record],
     distributions: Sequence[str],
@@ -228,15 +251,10 @@ def joint_analysis(
     association: str,
     dependence: str,
 ) -> JointAnalysis:
-    by_block, dependence = (
-        ASSOCIATION.checked(association) == "blocks",
-        DEPENDENCE.checked(dependence),
-    )
-    refuse_unused(settings, "joint model")
-    records, cautions = _prepared(records, settings)
     methods = [method for method in JOINT_METHODS if method in methods or not methods]
-    group = Group(tuple(records), (), settings, by_block, dependence)
-    group, candidates = _with_margins(group, distributions, methods)
+    group, candidates, cautions = grouped(
+        records, distributions, methods, settings, association, dependence
+    )
     found = _fitted(group, methods)
     pairs = fit_pairs(group, methods, found.at_site["ml"], found.estimate)
     expected = expected_covariances(found.estimate)
@@ -267,6 +285,10 @@ def joint_analysis(
     )
 
 
+def is_auto(distributions: Sequence[str]) -> bool:
+    return [name.lower() for name in distributions] == ["auto"]
+
+
 def _with_margins(
     group: Group, distributions: Sequence[str], methods: Sequence[str]
 ) -> tuple[Group, list[Candidate]]:
@@ -275,10 +297,7 @@ def _with_margins(
         raise InputError(
             "The mixed model is for pairs: give two stations, or use the logistic one."
         )
-    auto, tail = (
-        [n.lower() for n in distributions] == ["auto"],
-        group.settings.tail_of(group.records[0]),
-    )
+    auto, tail = is_auto(distributions), group.settings.tail_of(group.records[0])
     group = replace(
         group, margins=margin_names(() if auto else distributions, len(group.records), tail)
     )
@@ -342,7 +361,7 @@ def _covariances(
 
 def _warnings(group: Group, found: _Found, pairs: Pairs) -> Iterator[Message]:
     yield from (warning for fit in found.fits for warning in fit.warnings)
-    yield from _unused(group, found.estimate)
+    yield from unused_by_group(group, list(found.estimate.association))
     for fit in found.fits:
         for margin in fit.margins:
             label = f"{margin.station}, {fit.name}"

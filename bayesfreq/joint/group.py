@@ -10,7 +10,7 @@ from bayesfreq.bayes.posterior import Regional
 from bayesfreq.errors import FitError, InputError
 from bayesfreq.families import get_family
 from bayesfreq.joint.fit import JointFit, reordered
-from bayesfreq.joint.likelihood import MARGINS, join
+from bayesfreq.joint.likelihood import MARGINS, JointLikelihood, join
 from bayesfreq.joint.maximum import fit_joint_ml
 from bayesfreq.joint.posterior import fit_joint_bayes
 from bayesfreq.likelihood.model import specify
@@ -76,9 +76,8 @@ class Group:
             return error
         return reordered(found, np.argsort(order).tolist())
 
-    def _fit(
-        self, method: str, starts: Sequence[Fit | Failure], regionals: Sequence[Regional]
-    ) -> JointFit:
+    def likelihood(self, method: str) -> JointLikelihood:
+        """As this method sees the records."""
         settings, models = self.settings, []
         for record, name in zip(self.records, self.margins, strict=True):
             tail, signed = settings.tail_of(record), settings.allow_negative
@@ -93,7 +92,12 @@ class Group:
                     )
                 )
         ties = "keep" if method == "ml" else "extreme"
-        likelihood = join(self.records, models, self.dependence, self.by_block, ties)
+        return join(self.records, models, self.dependence, self.by_block, ties)
+
+    def _fit(
+        self, method: str, starts: Sequence[Fit | Failure], regionals: Sequence[Regional]
+    ) -> JointFit:
+        settings, likelihood = self.settings, self.likelihood(method)
         if method == "ml":
             return fit_joint_ml(self.records, likelihood, starts, settings.variants)
         return fit_joint_bayes(

@@ -91,13 +91,18 @@ class JointLikelihood:
         return len(self.network.years)
 
     @property
+    def association_names(self) -> tuple[str, ...]:
+        """One for each of `ASSOCIATION_BLOCKS`, free or not."""
+        symbol = self.dependence.symbol
+        return tuple(f"{symbol}_{own}" if self.by_block else symbol for own in ASSOCIATION_BLOCKS)
+
+    @property
     def names(self) -> tuple[str, ...]:
         """Of the free parameters: `loc1`, `scale1`, `xi1`, `loc2`, …, then the associations."""
-        symbol = self.dependence.symbol
         every = [
             f"{name}{j + 1}" for j in range(len(self.models)) for name in ("loc", "scale", "xi")
         ]
-        every += [f"{symbol}_{block}" if self.by_block else symbol for block in ASSOCIATION_BLOCKS]
+        every += self.association_names
         return tuple(name for name, free in zip(every, self.free, strict=True) if free)
 
     def workings(self, coordinates: Vector) -> list[Vector]:

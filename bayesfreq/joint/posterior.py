@@ -6,6 +6,7 @@ from itertools import zip_longest
 
 import numpy as np
 
+from bayesfreq.arrays import Floats
 from bayesfreq.bayes.diagnostics import health_warnings
 from bayesfreq.bayes.fit import Problem, posterior_fit
 from bayesfreq.bayes.posterior import LogPosterior, Regional, with_prior
@@ -49,6 +50,31 @@ class JointLogPosterior:
         return xp.sum(self.structure.terms(xp, workings, associations, data)) + log_prior
 
 
+def margin_problems(
+    likelihood: JointLikelihood, prior: Prior, regionals: Sequence[Regional] = ()
+) -> list[Problem]:
+    """Each station's own prior. A belief about xi is for the GEV margins alone."""
+    problems = []
+    for margin, model, regional in zip_longest(likelihood.margins, likelihood.models, regionals):
+        kept = {k: v for k, v in prior.parameters.items() if k != "xi" or model.family.shapes}
+        own = replace(prior, parameters=kept)
+        problems.append(Problem(margin, own, regional, *with_prior(margin, own, regional)))
+    return problems
+
+
+@np.errstate(all="ignore")
+def posterior_starts(
+    likelihood: JointLikelihood, problems: Sequence[Problem], estimates: Sequence[Fit | Failure]
+) -> Floats:
+    """Rows of all the coordinates, of which the first is at the `estimates` if it can be."""
+    # Rounding gives the sampler the very same start whatever the units were.
+    starts = np.pad(margin_starts(likelihood, estimates).round(4), ((0, 0), (0, 3)))
+    for j, problem in enumerate(problems):
+        if problem.prior.parameters:  # the classical estimate may be one that the prior rules out
+            starts[:, 3 * j : 3 * j + 3] = problem.best_start()
+    return starts
+
+
 @np.errstate(all="ignore")
 def fit_joint_bayes(
     records: Sequence[Record],
@@ -62,20 +88,12 @@ def fit_joint_bayes(
 
     `regionals` holds a pooled prior for each margin, or none at all.
     """
-    problems = []
-    for margin, model, regional in zip_longest(likelihood.margins, likelihood.models, regionals):
-        kept = {k: v for k, v in prior.parameters.items() if k != "xi" or model.family.shapes}
-        own = replace(prior, parameters=kept)
-        problems.append(Problem(margin, own, regional, *with_prior(margin, own, regional)))
+    problems = margin_problems(likelihood, prior, regionals)
     formula = JointLogPosterior(likelihood.structure, tuple(p.formula for p in problems))
     data = merged(
         likelihood.data, [{k: v for k, v in p.data.items() if k != "exact"} for p in problems]
     )
-    # Rounding gives the sampler the very same start whatever the units were.
-    starts = np.pad(margin_starts(likelihood, estimates).round(4), ((0, 0), (0, 3)))
-    for j, problem in enumerate(problems):
-        if problem.prior.parameters:  # the classical estimate may be one that the prior rules out
-            starts[:, 3 * j : 3 * j + 3] = problem.best_start()
+    starts = posterior_starts(likelihood, problems, estimates)
     label = f"{len(records)}-station {likelihood.dependence.name}"
     found = sample(
         Target(label, formula, data, likelihood.free, likelihood.rows, starts[:2, likelihood.free]),

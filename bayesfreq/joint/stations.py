@@ -1,7 +1,9 @@
 """What the joint and regional analyses ask of a set of stations before they fit anything."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+
+import numpy as np
 
 from bayesfreq.errors import InputError, apart
 from bayesfreq.messages import Message, left_out, say, some
@@ -10,9 +12,30 @@ from bayesfreq.options.spans import DAY, written
 from bayesfreq.readers import ReadOptions, labelled
 from bayesfreq.readers.coerce import as_record, as_records
 from bayesfreq.records.censoring import gauged
+from bayesfreq.records.daily import DailySeries
 from bayesfreq.records.labels.frames import as_labelled
 from bayesfreq.records.record import Record, window_minutes
+from bayesfreq.records.series import TimeSeries
 from bayesfreq.subject.settings import Settings
+
+
+def are_several(given: object, settings: Settings) -> bool:
+    """Whether this is a set of stations, and not one station's values. It may be iterated."""
+    if isinstance(given, Record | DailySeries | TimeSeries):
+        return False
+    if (table := as_labelled(given)) is not None:
+        return len(labelled.load(table, ReadOptions(covariates=settings.covariates))) > 1
+    if isinstance(given, np.ndarray):
+        return given.ndim == 2 and given.shape[1] > 1
+    return isinstance(given, Mapping) or (
+        isinstance(given, Iterable) and any(map(_is_station, given))
+    )
+
+
+def _is_station(item: object) -> bool:
+    if isinstance(item, Record | DailySeries | TimeSeries | Mapping | list | tuple):
+        return True
+    return bool(getattr(item, "shape", ()))
 
 
 def gathered(given: object, settings: Settings) -> dict[str, Record | InputError]:
