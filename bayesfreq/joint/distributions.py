@@ -1,6 +1,7 @@
 """The joint models as PyMC distributions, in which NaN means not measured."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 import pymc as pm
@@ -9,6 +10,8 @@ from pymc.distributions.dist_math import check_parameters
 from pymc.distributions.distribution import _support_point
 from pymc.distributions.shape_utils import rv_size_is_none
 from pymc.logprob.abstract import _logprob
+from pytensor.compile.builders import OpFromGraph
+from pytensor.gradient import disconnected_grad
 
 from bayesfreq.bayes.distributions import FormulaRV
 from bayesfreq.bayes.tensor_ops import TENSOR, double
@@ -37,21 +40,39 @@ class JointRV(FormulaRV):
         return (scale > 0) & within[..., None]
 
 
+@cache
+def _terms(dependence: str, count: int) -> OpFromGraph:
+    """`joint_terms` as one operation on matrices of (year, station), and vectors of years.
+
+    Every variable shares it. Written out for each, with its gaps as constants, the formula takes
+    PyTensor 2 many minutes to simplify.
+    """
+    x, measured, loc, scale, xi = matrices = pt.dmatrices(5)
+    association, sign = pt.dvectors(2)
+    terms = joint_terms(
+        TENSOR,
+        DEPENDENCES[dependence],
+        [x[:, j] for j in range(count)],
+        [disconnected_grad(measured[:, j]) for j in range(count)],
+        [(loc[:, j], scale[:, j], xi[:, j]) for j in range(count)],
+        association,
+        disconnected_grad(sign),
+    )
+    return OpFromGraph([*matrices, association, sign], [terms], name=f"{dependence}_terms")
+
+
 @_logprob.register(JointRV)
 def _joint_logp(
     op: JointRV, values: Sequence[Array], rng: Array, size: Array, *inputs: Array, **_: object
 ) -> Array:
     (loc, scale, xi, association, sign), value = inputs, double(values[0])
-    dependence, stations = DEPENDENCES[op.name], range(loc.type.shape[-1])
-    measured = ~pt.isnan(value)
-    terms = joint_terms(
-        TENSOR,
-        dependence,
-        [pt.switch(measured[..., j], value[..., j], 0.0) for j in stations],
-        [double(measured[..., j]) for j in stations],
-        [(loc[..., j], scale[..., j], xi[..., j]) for j in stations],
-        association,
-        sign,
+    measured, count = ~pt.isnan(value), loc.type.shape[-1]
+    given = pt.switch(measured, value, 0.0), double(measured), loc, scale, xi
+    whole = pt.broadcast_arrays(*given, association[..., None], sign[..., None])
+    *matrices, association, sign = (own.reshape((-1, count)) for own in whole)
+    terms = _terms(op.name, count)(*matrices, association[:, 0], sign[:, 0])
+    terms = pt.specify_shape(
+        terms.reshape(whole[0].shape[:-1], ndim=whole[0].ndim - 1), whole[0].type.shape[:-1]
     )
     return check_parameters(terms, op.valid(*inputs), msg="scale > 0, association in range")
 
