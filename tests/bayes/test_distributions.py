@@ -200,3 +200,104 @@ def test_build_model_has_prior_predictive_draws(pm, examples):
         prior = pm.sample_prior_predictive(400, random_seed=1)
     assert float(prior.prior["xi"].std()) == pytest.approx(0.5, rel=0.1)
     assert prior.prior_predictive["observed"].shape == (1, 400, 40)
+
+
+@pytest.mark.parametrize(
+    ("family", "fixed"),
+    [
+        ("gev", {"xi": 0.1}),
+        ("gev", {"scale": 18.0}),
+        ("gev", {"loc": 27.0, "xi": -0.1}),
+        ("gpd", {"loc": 2.0, "xi": -0.3}),
+    ],
+)
+def test_build_model_holds_fixed_parameters(pm, examples, family, fixed):
+    record = bf.read(examples / "ocmulgee.csv", "macon")
+    record = bf.Record(np.unique(record.values))  # a tie at either end would be moved apart
+    model, names = bf.build_model(record, family, fixed=fixed), ["loc", "scale", "xi"]
+    outputs = model.replace_rvs_by_values([*(model[name] for name in names), model.logp()])
+    function, free = evaluate(model.value_vars, outputs), [name not in fixed for name in names]
+
+    def independent(point):
+        loc, scale, xi, _ = function(point)
+        assert fixed.items() <= {"loc": float(loc), "scale": float(scale), "xi": float(xi)}.items()
+        oracle = stats.genextreme(-xi) if family == "gev" else stats.genpareto(xi)
+        total = (oracle.logpdf((record.values - loc) / scale) - np.log(scale)).sum()
+        steps = 1e-6 * np.eye(len(point))
+        jacobian = [np.subtract(function(point + h), function(point - h))[:3][free] for h in steps]
+        return (
+            total + np.linalg.slogdet(jacobian)[1] - np.log(scale) + stats.norm.logpdf(xi, 0, 0.5)
+        )
+
+    (start,) = model.initial_point().values()
+    moved = start + np.array([0.2, 0.1])[: len(start)]
+    assert function(moved)[-1] - function(start)[-1] == pytest.approx(
+        independent(moved) - independent(start), abs=2e-3
+    )
+
+
+def numba_graph(pm, outputs):
+    """The draws as Numba is given them, but interpreted."""
+    from pytensor.compile.mode import Mode
+    from pytensor.graph.rewriting.db import RewriteDatabaseQuery
+
+    from bayesfreq.bayes.distributions import FormulaRV
+
+    query = RewriteDatabaseQuery(include=["bayesfreq_draws_as_graph"])
+    function = pm.compile([], outputs, random_seed=3, mode=Mode("py", query))
+    assert not any(isinstance(node.op, FormulaRV) for node in function.maker.fgraph.apply_nodes)
+    return np.errstate(all="ignore")(function)
+
+
+@pytest.mark.parametrize("name", ["gev", "pearson3", "lognormal", "sqrt_etmax"])
+def test_numbas_draws_have_the_distribution(pm, name):
+    make, (theta, *_) = oracles.FAMILIES[name]
+    draws = numba_graph(pm, distribution(name).dist(*theta, size=300))()
+    assert stats.kstest(np.exp(make(*theta).logcdf(draws)), "uniform").pvalue > 0.01
+
+
+@pytest.mark.parametrize("size", [None, (4, 2)])
+def test_numbas_draws_are_numpys_in_any_shape(pm, size):
+    own = bf.distributions
+    for variable, stations in (
+        (own.GEV.dist([1, 50], 2, 0.1, size=size), ()),
+        (own.MultivariateLogistic.dist([1, 5, 9], 2, 0.1, [1, 3], tail="lower", size=size), (3,)),
+        (own.BivariateMixed.dist([[1, 5], [7, 9]], 2, 0.1, 0.7, size=size), (2,)),
+    ):
+        function = numba_graph(pm, variable)
+        draws = np.array([function(), function()])
+        assert draws.shape == (2, *(size or (2,)), *stations)
+        np.testing.assert_allclose(draws, pm.draw(variable, 2, random_seed=3), rtol=1e-9)
+
+
+@pytest.mark.parametrize("a", [0.0, 0.6, 1.0])
+def test_the_mixed_models_draws_have_its_distribution_function(pm, a):
+    draws = pm.draw(bf.distributions.BivariateMixed.dist(0, 1, 0, a, size=100_000), random_seed=1)
+    points = np.array([[-1, -1], [0, 0], [0, 2], [2, -0.5], [2, 2], [30, 0.5]])
+    t, u = np.exp(-points.T)
+    found = (draws[:, None] <= points).all(axis=-1).mean(axis=0)
+    np.testing.assert_allclose(found, np.exp(-t - u + a * t * u / (t + u)), atol=0.005)
+
+
+def test_what_cannot_be_drawn_from_is_refused(pm):
+    for variable in (
+        bf.distributions.GEV.dist(0, -1, 0),
+        bf.distributions.MultivariateLogistic.dist([0, 0], 1, 0, 0.5),
+    ):
+        for draw in (numba_graph(pm, variable), variable.eval):
+            with pytest.raises(ValueError, match="out of range"):
+                draw()
+    model = bf.build_model([3.0, 5, 4, 9, 6, 12], prior="martins-stedinger")
+    with pytest.raises(bf.InputError, match="Only the default prior"):
+        pm.draw(model["xi"])
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error:Numba will use object mode")
+def test_numba_compiles_the_draws_of_a_model(pm):
+    model = bf.build_model([3.0, 5, 4, 9, 6, 12], "gumbel")
+    loc, scale, values = pm.draw(
+        [model[name] for name in ("loc", "scale", "observed")], 100, random_seed=1, mode="NUMBA"
+    )
+    shares = stats.gumbel_r.cdf(values.T, loc, scale)[:, scale > 1e-6]
+    assert stats.kstest(shares.ravel(), "uniform").pvalue > 0.01
