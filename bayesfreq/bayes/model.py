@@ -1,6 +1,7 @@
 """The posterior as a `pm.Model` that users can extend and sample themselves."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pymc as pm
@@ -40,7 +41,7 @@ class Anchored(Transform):
         return [next(parts) if moves else double(0.0) for moves in self.free]
 
     def _joined(self, vector: Vector) -> Array:
-        return pt.stack([vector[j] for j in np.flatnonzero(self.free)], axis=-1)
+        return pt.stack(list(compress(vector, self.free)), axis=-1)
 
     def working(self, value: Array) -> Vector:
         """All the working values, from the free ones."""

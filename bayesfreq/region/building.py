@@ -88,9 +88,10 @@ def build_model(
                 f"The {option.name} is for the joint model. Leave it out, or give several "
                 "stations and no sites."
             )
-    family, *others = [get_family(name).name for name in names(distribution)] or [None]
-    if set(others) - {family}:
+    families = names([get_family(name).name for name in names(distribution)])
+    if len(families) > 1:
         raise InputError("Only the joint model takes several distributions. Give one.")
+    family = next(iter(families), None)
     if not is_region:
         return station_model(record, family, settings)
     with quiet():
