@@ -139,7 +139,7 @@ class _Mixed(Dependence):
     def random(self, rng: Generator, size: Size, association: Array, xp: Ops = NUMPY) -> Array:
         """Given t₁, the chance that t₂ > t is (1 − a·s²)·exp(−t + a·t₁·s), with s = t/(t + t₁).
 
-        Each factor is a survival function with an inverse, so t₂ is the less of two draws.
+        Each factor is a survival function with an inverse, so t₂ is the lesser of two draws.
         """
         a, one = association, (*size[:-1], 1)
         first, wait = rng.standard_exponential(one), rng.standard_exponential(one)

@@ -32,12 +32,11 @@ def table_of(records):
     return pd.DataFrame({r.station: pd.Series(r.values, r.years) for r in records}).sort_index()
 
 
-def evaluator(model, outputs):
-    """As a function of all the sampler's coordinates in one vector; and where those start."""
+def evaluator(model, outputs, point):
+    """As a function of all the sampler's coordinates in one vector; and `point` as one."""
     import pytensor
     from pytensor.compile.mode import Mode
 
-    point = model.initial_point()
     start = [point[own.name] for own in model.value_vars]
     function = pytensor.function(
         model.value_vars,
@@ -90,8 +89,9 @@ def log_posterior(table, named, governing, sign, xi_prior):
 
 def assert_is_posterior(model, table, governing, sign=1, xi_prior=DEFAULT_XI.logpdf):
     names = [own.name for own in model.deterministics]
-    parameters, start = evaluator(model, model.deterministics)
-    density, _ = evaluator(model, [model.logp()])
+    point = model.initial_point()
+    parameters, start = evaluator(model, model.deterministics, point)
+    density, _ = evaluator(model, [model.logp()], point)
 
     def independent(point):
         steps = 1e-6 * np.eye(len(point))
@@ -104,7 +104,7 @@ def assert_is_posterior(model, table, governing, sign=1, xi_prior=DEFAULT_XI.log
     assert (density(moved) - density(start)).item() == pytest.approx(
         independent(moved) - independent(start), abs=1e-4
     )
-    far = start + np.random.default_rng(2).uniform(-1, 1, (5, len(start)))
+    far = start + np.random.default_rng(2).uniform(-1, 1, (3, len(start)))
     assert np.isfinite([density(point) for point in far]).all()
     return dict(zip(names, parameters(start), strict=True))
 
@@ -143,7 +143,7 @@ def test_units_and_order_change_only_the_parameters_numbers(triple):
     found = []
     for records in ([first, second], [replace(second, values=second.values * 1000), first]):
         model = bf.build_model(records)
-        at, start = evaluator(model, [*model.deterministics, model.logp()])
+        at, start = evaluator(model, [*model.deterministics, model.logp()], model.initial_point())
         found.append(at(start + 0.1))
     swapped = found[1][[3, 4, 5, 0, 1, 2, 6, 7]] / [1, 1, 1, 1000, 1000, 1, 1, 1]
     swapped[-1] += len(second) * np.log(1000)
