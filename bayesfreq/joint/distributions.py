@@ -1,6 +1,7 @@
 """The joint models as PyMC distributions, in which NaN means not measured."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 import pymc as pm
@@ -9,26 +10,55 @@ from pymc.distributions.dist_math import check_parameters
 from pymc.distributions.distribution import _support_point
 from pymc.distributions.shape_utils import rv_size_is_none
 from pymc.logprob.abstract import _logprob
-from pytensor.tensor.random.op import RandomVariable
+from pytensor.compile.builders import OpFromGraph
+from pytensor.gradient import disconnected_grad
 
+from bayesfreq.bayes.distributions import FormulaRV
 from bayesfreq.bayes.tensor_ops import TENSOR, double
 from bayesfreq.families.dependence import DEPENDENCES, MAX_STATIONS
-from bayesfreq.families.ops import NUMPY, Array
+from bayesfreq.families.ops import Array, Generator, Ops, Size
 from bayesfreq.joint.likelihood import joint_terms
 
 _SIGNATURE = "(d),(d),(d),(),()->(d)"
 
 
-class JointRV(RandomVariable):
+class JointRV(FormulaRV):
     """Named for its dependence. The inputs are loc, scale, xi, the association, and ±1."""
 
-    def rng_fn(self, rng: np.random.Generator, *args: Array) -> Array:
-        loc, scale, xi, association, sign, size = args
-        association, sign = np.asarray(association)[..., None], np.asarray(sign)[..., None]
-        shape = np.broadcast_shapes(*map(np.shape, (loc, scale, xi, association)))
-        shape = shape if size is None else (*size, shape[-1])
-        y = DEPENDENCES[self.name].random(rng, shape, association)
-        return loc + sign * scale * NUMPY.expm1_over(xi, y)
+    @property
+    def _print_name(self) -> tuple[str, str]:
+        return (title := self.name.capitalize()), rf"\operatorname{{{title}}}"
+
+    def draw(self, xp: Ops, rng: Generator, shape: Size, *parameters: Array) -> Array:
+        loc, scale, xi, association, sign = parameters
+        y = DEPENDENCES[self.name].random(rng, shape, association[..., None], xp)
+        return loc + sign[..., None] * scale * xp.expm1_over(xi, y)
+
+    def valid(self, *parameters: Array) -> Array:
+        scale, association, dependence = parameters[1], parameters[3], DEPENDENCES[self.name]
+        within = (association >= dependence.independent) & (association <= dependence.strongest)
+        return (scale > 0) & within[..., None]
+
+
+@cache
+def _terms(dependence: str, count: int) -> OpFromGraph:
+    """`joint_terms` as one operation on matrices of (year, station), and vectors of years.
+
+    Every variable shares it. Written out for each, with its gaps as constants, the formula takes
+    PyTensor 2 many minutes to simplify.
+    """
+    x, measured, loc, scale, xi = matrices = pt.dmatrices(5)
+    association, sign = pt.dvectors(2)
+    terms = joint_terms(
+        TENSOR,
+        DEPENDENCES[dependence],
+        [x[:, j] for j in range(count)],
+        [disconnected_grad(measured[:, j]) for j in range(count)],
+        [(loc[:, j], scale[:, j], xi[:, j]) for j in range(count)],
+        association,
+        disconnected_grad(sign),
+    )
+    return OpFromGraph([*matrices, association, sign], [terms], name=f"{dependence}_terms")
 
 
 @_logprob.register(JointRV)
@@ -36,19 +66,15 @@ def _joint_logp(
     op: JointRV, values: Sequence[Array], rng: Array, size: Array, *inputs: Array, **_: object
 ) -> Array:
     (loc, scale, xi, association, sign), value = inputs, double(values[0])
-    dependence, stations = DEPENDENCES[op.name], range(loc.type.shape[-1])
-    measured = ~pt.isnan(value)
-    terms = joint_terms(
-        TENSOR,
-        dependence,
-        [pt.switch(measured[..., j], value[..., j], 0.0) for j in stations],
-        [double(measured[..., j]) for j in stations],
-        [(loc[..., j], scale[..., j], xi[..., j]) for j in stations],
-        association,
-        sign,
+    measured, count = ~pt.isnan(value), loc.type.shape[-1]
+    given = pt.switch(measured, value, 0.0), double(measured), loc, scale, xi
+    whole = pt.broadcast_arrays(*given, association[..., None], sign[..., None])
+    *matrices, association, sign = (own.reshape((-1, count)) for own in whole)
+    terms = _terms(op.name, count)(*matrices, association[:, 0], sign[:, 0])
+    terms = pt.specify_shape(
+        terms.reshape(whole[0].shape[:-1], ndim=whole[0].ndim - 1), whole[0].type.shape[:-1]
     )
-    within = association >= dependence.independent, association <= dependence.strongest
-    return check_parameters(terms, scale > 0, *within, msg="scale > 0, association in range")
+    return check_parameters(terms, op.valid(*inputs), msg="scale > 0, association in range")
 
 
 @_support_point.register(JointRV)
