@@ -116,9 +116,9 @@ WAKEBY = _Wakeby(
     title="Wakeby",
     parameters=("loc", "alpha", "beta", "gamma", "delta"),
     shapes=(
-        Shape("delta", mean=0.0, sd=0.35, low=-3.0, high=3.0),
+        Shape("delta", mean=0.15, sd=0.5, low=-3.0, high=3.0),
         Shape("ln(beta + delta)", mean=1.6, sd=0.7, low=-3.0, high=5.0),
-        Shape("ln(1 + alpha/gamma)", mean=1.0, sd=1.0, low=-5.0, high=6.0),
+        Shape("ln(1 + alpha/gamma)", mean=1.0, sd=1.3, low=-5.0, high=6.0),
     ),
     aliases=("wak",),
     suits=("upper",),

@@ -53,7 +53,7 @@ WEIBULL3 = _Weibull3(
     name="weibull3",
     title="Weibull 3",
     parameters=("loc", "scale", "exponent"),
-    shapes=(Shape("ln exponent", mean=0.7, sd=0.7, low=-2.0, high=5.0),),
+    shapes=(Shape("ln exponent", mean=0.0, sd=1.2, low=-2.0, high=5.0),),
     aliases=("w3", "wei", "ev3"),
     bounded=True,
     pivot=1.0,
