@@ -67,9 +67,9 @@ DOUBLE_GUMBEL = _DoubleGumbel(
     title="Double Gumbel",
     parameters=("loc1", "scale1", "loc2", "scale2", "p"),
     shapes=(
-        Shape("ln((loc2 − loc1)/scale1)", mean=2.0, sd=0.7, low=-3.0, high=6.0),
+        Shape("ln((loc2 − loc1)/scale1)", mean=2.0, sd=0.8, low=-3.0, high=6.0),
         # A population that shrinks onto one flood has unbounded likelihood: hence the low limit.
-        Shape("ln(scale2/scale1)", mean=1.0, sd=1.0, low=-1.6, high=4.0),
+        Shape("ln(scale2/scale1)", mean=1.2, sd=0.8, low=-1.6, high=4.0),
         Shape("logit p", mean=1.0, sd=0.8, low=-3.0, high=5.0),
     ),
     aliases=("gumbel2", "doble_gumbel", "gumbel_doble", "gumbel_mixta"),
