@@ -198,7 +198,7 @@ def plain(item):
     if isinstance(item, pd.DataFrame | pd.Series):
         return item.to_csv()
     if hasattr(item, "to_series"):
-        return plain(item.to_series())
+        return [plain(item.to_series()), item.units]
     return [repr(item), plain(item.to_frame())] if hasattr(item, "to_frame") else repr(item)
 
 

@@ -51,6 +51,8 @@ class Run(Mapping[str, Any]):
 
     Attributes
     ----------
+    results : mapping
+        The same, as a plain mapping.
     failed : mapping of Message
         Why each station that could not be done was not.
     warnings : tuple of Message
@@ -68,30 +70,30 @@ class Run(Mapping[str, Any]):
     ['calibration']
     """
 
-    _results: Mapping[str, Any]
+    results: Mapping[str, Any]
     failed: Mapping[str, Message]
     warnings: tuple[Message, ...]
     document: Json
     folder: Path | None
 
     def __getitem__(self, name: str) -> Any:
-        if name in self._results:
-            return self._results[name]
+        if name in self.results:
+            return self.results[name]
         if name in self.failed:
             raise KeyError(f"Station {name} failed. {self.failed[name]}")
-        if isinstance(parts := getattr(self._results.get("region"), "stations", None), Mapping):
+        if isinstance(parts := getattr(self.results.get("region"), "stations", None), Mapping):
             with suppress(KeyError):
                 return parts[name]
-        joint = self._results.get("joint")
+        joint = self.results.get("joint")
         if self.document["command"] == "joint" and joint and name in joint.main.stations:
             return joint.main.margins[joint.main.stations.index(name)]
         raise KeyError(f"There is no result named {name!r}. Choose from: {some(self)}.")
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._results)
+        return iter(self.results)
 
     def __len__(self) -> int:
-        return len(self._results)
+        return len(self.results)
 
     def __repr__(self) -> str:
         failed = f"; failed: {some(self.failed, 8)}" * bool(self.failed)
@@ -122,7 +124,7 @@ def run(study: str | PathLike[str] | Mapping[str, Any], **settings: Any) -> Run:
     ----------
     study : str, path or dict
         A study file, or such a file's content. A dict writes no files unless it has `out`.
-    **settings
+    settings : keywords
         Keys of a study file, which take the place of the study's own. None takes one away, so
         `out=None` writes nothing.
 

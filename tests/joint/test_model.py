@@ -9,7 +9,7 @@ from scipy import stats
 
 import bayesfreq as bf
 
-pytestmark = pytest.mark.bayes
+pytestmark = [pytest.mark.bayes, pytest.mark.slow]
 NAMES = [f"{name}_simulated" for name in ("toahayana", "tecusiapa", "los_molinos")]
 DEFAULT_XI = stats.norm(0, 0.5)
 

@@ -215,8 +215,9 @@ def test_workers_need_no_main_guard_keep_to_one_thread_and_may_be_killed(python,
 STUCK = """
 import dataclasses, os, pathlib, sys, threading, time
 from loky.backend import resource_tracker
-from bayesfreq.cli import execute, main
+from bayesfreq.cli import main
 from bayesfreq.station import run
+from bayesfreq.study import running
 
 parent, way = os.getpid(), sys.argv.pop(1)
 
@@ -242,7 +243,7 @@ class Job:
     run = staticmethod(stuck)
 
 run.ComparisonJob = lambda *_: Job()
-execute._SPREAD_FROM = 2 if way == "busy workers" else 99
+running._SPREAD_FROM = 2 if way == "busy workers" else 99
 main()
 """
 

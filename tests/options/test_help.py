@@ -37,7 +37,7 @@ def explained(item):
 def test_a_function_explains_each_argument_and_what_it_returns(name):
     function, arguments = FUNCTIONS[name], set()
     for title, parameter in inspect.signature(function).parameters.items():
-        is_rest = parameter.kind is parameter.VAR_KEYWORD
+        is_rest = typing.get_origin(parameter.annotation) is typing.Unpack
         arguments |= (
             typing.get_args(parameter.annotation)[0].__optional_keys__ if is_rest else {title}
         )
@@ -60,9 +60,10 @@ def test_a_class_explains_each_attribute_with_an_example(name):
 def test_help_gives_a_declarations_default_choices_and_keyword():
     text = " ".join(inspect.getdoc(bf.fit).split())
     assert "draws : int Posterior draws in each of four chains. Default: 1000." in text
-    assert 'interval : {"asymptotic", "profile", "bootstrap"}' in text
+    assert 'information : {"observed", "expected"}' in text
     assert "location : str or list of str Covariates that act on the location" in text
-    assert re.search(r"sampler : [^:]*: importance\.", " ".join(inspect.getdoc(bf.rank).split()))
+    ranks = " ".join(inspect.getdoc(bf.rank).split())
+    assert re.search(r'sampler : {"importance", "nuts"}[^:]*: importance\.', ranks)
 
 
 @pytest.mark.parametrize("command", [*COMMANDS, "run", ""])

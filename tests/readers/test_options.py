@@ -17,6 +17,7 @@ DAILY = pd.Series(np.random.default_rng(1).gamma(2, 9, len(DAYS)).round(1), DAYS
 DAILY["2001-11-20":"2001-11-22"] = 777.5, 1.5, 500.5
 ANNUAL = pd.Series([777.5, 12.5, 30.5], pd.to_datetime(["2001-11-20", "2003-10-02", "2005-11-03"]))
 OPTIONS = {
+    "units": {"units": "dam3"},
     "column": {"column": "other"},
     "covariates": {"covariates": ["other"]},
     "decimal": {"decimal": ","},
@@ -97,7 +98,8 @@ def paths(tmp_path_factory):
 
 def content(record):
     arrays = [record.values, record.years, *record.covariates.values()]
-    return repr([np.array(one).tolist() for one in arrays]), record.tail, record.days, record.peaks
+    labels = record.tail, record.days, record.peaks, record.units
+    return repr([np.array(one).tolist() for one in arrays]), labels
 
 
 def test_every_option_is_tried():
