@@ -78,7 +78,7 @@ def world_like(
 def differences(fit: Fit) -> list[Message]:
     """Warnings of what the simulation cannot do as the fit did."""
     found = []
-    if not _is_at_site(fit):
+    if not is_at_site(fit):
         found.append(
             say(
                 "calibrated_at_site",
@@ -159,12 +159,11 @@ def _before_censoring(fit: Fit) -> Record:
     return fit.record
 
 
-def _is_at_site(fit: Fit) -> bool:
+def is_at_site(fit: Fit) -> bool:
     """Whether the recovered settings give the fit back, which shows that nothing else shaped it."""
-    settings = settings_from(
-        {"seed": fit.settings.get("seed", opt.SEED.default)}, cast(Options, _options_of(fit))
-    )
+    seed = fit.settings.get("seed", opt.SEED.default)
     try:
+        settings = settings_from({"seed": seed}, cast(Options, _options_of(fit)))
         again = fit_one(_before_censoring(fit), fit.model.family, fit.method, settings)
     except InputError:
         return False

@@ -1,8 +1,9 @@
 """The table of `calibrate`."""
 
+from bayesfreq import options as opt
 from bayesfreq.display.blocks import Table, figure, fixed
 from bayesfreq.messages import Json
-from bayesfreq.subject.tables import title_of
+from bayesfreq.subject.tables import fixed_note, title_of
 from bayesfreq.subject.view import View
 
 
@@ -46,4 +47,4 @@ def calibration_table(found: Json, view: View) -> Table:
         truth=figure(found["truth"]),
         share=50 * (1 - view.level),
     )
-    return Table(title, headers, rows, note, 2)
+    return Table(title + fixed_note(view.study[opt.FIXED], view), headers, rows, note, 2)

@@ -24,7 +24,7 @@ _BY_CURVATURE = {kind.name: kind for kind in (Asymptotic, Profile, ModifiedRoot)
 
 @dataclass(frozen=True)
 class Intervals:
-    """By the names that were asked for, in their order."""
+    """By the names that were asked for, in their order, but with any that failed last."""
 
     kinds: dict[str, Uncertainty]
     warnings: list[Message]
@@ -52,7 +52,8 @@ def intervals_of(
         )
     reasons = [kinds[name] for name in asked]
     warnings = [*(own.reason for own in reasons if isinstance(own, NoLimits)), *warnings]
-    return Intervals({name: kinds[name] for name in asked}, list(dict.fromkeys(warnings)))
+    made_first = sorted(asked, key=lambda name: isinstance(kinds[name], NoLimits))
+    return Intervals({name: kinds[name] for name in made_first}, list(dict.fromkeys(warnings)))
 
 
 def _bootstrapped(estimator: Estimator, parameters: Floats) -> Intervals:

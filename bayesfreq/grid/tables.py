@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 
+from bayesfreq import options as opt
 from bayesfreq.display.blocks import Precision, Table, figure, fixed, period_cells, with_units
 from bayesfreq.display.language import Words
 from bayesfreq.grid.document import LIKELY, SHARES
 from bayesfreq.messages import Json
-from bayesfreq.subject.tables import title_of
+from bayesfreq.subject.tables import fixed_note, title_of, with_kind
 from bayesfreq.subject.view import View
 
 
 def status_names(words: Words) -> dict[str, str]:
     return {
-        "ok": words("Fitted"),
+        "ok": words("Fitted, with no doubt"),
         "doubtful": words("Fitted, but doubtful"),
         "no_data": words("No data"),
         "too_short": words("Too few values"),
@@ -50,8 +51,9 @@ def quantile_table(grid: Json, view: View) -> Table:
         name=with_units(grid["variable"], grid["units"]),
         cells=grid["cells"],
         family=title_of(grid["distribution"]),
-        method=words.method(grid["method"]),
+        method=with_kind(words.method(grid["method"]), grid, view),
     )
+    title += fixed_note(view.study[opt.FIXED], view)
     note = words(
         "The spread of the cells' design values, and the median width of their {level} limits.",
         level=view.percent,

@@ -148,7 +148,7 @@ def refuse_unused(settings: Settings, analysis: str) -> None:
         "covariates": settings.covariates,
         "a lower bound": settings.lower_bound is not None,
         "fixed parameters": settings.fixed,
-        "profile or bootstrap limits": settings.variants.intervals != ("asymptotic",),
+        "profile, r* or bootstrap limits": settings.variants.intervals != ("asymptotic",),
         "a prior on anything but xi": settings.prior.quantiles
         or set(settings.prior.parameters) - {"xi"},
     }

@@ -118,6 +118,18 @@ class RegionOutput(_RegionalOutput[Region]):
             *tables.pooling_lines(whole, view),
         ]
 
+    def bearing(self) -> list[Message]:
+        """Of those about one of a station's fits, only the recommended one's."""
+        found = [*self.study_warnings, *self.result.warnings]
+        for name, own in self.result.stations.items():
+            told = [
+                w
+                for w in own.warnings
+                if "fit" not in w.facts or w in own.fit.warnings or w.startswith(own.recommended)
+            ]
+            found += of_station(name, told)
+        return found
+
     def results(self) -> Mapping[str, object]:
         return {**super().results(), **({"validation": self.validation} if self.validation else {})}
 

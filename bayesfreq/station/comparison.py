@@ -197,7 +197,7 @@ class Comparison(Result):
         -------
         tuple of Message
             One for each family that has a posterior. Its facts name the `differing` limits, and
-            the `causes`, largest first: symmetry, prior or estimator.
+            the `causes`, largest first: symmetry, prior, estimator or data.
 
         Examples
         --------

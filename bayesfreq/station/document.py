@@ -118,6 +118,7 @@ def average_entries(summary: Json, best: Json) -> list[Json]:
         "days",
         "duration_min",
         "covariates",
+        "fixed",
         "tail",
         "units",
         "threshold",

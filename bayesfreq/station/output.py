@@ -11,7 +11,6 @@ from bayesfreq.display.page import Answer, Part, Picture, Section
 from bayesfreq.messages import Json, Message, about, left_out, say
 from bayesfreq.results.base import plot_of
 from bayesfreq.results.fit import Fit
-from bayesfreq.results.limits import BEST_FIRST
 from bayesfreq.station import rank_tables, tables
 from bayesfreq.station.comparison import Comparison
 from bayesfreq.station.document import average_entries, comparison_part, ranking_part
@@ -19,8 +18,10 @@ from bayesfreq.station.ranking import Ranking
 from bayesfreq.station.record_output import StationsOutput, of_record
 from bayesfreq.subject.answer import answer_of, method_of
 from bayesfreq.subject.entries import flat_rows
+from bayesfreq.subject.gravity import ROUTINE, gravest_first
 from bayesfreq.subject.output import MOST_PLOTTED, AnyOutput
 from bayesfreq.subject.tables import (
+    best_kind,
     grouped,
     other_kinds,
     parameter_table,
@@ -50,6 +51,12 @@ class Station(Generic[R]):
     def own(self, items: Iterable[Json]) -> list[Json]:
         return [item for item in items if item["label"] == self.label]
 
+    def warnings_on(self, shown: Sequence[Json]) -> list[Message]:
+        """Less those that are only about other entries."""
+        others = {told for entry in self.good for told in entry["warnings"]}
+        others -= {told for entry in shown for told in entry["warnings"]}
+        return [told for told in self.result.warnings if told not in others]
+
     def heading(self, view: View) -> str:
         return tables.record_line(self.label, self.result.record, self.good[0]["tail"], view)
 
@@ -77,8 +84,8 @@ class FitsOutput(StationsOutput[R]):
     def card(self, station: Station[R]) -> Answer: ...
 
     @abstractmethod
-    def answering(self, station: Station[R]) -> list[Json]:
-        """The entries whose values are on its `card`."""
+    def answering(self, station: Station[R], *, on_card: bool) -> list[Json]:
+        """The entries whose values are on its `card`, or else in the `summary`."""
 
     def duration_plots(self) -> list[Picture]:
         return []
@@ -112,16 +119,13 @@ class FitsOutput(StationsOutput[R]):
 
     def bearing(self) -> list[Message]:
         found = [left_out(name, reason) for name, reason in self.outcome.failed.items()]
-        answering: set[str | None] = {None}
+        names: set[str | None] = {None}
         for station in (station for station in self._stations() if station.good):
-            answering |= {f"{e['distribution']}/{e['method']}" for e in self.answering(station)}
-            others = {told for entry in station.good for told in entry["warnings"]}
-            others -= {told for entry in self.answering(station) for told in entry["warnings"]}
-            own = (told for told in station.result.warnings if told not in others)
-            found += of_record(
-                None if self.is_single else station.label, station.result.record, own
-            )
-        return [*(w for w in self.study_warnings if w.facts.get("fit") in answering), *found]
+            shown = self.answering(station, on_card=self.is_single)
+            names |= {f"{entry['distribution']}/{entry['method']}" for entry in shown}
+            label = None if self.is_single else station.label
+            found += of_record(label, station.result.record, station.warnings_on(shown))
+        return [*(w for w in self.study_warnings if w.facts.get("fit") in names), *found]
 
     def sections(self) -> Iterator[Section]:
         if self.is_single:
@@ -138,8 +142,12 @@ class FitsOutput(StationsOutput[R]):
         if not good:
             yield self.warning_section(result.warnings)
             return
-        if not self.is_single:
-            yield Section("", [station.heading(view) if brief else self.card(station)])
+        if brief:
+            yield Section("", [station.heading(view)])
+        elif not self.is_single:
+            told = station.warnings_on(self.answering(station, on_card=True))
+            told = gravest_first(warning for warning in told if warning.code not in ROUTINE)
+            yield Section("", [self.card(station), self.sentences(told)])
         design = [*self.design(station, brief), *tables.value_table(good, view)]
         yield Section(words("By return period"), design)
         caption, curves = words("Frequency curves, with the observations on probability paper."), []
@@ -187,13 +195,6 @@ def unshown_of_fits(output: AnyOutput, is_brief: bool) -> list[Message]:
     return warnings
 
 
-def _best_kind(entry: Json) -> str | None:
-    """That of an ML fit's limits that is fit to set beside the posterior's, if it has one."""
-    kinds = (entry["interval"], *entry["other_intervals"])
-    is_able = entry["method"] == "ml" and entry["interval"] != "none"
-    return next((kind for kind in BEST_FIRST if is_able and kind in kinds), None)
-
-
 class ComparisonOutput(FitsOutput[Comparison]):
     def part(self, label: str, result: Comparison) -> Json:
         return comparison_part(label, result, self.view)
@@ -211,21 +212,21 @@ class ComparisonOutput(FitsOutput[Comparison]):
     def summary(self) -> Table:
         return tables.station_summary(self.document, self.view)
 
-    def answering(self, station: Station[Comparison]) -> list[Json]:
+    def answering(self, station: Station[Comparison], *, on_card: bool) -> list[Json]:
         """With a posterior, ML's best limits stand beside it."""
         main = tables.main_entry(station.good) or station.good[0]
         own = (e for e in station.good if e["distribution"] == main["distribution"])
-        return [main, *(e for e in own if main["method"] == "bayes" and _best_kind(e))]
+        return [main, *(e for e in own if on_card and main["method"] == "bayes" and best_kind(e))]
 
     def card(self, station: Station[Comparison]) -> Answer:
-        words, view, (main, *others) = self.words, self.view, self.answering(station)
+        words, view, (main, *others) = self.words, self.view, self.answering(station, on_card=True)
         beside = [
             (
                 f"{words.method(own['method'])}, {words.interval(kind)}",
                 {"quantiles": other_kinds(own).get(kind, own["quantiles"])},
             )
             for own in others
-            if (kind := _best_kind(own))
+            if (kind := best_kind(own))
         ]
         return answer_of(main, method_of(main, view), station.heading(view), view, beside)
 
@@ -306,7 +307,7 @@ class RankingOutput(FitsOutput[Ranking]):
     def summary(self) -> Table:
         return rank_tables.station_summary(self.document, self.view)
 
-    def answering(self, station: Station[Ranking]) -> list[Json]:
+    def answering(self, station: Station[Ranking], *, on_card: bool) -> list[Json]:
         """A ranking's own warnings are those of its best fit and of its average."""
         return station.good
 

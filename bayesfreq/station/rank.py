@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import product
 from typing import Unpack
@@ -29,7 +29,7 @@ from bayesfreq.station.options import (
     VARIABLE,
 )
 from bayesfreq.station.rank_priors import barred
-from bayesfreq.station.rank_scores import judged_record, order_by, scores_of, stack
+from bayesfreq.station.rank_scores import judged_record, misfit_warnings, order_by, scores_of, stack
 from bayesfreq.station.ranking import Ranking
 from bayesfreq.subject.settings import Names, Options, Settings, method_names, names, settings_from
 from bayesfreq.subject.unused import unused
@@ -253,7 +253,7 @@ class RankingJob:
             *unused(settings, [*fits, *failures]),
         ]
         order = order_by(scores, criterion)
-        return Ranking(
+        ranking = Ranking(
             record,
             criterion,
             tuple(fits[i] for i in order),
@@ -261,6 +261,7 @@ class RankingJob:
             tuple(failures),
             warnings=tuple(dict.fromkeys([*warnings, *fits[order[0]].warnings])),
         )
+        return replace(ranking, warnings=(*ranking.warnings, *misfit_warnings(ranking)))
 
     def _fitted(self) -> tuple[list[Fit], list[Failure], list[Message]]:
         """The fits, the failures, and warnings of the families that are lost."""

@@ -22,9 +22,10 @@ from bayesfreq.records.record import Record
 from bayesfreq.results.doubts import doubts
 from bayesfreq.results.fit import Fit
 from bayesfreq.station.averaging import loo_weights
-from bayesfreq.station.ranking import Score
+from bayesfreq.station.ranking import Ranking, Score, averages_of, weighted_fits
 from bayesfreq.subject.settings import Settings
 
+_MISFIT = 0.02  # a p-value
 _TELLING_WEIGHT = 0.1  # a posterior with this share of an average brings its doubts to it
 
 
@@ -50,6 +51,28 @@ def _score(fit: Fit, judged: Record, positions: str, test: float) -> Score:
         anderson_darling(fit, judged),
         p_value=test,
     )
+
+
+def misfit_warnings(ranking: Ranking) -> list[Message]:
+    """Where the families that make most of its leading answer are rejected by their tests."""
+    averages = averages_of(ranking)
+    weighted = weighted_fits(ranking, averages[0]) if averages else [(ranking.best, 1.0)]
+    tests = {
+        fit.distribution: own.p_value for fit, own in zip(ranking.fits, ranking.scores, strict=True)
+    }
+    rejected = {f.distribution: w for f, w in weighted if w > 0 and tests[f.distribution] < _MISFIT}
+    if sum(rejected.values()) <= 0.5:
+        return []
+    return [
+        say(
+            "family_misfit",
+            "The answer rests on {families}, which the record speaks against (Anderson-Darling, "
+            "p ≤ {p:.2g}). Its limits do not allow for that: look at the plot, and try other "
+            "families.",
+            families=some(rejected, 6),
+            p=max(tests[name] for name in rejected),
+        )
+    ]
 
 
 def order_by(scores: Sequence[Score], criterion: str) -> Ints:

@@ -25,10 +25,13 @@ def weights_of(average: Json) -> str:
     return ", ".join(weights[:_MOST_WEIGHTS] + ["…"] * (len(weights) > _MOST_WEIGHTS))
 
 
-def best_name(summary: Json, view: View) -> str:
+def _criterion(summary: Json, view: View) -> str:
     names = {"sef": view.words("SEF"), "anderson_darling": "A²"}
-    criterion = names.get(summary["criterion"], summary["criterion"].upper())
-    return view.words("Best by {criterion}", criterion=criterion)
+    return names.get(summary["criterion"], summary["criterion"].upper())
+
+
+def best_name(summary: Json, view: View) -> str:
+    return view.words("Best by {criterion}", criterion=_criterion(summary, view))
 
 
 def average_table(entries: Sequence[Json], summary: Json, view: View) -> list[Block]:
@@ -38,7 +41,7 @@ def average_table(entries: Sequence[Json], summary: Json, view: View) -> list[Bl
     weights = [f"{name}: {weights_of(own)}.".replace("….", "…") for name, own in columns]
     columns.append((best_name(summary, view), entries[0]))
     title = view.words("Averaged over families: estimates and {level} limits", level=view.percent)
-    table = side_by_side(title + held_at(entries), columns, view, predictive=False)
+    table = side_by_side(title + held_at(entries, view), columns, view, predictive=False)
     advice = view.words(
         "Go by the first. Stacking's limits, and the best fit's, tend to be too narrow."
     )
@@ -76,8 +79,8 @@ def ranking_table(entries: Sequence[Json], summary: Json, view: View, most: int)
         count=len(ranked),
         failed=sum(e["status"] != "ok" for e in entries),
     )
-    title = words("Ranked by {criterion}", criterion=summary["criterion"].upper())
-    title = words.in_units(title + held_at(entries), shared_units(entries))
+    title = words("Ranked by {criterion}", criterion=_criterion(summary, view))
+    title = words.in_units(title + held_at(entries, view), shared_units(entries))
     return Table(title, headers, rows, note, 3)
 
 
@@ -92,13 +95,21 @@ def station_summary(whole: Json, view: View) -> Table:
         averages = average_entries(summaries[label], best)[:1]
         values = [own["quantiles"][view.design] for own in (best, *averages)]
         cells = [Precision.of(values).interval(own) + own_units(best, units) for own in values]
-        name, count = method_of(best, view) + held_at([best]), len(best["warnings"])
+        name, count = method_of(best, view) + held_at([best], view), len(best["warnings"])
         rows.append([label, name, str(best["n"]), [*cells, "–"][1], cells[0], str(count or "")])
     first = best_name(whole["rankings"][0], view)
     title = words("Estimates and {level} limits", level=view.percent)
     return Table(
         words.in_units(f"{title}, {words.period(view.period, tail_of(whole['fits']))}", units),
-        [words("Station"), first, "n", words("Average over families"), first, words("Warnings")],
+        [
+            words("Station"),
+            words("Method"),
+            "n",
+            words("Average over families"),
+            first,
+            words("Warnings"),
+        ],
         rows,
+        words("The method is that of the best fit."),
         labels=2,
     )

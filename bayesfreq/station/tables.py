@@ -3,19 +3,24 @@
 from collections.abc import Sequence
 
 from bayesfreq import options as opt
-from bayesfreq.display.blocks import Block, Precision, Table, figure, fixed, with_units
+from bayesfreq.display.blocks import ENDS, Block, Precision, Table, figure, fixed, with_units
 from bayesfreq.messages import Json
 from bayesfreq.options.spans import DAY, written
 from bayesfreq.readers.export import entry_minutes
 from bayesfreq.records.record import Record, window_minutes
+from bayesfreq.results.limits import BEST_FIRST
 from bayesfreq.subject.answer import method_of
 from bayesfreq.subject.tables import (
+    best_kind,
+    fixed_note,
     grouped,
+    other_kinds,
     own_units,
     shared_units,
     side_by_side,
     tail_of,
     title_of,
+    with_kind,
 )
 from bayesfreq.subject.view import View
 
@@ -55,14 +60,15 @@ def record_line(label: str, record: Record, tail: str, view: View) -> str:
     return ", ".join(parts)
 
 
-def held_at(entries: Sequence[Json]) -> str:
-    """The covariates at which these fits' values hold, for a title; nothing if they differ."""
+def held_at(entries: Sequence[Json], view: View) -> str:
+    """For a title: the covariates at which these fits hold, if they agree, and what is fixed."""
     settings = {
         ", ".join(f"{name} = {value:g}" for name, value in entry["covariates"].items())
         for entry in entries
         if entry.get("covariates")
     }
-    return f" ({settings.pop()})" if len(settings) == 1 else ""
+    given = {name: x for entry in entries for name, x in entry.get("fixed", {}).items()}
+    return (f" ({settings.pop()})" if len(settings) == 1 else "") + fixed_note(given, view)
 
 
 def design_tables(entries: Sequence[Json], view: View) -> list[Block]:
@@ -77,7 +83,8 @@ def design_tables(entries: Sequence[Json], view: View) -> list[Block]:
         )
         own.sort(key=lambda entry: entry["method"] == "bayes")
         tables += [
-            side_by_side(title + held_at(own), part, view) for part in _pages(named(own, view))
+            side_by_side(title + held_at(own, view), part, view)
+            for part in _pages(named(own, view))
         ]
     return tables
 
@@ -95,10 +102,10 @@ def _pages(columns: Sequence[tuple[str, Json]]) -> list[list[tuple[str, Json]]]:
 
 
 def value_table(entries: Sequence[Json], view: View) -> list[Block]:
-    def interval(row: Json, answer: str, factor: float = 1.0) -> str:
+    def interval(row: Json, answer: str, kind: str, factor: float = 1.0) -> str:
         if row.get("under_threshold"):
             return view.words("under the threshold")
-        found = row[answer]
+        found = row[answer] | ({k: row[answer][f"{k}_{kind}"] for k in ENDS[1:]} if kind else {})
         estimate, lower, upper = (
             "∞" if found[k] is None else figure(factor * found[k], 3)
             for k in ("estimate", "lower", "upper")
@@ -109,12 +116,16 @@ def value_table(entries: Sequence[Json], view: View) -> list[Block]:
     rows = [
         [
             f"{row['value']:g}",
-            f"{title_of(e['distribution'])}, {name}",
-            interval(row, "return_period"),
+            f"{title_of(e['distribution'])}, {label}",
+            interval(row, "return_period", kind),
         ]
-        + ([interval(row, "risk", 100)] if "risk" in row else [])
+        + ([interval(row, "risk", kind, 100)] if "risk" in row else [])
         for name, e in named(entries, view)
         for row in e.get("values", ())
+        for kind, label in {
+            "": with_kind(name, e, view),
+            **{own: f"{name}, {words.interval(own)}" for own in e.get("other_intervals", ())},
+        }.items()
     ]
     headers = [
         with_units(words("Value"), shared_units(entries)),
@@ -132,7 +143,7 @@ def value_table(entries: Sequence[Json], view: View) -> list[Block]:
         notes.append(
             words("∞ marks a value that the fitted curve never reaches, or that it cannot place.")
         )
-    title = words("Return periods of given values") + held_at(entries)
+    title = words("Return periods of given values") + held_at(entries, view)
     return [Table(title, headers, rows, " ".join(notes), 2)] if rows else []
 
 
@@ -153,39 +164,36 @@ def stationarity_table(tests: Sequence[Json], view: View) -> list[Block]:
 
 
 def main_entry(entries: Sequence[Json]) -> Json | None:
-    """The posterior of the first family, or else its last fit; for a ranking, the best."""
+    """The first family's posterior, ema or ml, or else its last fit; for a ranking, the best."""
     good = [entry for entry in entries if entry["status"] == "ok"]
     if not good or "rank" in good[0]:
         return good[0] if good else None
     own = [entry for entry in good if entry["distribution"] == good[0]["distribution"]]
-    return next((entry for entry in own if entry["method"] == "bayes"), own[-1])
+    able = {entry["method"]: entry for entry in own if entry["interval"] != "none"}
+    return next((able[method] for method in ("bayes", "ema", "ml") if method in able), own[-1])
 
 
 def station_summary(whole: Json, view: View) -> Table:
-    """One line a station, for a file with many."""
+    """One line a station, for a file with many. ML's best limits stand beside its first."""
     words, rows, units = view.words, [], shared_units(whole["fits"])
-    for label, entries in grouped(whole["fits"], "label").items():
-        if (main := main_entry(entries)) is None:
-            rows.append([label, words("failed"), "", "", ""])
-        else:
-            value = main["quantiles"][view.design]
-            fit = method_of(main, view) + held_at([main])
-            rows.append(
-                [
-                    label,
-                    fit,
-                    str(main["n"]),
-                    Precision.of([value]).interval(value) + own_units(main, units),
-                    str(len(main["warnings"]) or ""),
-                ]
-            )
+    mains = {label: main_entry(own) for label, own in grouped(whole["fits"], "label").items()}
+    kinds = {best_kind(own) for own in mains.values() if own and best_kind(own) != own["interval"]}
+    beside = [kind for kind in BEST_FIRST if kind in kinds]
+    for label, main in mains.items():
+        if main is None:
+            rows.append([label, words("failed"), *[""] * (3 + len(beside))])
+            continue
+        value, others = main["quantiles"][view.design], other_kinds(main)
+        precision, count = Precision.of([value]), len(main["warnings"])
+        limits = [precision.limits(others[k][view.design]) if k in others else "–" for k in beside]
+        fit = with_kind(method_of(main, view), main, view) + held_at([main], view)
+        cell = precision.interval(value) + own_units(main, units)
+        rows.append([label, fit, str(main["n"]), cell, *limits, str(count or "")])
     period = words.period(view.period, tail_of(whole["fits"]))
-    return Table(
-        words.in_units(words("Estimates and {level} limits", level=view.percent), units),
-        [words("Station"), words("Method"), "n", period, words("Warnings")],
-        rows,
-        labels=2,
-    )
+    headers = [words("Station"), words("Method"), "n", period]
+    headers += [*map(words.interval, beside), words("Warnings")]
+    title = words.in_units(words("Estimates and {level} limits", level=view.percent), units)
+    return Table(title, headers, rows, labels=2)
 
 
 def duration_tables(whole: Json, view: View) -> list[Block]:
@@ -204,5 +212,7 @@ def duration_tables(whole: Json, view: View) -> list[Block]:
                 station=station,
                 level=view.percent,
             )
-            tables.append(side_by_side(title + held_at(mains), columns, view, predictive=False))
+            tables.append(
+                side_by_side(title + held_at(mains, view), columns, view, predictive=False)
+            )
     return tables

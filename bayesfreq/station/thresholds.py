@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from bayesfreq.arrays import Floats
+from bayesfreq.display.blocks import with_units
 from bayesfreq.results.base import Result
 from bayesfreq.results.format import saved
 
@@ -78,4 +79,5 @@ class Thresholds(Result):
         return {"thresholds": threshold_choice(self.table, self.station, self.units)}
 
     def _heading(self) -> str:
-        return f"{self.station or 'Daily series'}: the GPD by ML over each threshold"
+        name = with_units(self.station or "Daily series", self.units)
+        return f"{name}: the GPD by ML over each threshold"

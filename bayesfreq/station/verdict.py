@@ -11,11 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bayesfreq.bayes.fit import pose
+from bayesfreq.bayes.importance import sample_importance
+from bayesfreq.bayes.priors import Prior
+from bayesfreq.classical.goodness import saw_all_of
 from bayesfreq.display.blocks import number
+from bayesfreq.errors import FitError
 from bayesfreq.messages import Message, both, say, shown, some
 from bayesfreq.results.fit import Fit
 from bayesfreq.results.limits import BEST_FIRST, design_values
-from bayesfreq.results.uncertainty import Asymptotic, ModifiedRoot, Profile
+from bayesfreq.results.uncertainty import Asymptotic, ModifiedRoot, Posterior, Profile
 
 _ALIKE = 0.1  # of the distance from the posterior's median to its limit
 
@@ -57,9 +62,8 @@ def verdict(posterior: Fit, classical: Sequence[Fit], question: Question) -> Mes
         return None
     slack, limits = _ALIKE * abs(own.limit - own.estimate), [x.limit for x in answers.values()]
     apart = {key: x for key, x in answers.items() if abs(x.limit - own.limit) > slack}
-    ml = next((fit for fit in classical if fit.method == "ml"), None)
-    causes = [*_of_likelihood(ml, apart, own, question), *_of_others(apart, own)]
-    causes = sorted((c for c in causes if c.size > slack), key=lambda cause: -cause.size)
+    causes = [c for c in _causes(posterior, classical, apart, own, question) if c.size > slack]
+    causes.sort(key=lambda cause: -cause.size)
     facts = {
         "family": posterior.distribution,
         "period": question.period,
@@ -107,6 +111,54 @@ def _range(values: Sequence[float]) -> str:
 
 def _no_one_cause() -> Message:
     return say("cause_mixed", "No one cause stands out.")
+
+
+def _causes(
+    posterior: Fit,
+    classical: Sequence[Fit],
+    apart: Mapping[tuple[str, str], _Answer],
+    own: _Answer,
+    question: Question,
+) -> list[_Cause]:
+    """Methods that saw other data are not blamed further, nor any for a prior that was stated."""
+    blind = [fit.method for fit in classical if not saw_all_of(fit, posterior.record)]
+    unlike = {key: x for key, x in apart.items() if key[0] in blind}
+    alike = {key: x for key, x in apart.items() if key not in unlike}
+    ml = next((fit for fit in classical if fit.method == "ml"), None)
+    causes, plain = list(_of_likelihood(ml, alike, own, question)), own
+    if alike and (default := _with_default_prior(posterior)) is not None:
+        plain = question.put_to(default)
+        told = say(
+            "cause_stated_prior",
+            "The prior: with the default one, the posterior's limit would be {plain}.",
+            plain=number(plain.limit),
+        )
+        causes = [cause for cause in causes if cause.name != "prior"]
+        causes.append(_Cause("prior", abs(plain.limit - own.limit), told))
+    if unlike:
+        told = say(
+            "cause_data",
+            "The data: {methods} and the posterior did not use the same history or low outliers.",
+            methods=some(dict.fromkeys(method for method, _ in unlike)),
+        )
+        causes.append(_Cause("data", max(abs(x.limit - own.limit) for x in unlike.values()), told))
+    return [*causes, *_of_others(alike, plain)]
+
+
+def _with_default_prior(fit: Fit) -> Fit | None:
+    """None if it has that already, or cannot have it."""
+    posterior = fit.uncertainty
+    if not isinstance(posterior, Posterior):
+        return None
+    prior = posterior.prior
+    if prior["base"] == "default" and not (prior["parameters"] or prior["quantiles"]):
+        return None
+    try:
+        problem = pose(fit.record, fit.model, Prior())
+        points = sample_importance(problem.target(), 1000, posterior.seed).points
+    except FitError:
+        return None
+    return replace(fit, uncertainty=replace(posterior, draws=problem.parameters(points)))
 
 
 def _of_likelihood(
@@ -178,8 +230,8 @@ def _of_others(apart: Mapping[tuple[str, str], _Answer], own: _Answer) -> Iterat
     if moved:
         told = say(
             "cause_estimate",
-            "The estimator: by {methods} the estimate itself is {estimates}, against the "
-            "posterior's {estimate}.",
+            "The estimator: by {methods} the estimate itself is {estimates}, against {estimate} "
+            "by the likelihood.",
             methods=some(moved),
             estimates=_range(list(moved.values())),
             estimate=number(own.estimate),

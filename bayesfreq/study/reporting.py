@@ -3,12 +3,14 @@
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 import pandas as pd
 
 from bayesfreq import options as opt
+from bayesfreq.calibration.imitate import is_at_site
 from bayesfreq.calibration.output import CalibrationOutput
 from bayesfreq.calibration.result import Calibration
 from bayesfreq.display.blocks import Block, Table, number
@@ -19,7 +21,7 @@ from bayesfreq.idf.result import IDF
 from bayesfreq.joint.fit import JointFit
 from bayesfreq.joint.output import JointOutput
 from bayesfreq.joint.result import JointAnalysis
-from bayesfreq.messages import Json, Message
+from bayesfreq.messages import Json, Message, say
 from bayesfreq.region.output import RegionOutput, StatisticsOutput
 from bayesfreq.region.result import Region
 from bayesfreq.region.station_result import StationAnalysis
@@ -112,6 +114,14 @@ def _alone(fit: Fit) -> Comparison:
     return Comparison(fit.record, (fit,), warnings=fit.warnings)
 
 
+def _part_of_analysis() -> Message:
+    return say(
+        "part_of_analysis",
+        "This is one part of a joint or regional analysis, and rests on other stations too. The "
+        "analysis's own checks and warnings bear on it, and are in its own report.",
+    )
+
+
 def _outcome(study: Study, label: str, result: Result, fits: Sequence[Fit]) -> Outcome:  # type: ignore[type-arg]
     """With the warnings that come of what is asked of these fits."""
     named = {str(place): fit for place, fit in enumerate(fits)}
@@ -124,6 +134,10 @@ def _output(result: Result, study: Study, label: str) -> AnyOutput:
     def whole(name: str) -> Outcome:  # type: ignore[type-arg]
         return Outcome({name: result}, getattr(result, "failed", {}), whole=True)
 
+    if isinstance(result, JointFit | StationAnalysis) or (
+        isinstance(result, Fit) and not is_at_site(result)
+    ):
+        result = replace(result, warnings=(_part_of_analysis(), *result.warnings))
     match result:
         case Fit():
             return _output(_alone(result), study, label)

@@ -34,6 +34,7 @@ def answer_of(
             precision.limits(own).strip("()"),
         )
         for kind, own in {entry["interval"]: row, **kinds}.items()
+        if own is row or (own["lower"], own["upper"]) != (None, None)
     ]
     facts += [(words("Method"), method), (words("Record"), record)]
     for label, key in ((words("At"), "covariates"), (words("Fixed"), "fixed")):

@@ -145,7 +145,17 @@ def fit_entry(fit: Fit | Failure, view: View, **columns: Floats | Bools | None) 
         entry |= {"covariates": conditions(fit, view.at), "covariate_centres": fit.model.centres}
     if (floor := fit.record.censored_below) is not None:
         entry["low_outliers"] = {"threshold": floor, "count": fit.record.low_outliers.sum()}
-    return entry | ({"values": value_rows(fit, view)} if view.study[opt.VALUES] else {})
+    return entry | ({"values": _values(fit, view)} if view.study[opt.VALUES] else {})
+
+
+def _values(fit: Fit, view: View) -> list[Json]:
+    """With each further kind of limits."""
+    rows = value_rows(fit, view)
+    for kind in fit.others:
+        for row, other in zip(rows, value_rows(fit.intervals[kind], view), strict=True):
+            for answer in row.keys() & {"return_period", "risk"}:
+                row[answer] |= {f"{end}_{kind}": other[answer][end] for end in ENDS[1:]}
+    return rows
 
 
 def flat_rows(entries: Iterable[Json], level: float) -> list[Json]:

@@ -15,8 +15,8 @@ GRAVE = word_set(
     like_running_total margin_conflict mean_of_depths means_taken_as_intensities mixed_durations
     other_tail prior_conflict prior_conflict_belief prior_pulls_against_record region_conflict
     sampler_mismatch several_modes short_tail site_looks_swapped site_on_another_grid
-    size_unlike_descriptors station_left_out stray_values suspect_value threshold_at_odds
-    units_replaced values_out_of_range"""
+    family_misfit size_unlike_descriptors station_left_out stray_values suspect_value
+    threshold_at_odds units_replaced values_out_of_range"""
 )
 # The data speak against an assumption, or something that was given had no part in the value.
 DOUBTFUL = word_set(
@@ -26,7 +26,7 @@ DOUBTFUL = word_set(
     option_not_used pair_misfit parts_correlated peaks_regulated prior_drives prior_for_all_stations
     refits_failed serial_dependence short_curve_record short_record site_far_from_gauges
     station_unlike_neighbours station_unlike_region trend trend_in_dry_years trend_in_rate
-    ungauged_from_few"""
+    part_of_analysis ungauged_from_few"""
 )
 # These only say what was done.
 ROUTINE = word_set(

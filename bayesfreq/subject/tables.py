@@ -1,7 +1,8 @@
 """The tables that any subject makes of its fits' JSON entries."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from bayesfreq import options as opt
 from bayesfreq.display.blocks import (
     CUT_MARK,
     ENDS,
@@ -16,6 +17,7 @@ from bayesfreq.display.blocks import (
 from bayesfreq.families import FAMILIES
 from bayesfreq.families.beliefs import Belief
 from bayesfreq.messages import Json
+from bayesfreq.results.limits import BEST_FIRST
 from bayesfreq.subject.view import View
 
 
@@ -28,6 +30,12 @@ def grouped(entries: Sequence[Json], key: str) -> dict[str, list[Json]]:
 
 def title_of(distribution: str | None) -> str:
     return FAMILIES[distribution].title if distribution in FAMILIES else str(distribution)
+
+
+def fixed_note(given: Mapping[str, float] | None, view: View) -> str:
+    """To follow a title or a method's name."""
+    listed = ", ".join(f"{name} = {value:g}" for name, value in (given or {}).items())
+    return f" ({view.words('fixed')}: {listed})" if listed else ""
 
 
 def tail_of(entries: Iterable[Json]) -> str:
@@ -56,6 +64,20 @@ def other_kinds(entry: Json) -> dict[str, list[Json]]:
     }
 
 
+def best_kind(entry: Json) -> str | None:
+    """That of an ML fit's limits that is fit to set beside the posterior's, if it has one."""
+    kinds = {entry["interval"]: entry["quantiles"], **other_kinds(entry)}
+    able = (kind for kind in BEST_FIRST if _has_limits(kinds.get(kind, ())))
+    return next(able, None) if entry["method"] == "ml" else None
+
+
+def with_kind(name: str, entry: Json, view: View) -> str:
+    """With the kind of its limits, unless that is the only and usual one."""
+    is_chosen = entry["interval"] in opt.INTERVAL.choices[1:] and "average" not in entry
+    is_told = is_chosen or any(map(_has_limits, other_kinds(entry).values()))
+    return f"{name}, {view.words.interval(entry['interval'])}" if is_told else name
+
+
 def side_by_side(
     title: str, columns: Sequence[tuple[str, Json]], view: View, predictive: bool = True
 ) -> Table:
@@ -68,7 +90,7 @@ def side_by_side(
     )
     for name, entry in columns:
         kinds = {kind: rows for kind, rows in other_kinds(entry).items() if _has_limits(rows)}
-        first = f"{name}, {words.interval(entry['interval'])}" if kinds else name
+        first = with_kind(name, entry, view)
         headers.append(first if units else with_units(first, entry.get("units")))
         headers += [f"{name}, {words.interval(kind)}" for kind in kinds]
         cells.append([precision.interval(row) for row in entry["quantiles"]])
@@ -170,7 +192,7 @@ def sampler_lines(entries: Sequence[Json], view: View) -> list[Block]:
     return [
         f"{title_of(e['distribution'])}. {health(e['diagnostics'], view)}"
         for e in entries
-        if e["diagnostics"]
+        if e["diagnostics"].keys() & {"pareto_k", "divergences"}
     ]
 
 

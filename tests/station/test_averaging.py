@@ -91,3 +91,10 @@ def test_p_values_are_uniform_under_the_family_and_small_under_another():
 def test_a_censored_record_has_no_p_value():
     ranking = bf.rank(FLOWS, "gumbel", "ml", low_outliers=float(np.quantile(FLOWS, 0.2)))
     assert np.isnan(ranking.scores[0].p_value)
+
+
+def test_an_answer_from_families_that_fail_their_test_is_warned_of():
+    flows = np.random.default_rng(0).lognormal(0, 1, 60)
+    for families, warns in ((["normal", "gumbel"], True), (["normal", "lognormal"], False)):
+        codes = [warning.code for warning in bf.rank(flows, families, "ml").warnings]
+        assert ("family_misfit" in codes) == warns

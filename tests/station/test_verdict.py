@@ -48,3 +48,13 @@ def test_on_a_long_record_all_agree():
     flows = np.random.default_rng(0).normal(100, 10, 3000)
     found = verdict_on(flows, "normal", ["ml", "moments"], period="10%", draws=8000)
     assert (found.code, found.facts["period"], found.facts["causes"]) == ("limits_agree", 10, [])
+
+
+def test_a_stated_prior_is_not_put_down_to_the_estimator(macon):
+    found = verdict_on(macon, "gev", ["lmoments"], prior=bf.Prior({"xi": (0.3, 0.03)}))
+    assert found.facts["causes"] == ["prior", "symmetry"]
+
+
+def test_a_history_that_a_method_cannot_use_is_the_cause(macon):
+    history = {"period": [{"start": 1500, "end": 1909, "threshold": 85}]}
+    assert verdict_on(macon, "gev", ["lmoments"], history=history).facts["causes"] == ["data"]

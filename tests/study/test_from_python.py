@@ -135,3 +135,42 @@ def test_a_bad_option_writes_nothing(tmp_path, options, told):
     with pytest.raises(bf.InputError, match=told):
         fit.report(tmp_path / "r.html", **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_part_of_an_analysis_says_that_it_is_one(examples, tmp_path):
+    joint = bf.fit_joint(bf.read_all(examples / "ocmulgee.csv"), "gev", "ml")
+    for part, is_part in (
+        (joint.main, True),
+        (joint.main.margins[0], True),
+        (joint.at_site[0], False),
+    ):
+        part.report(tmp_path / "r.html")
+        assert ("rests on other stations too" in opening(tmp_path / "r.html")) == is_part
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "fit ocmulgee.csv -m ml",
+        "rank ocmulgee.csv --station macon -m ml -d gev",
+        "fit creek_daily_simulated.csv -m ml --season 1-6 --season 7-12",
+        "calibrate ocmulgee.csv --station macon -m ml --samples 2 --sampler importance",
+    ],
+)
+def test_what_is_fixed_is_said_beside_the_answer(cli, examples, words):
+    command, name, *rest = words.split()
+    told = cli(command, examples / name, *rest, "--fix", "xi=0.15", "-T", "100").stdout
+    assert "(fixed: xi = 0.15)" in told[: told.index("───")]
+
+
+def test_every_kind_of_limits_is_named_and_the_first_that_exists_leads(cli, examples):
+    words = "fit", examples / "ocmulgee.csv", "--station", "macon", "-m", "ml", "--value", "120"
+    words += "--history", examples / "macon_history.toml", "--interval", "rstar,profile,asymptotic"
+    (entry,) = json.loads(cli(*words, "--format", "json").stdout)["fits"]
+    assert (entry["interval"], entry["other_intervals"]) == ("profile", ["asymptotic", "rstar"])
+    wald = json.loads(cli(*words[:-2], "--format", "json").stdout)["fits"][0]["values"][0]
+    assert entry["values"][0]["return_period"]["lower_asymptotic"] == wald["return_period"]["lower"]
+    assert re.findall(r"^120 +GEV, ML, (\S+)", cli(*words).stdout, re.M)[:2] == [
+        "profile",
+        "asymptotic",
+    ]

@@ -67,6 +67,8 @@ def _entry(result: Combined | Failure, view: View) -> Json:
     }
     if any(fit.record.peaks for fit in fits):
         entry["threshold"] = year.law.threshold
+    if given := {name: value for fit in fits for name, value in fit.model.fixed.items()}:
+        entry["fixed"] = given
     if held := stated(at):
         entry["covariates"] = held
     return entry | ({"values": value_rows(result, view)} if view.study[opt.VALUES] else {})

@@ -52,7 +52,9 @@ def overview(entries: Sequence[Json], view: View) -> list[Block]:
             fit=method_of(main, view),
             level=view.percent,
         )
-        blocks.append(side_by_side(title + tables.held_at([main]), columns, view, predictive=False))
+        blocks.append(
+            side_by_side(title + tables.held_at([main], view), columns, view, predictive=False)
+        )
         blocks.append(_share_table(main, view))
     return blocks
 
@@ -84,7 +86,7 @@ def station_summary(whole: Json, view: View) -> Table:
             f"{name} {fixed(own['estimate'] and 100 * own['estimate'], 0)}"
             for name, own in values[0]["shares"].items()
         ]
-        fit, count = method_of(main, view) + tables.held_at([main]), len(main["warnings"])
+        fit, count = method_of(main, view) + tables.held_at([main], view), len(main["warnings"])
         combined += own_units(main, units)
         rows.append([label, fit, combined, annual, ", ".join(shares), str(count or "")])
     headers = [words("Station"), words("Method"), words("Combined"), words("Plain annual fit")]
