@@ -119,6 +119,8 @@ def series(style: Style, record: Record, fit: Fitted | None = None) -> Figure:
 @plot("positions")
 def quantile_quantile(style: Style, fits: Sequence[Fitted]) -> Figure:
     fits = [fit for fit in fits if fit.method != "pwm"][:5] or fits
+    if not fits[0].n:
+        raise InputError("A Q-Q plot needs a record, and this site has none.")
     if fits[0].model.centres:
         raise InputError("A Q-Q plot needs a stationary fit; the frequency plot removes the trend.")
     figure, (axes,) = style.figure(height=4.2)

@@ -52,10 +52,10 @@ class Station(Generic[R]):
         return [item for item in items if item["label"] == self.label]
 
     def warnings_on(self, shown: Sequence[Json]) -> list[Message]:
-        """Less those that are only about other entries."""
+        """Less routine notes, and those that are only about other entries."""
         others = {told for entry in self.good for told in entry["warnings"]}
         others -= {told for entry in shown for told in entry["warnings"]}
-        return [told for told in self.result.warnings if told not in others]
+        return [w for w in self.result.warnings if w not in others and w.code not in ROUTINE]
 
     def heading(self, view: View) -> str:
         return tables.record_line(self.label, self.result.record, self.good[0]["tail"], view)
@@ -117,6 +117,14 @@ class FitsOutput(StationsOutput[R]):
         parts = [self.card(self._stations()[0])] if self.is_single else parts
         return Section(self.words("Design values"), parts)
 
+    def warning_counts(self) -> dict[str, int]:
+        """Of those that bear on each station's line of the `summary`."""
+        return {
+            own.label: len(own.warnings_on(self.answering(own, on_card=False)))
+            for own in self._stations()
+            if own.good
+        }
+
     def bearing(self) -> list[Message]:
         found = [left_out(name, reason) for name, reason in self.outcome.failed.items()]
         names: set[str | None] = {None}
@@ -146,8 +154,7 @@ class FitsOutput(StationsOutput[R]):
             yield Section("", [station.heading(view)])
         elif not self.is_single:
             told = station.warnings_on(self.answering(station, on_card=True))
-            told = gravest_first(warning for warning in told if warning.code not in ROUTINE)
-            yield Section("", [self.card(station), self.sentences(told)])
+            yield Section("", [self.card(station), self.sentences(gravest_first(told))])
         design = [*self.design(station, brief), *tables.value_table(good, view)]
         yield Section(words("By return period"), design)
         caption, curves = words("Frequency curves, with the observations on probability paper."), []
@@ -210,7 +217,7 @@ class ComparisonOutput(FitsOutput[Comparison]):
         return super().unshown() + unshown_of_fits(self, self.is_brief)
 
     def summary(self) -> Table:
-        return tables.station_summary(self.document, self.view)
+        return tables.station_summary(self.document, self.warning_counts(), self.view)
 
     def answering(self, station: Station[Comparison], *, on_card: bool) -> list[Json]:
         """With a posterior, ML's best limits stand beside it."""
@@ -305,7 +312,7 @@ class RankingOutput(FitsOutput[Ranking]):
         return average_entries(self._facts(station), station.entries[0])
 
     def summary(self) -> Table:
-        return rank_tables.station_summary(self.document, self.view)
+        return rank_tables.station_summary(self.document, self.warning_counts(), self.view)
 
     def answering(self, station: Station[Ranking], *, on_card: bool) -> list[Json]:
         """A ranking's own warnings are those of its best fit and of its average."""

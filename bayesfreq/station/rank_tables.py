@@ -1,6 +1,6 @@
 """The tables of `rank`: the averages over families, which lead, and the ranking itself."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from bayesfreq.display.blocks import Block, Precision, Table, figure, fixed
 from bayesfreq.messages import Json
@@ -84,7 +84,7 @@ def ranking_table(entries: Sequence[Json], summary: Json, view: View, most: int)
     return Table(title, headers, rows, note, 3)
 
 
-def station_summary(whole: Json, view: View) -> Table:
+def station_summary(whole: Json, warnings: Mapping[str, int], view: View) -> Table:
     """One line a station, for a file with many."""
     words, rows, units = view.words, [], shared_units(whole["fits"])
     summaries = {own["label"]: own for own in whole["rankings"]}
@@ -95,7 +95,7 @@ def station_summary(whole: Json, view: View) -> Table:
         averages = average_entries(summaries[label], best)[:1]
         values = [own["quantiles"][view.design] for own in (best, *averages)]
         cells = [Precision.of(values).interval(own) + own_units(best, units) for own in values]
-        name, count = method_of(best, view) + held_at([best], view), len(best["warnings"])
+        name, count = method_of(best, view) + held_at([best], view), warnings[label]
         rows.append([label, name, str(best["n"]), [*cells, "–"][1], cells[0], str(count or "")])
     first = best_name(whole["rankings"][0], view)
     title = words("Estimates and {level} limits", level=view.percent)

@@ -1,6 +1,6 @@
 """The tables of `fit` and `rank`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from bayesfreq import options as opt
 from bayesfreq.display.blocks import ENDS, Block, Precision, Table, figure, fixed, with_units
@@ -173,7 +173,7 @@ def main_entry(entries: Sequence[Json]) -> Json | None:
     return next((able[method] for method in ("bayes", "ema", "ml") if method in able), own[-1])
 
 
-def station_summary(whole: Json, view: View) -> Table:
+def station_summary(whole: Json, warnings: Mapping[str, int], view: View) -> Table:
     """One line a station, for a file with many. ML's best limits stand beside its first."""
     words, rows, units = view.words, [], shared_units(whole["fits"])
     mains = {label: main_entry(own) for label, own in grouped(whole["fits"], "label").items()}
@@ -184,7 +184,7 @@ def station_summary(whole: Json, view: View) -> Table:
             rows.append([label, words("failed"), *[""] * (3 + len(beside))])
             continue
         value, others = main["quantiles"][view.design], other_kinds(main)
-        precision, count = Precision.of([value]), len(main["warnings"])
+        precision, count = Precision.of([value]), warnings[label]
         limits = [precision.limits(others[k][view.design]) if k in others else "–" for k in beside]
         fit = with_kind(method_of(main, view), main, view) + held_at([main], view)
         cell = precision.interval(value) + own_units(main, units)
