@@ -99,7 +99,7 @@ PEARSON3 = LocationScale(
     name="pearson3",
     title="Pearson III",
     parameters=("mean", "sd", "skew"),
-    shapes=(Shape("skew", mean=0.0, sd=2.0, low=-16.0, high=16.0),),
+    shapes=(Shape("skew", mean=1.0, sd=2.0, low=-16.0, high=16.0),),
     aliases=("pe3", "p3", "pearson", "pearsoniii", "gamma3"),
     bounded=True,
     pivot=0.8,
