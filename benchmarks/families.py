@@ -1,6 +1,6 @@
 """What it costs not to know the family: the default GEV, the best by each criterion, the averages.
 
-    python benchmarks/families.py [--samples 100] [--stations 60]
+    python benchmarks/families.py [--samples 60] [--stations 50]
 
 Simulated: 90% limits on the 100-year flood, from 30 years of each of six families. Real: a run of
 20 years is drawn from each long record, and the estimates are judged on the station's other years
@@ -107,8 +107,8 @@ def real_years(runner, stations):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=100, help="of each family")
-    parser.add_argument("--stations", type=int, default=60, help="at most, in each region")
+    parser.add_argument("--samples", type=int, default=60, help="of each family")
+    parser.add_argument("--stations", type=int, default=50, help="at most, in each region")
     parser.add_argument("--workers", type=int, default=available_cores())
     options = parser.parse_args()
     warnings.simplefilter("ignore", bf.AnalysisWarning)

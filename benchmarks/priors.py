@@ -2,8 +2,7 @@
 
     python benchmarks/priors.py [--samples 2000] [--seed 2027] [--only kappa]
 
-Prints the table of docs/priors.md. The families left out are those of calibration.py. The shapes
-for floods span about the middle 80% of those fitted to long American, British and Canadian records.
+Prints the table of docs/priors.md. The families left out are those of calibration.py.
 """
 
 import argparse
