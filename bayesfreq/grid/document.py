@@ -1,5 +1,7 @@
 """A grid as plain data: a summary, and an entry for each cell."""
 
+import json
+
 import numpy as np
 import xarray as xr
 
@@ -51,6 +53,7 @@ def summary(result: xr.Dataset) -> Json:
             key: result.attrs[key]
             for key in ("variable", "distribution", "method", "interval", "tail")
         },
+        "fixed": _fixed(result),
         "units": result["estimate"].attrs.get("units"),
         "sizes": {str(dim): size for dim, size in result["status"].sizes.items() if dim != SPAN},
         "cells": cell_count(result),
@@ -60,6 +63,10 @@ def summary(result: xr.Dataset) -> Json:
         "changes": changes,
         **{kind: _conditions(result, kind) for kind in ("at", "baseline")},
     }
+
+
+def _fixed(result: xr.Dataset) -> Json:
+    return json.loads(result.attrs.get("fixed", "{}"))
 
 
 def _conditions(result: xr.Dataset, kind: str) -> Json:
@@ -101,7 +108,7 @@ def entries(result: xr.Dataset) -> list[Json]:
         if "long_name" in own.attrs and set(own.dims) <= {*dims, PERIOD}
     }
     by_period = [key for key in columns if PERIOD in result[key].dims]
-    family = get_family(result.attrs["distribution"])
+    family, fixed = get_family(result.attrs["distribution"]), _fixed(result)
     parameters = [key for key in columns if key in family.parameters or key.startswith(_SLOPES)]
     identifying = {
         own.dims[0]: str(key)
@@ -121,6 +128,7 @@ def entries(result: xr.Dataset) -> list[Json]:
                 "n": columns["peaks" if "peaks" in columns else "years"][i],
                 **{key: result.attrs[key] for key in ("distribution", "method", "interval")},
                 "status": "ok" if state <= Status.doubtful else "failed",
+                **({"fixed": fixed} if fixed else {}),
                 "cell_status": state.name,
                 "flags": [name for name, bit in BITS.items() if columns["flags"][i] & bit],
                 "parameters": {key: columns[key][i] for key in parameters},

@@ -88,6 +88,14 @@ def planned(grid: Grid, asked: Request) -> tuple[Plan, list[Message]]:
         years = years[np.any([within(years, span) for span in spans], axis=0)]
     if len(spans) > 1 and settings.variants.interval == "bca" and method not in ("ema", "bayes"):
         notes.append(percentile_limits(some(f"{own[0]}-{own[1]}" for own in spans if own)))
+    if len(spans) > 1 and settings.variants.interval in ("profile", "rstar") and method == "ml":
+        notes.append(
+            say(
+                "change_limits_asymptotic",
+                "Profile and r* limits hold for one span. Those of the change between two are "
+                "asymptotic: prefer the posterior's.",
+            )
+        )
     if years is None and "year" in settings.covariates:
         raise InputError('The covariate "year" needs values with years.')
     if settings.low_outliers not in (None, "none") and method not in ("ml", "ema", "bayes"):

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from bayesfreq import options as opt
 from bayesfreq.display.blocks import Precision, Table, figure, fixed, period_cells, with_units
 from bayesfreq.display.language import Words
 from bayesfreq.grid.document import LIKELY, SHARES
@@ -53,7 +52,7 @@ def quantile_table(grid: Json, view: View) -> Table:
         family=title_of(grid["distribution"]),
         method=with_kind(words.method(grid["method"]), grid, view),
     )
-    title += fixed_note(view.study[opt.FIXED], view)
+    title += fixed_note(grid["fixed"], view)
     note = words(
         "The spread of the cells' design values, and the median width of their {level} limits.",
         level=view.percent,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -35,9 +35,12 @@ from bayesfreq.results.limits import (
     chance_limits,
     conditions,
     design_values,
+    fixed_labels,
     labels,
     life_conditions,
+    limits_of,
     other_limits,
+    risk_in,
 )
 from bayesfreq.results.predictive import predictive
 from bayesfreq.results.uncertainty import (
@@ -259,15 +262,14 @@ class Fit(Fitted):
 
         def log_odds(parameters: Floats) -> Floats:
             years = [self.model.log_chances(parameters, x, at)[1] for x in values]
-            spared = life * np.stack([year.mean(axis=-1) for year in years], axis=-1)
+            spared = np.stack([year.mean(axis=-1) for year in years], axis=-1)
             return NUMPY.log1mexp(spared) - spared
 
-        found, extra = chance_limits(self, log_odds, checked_level(level)), {}
+        found, extra = limits_of(self, log_odds, checked_level(level)), {}
+        found = found.through(partial(risk_in, life))
         if isinstance(self.uncertainty, Posterior):
             with np.errstate(all="ignore"):
-                extra["predictive"] = (1 / (1 + np.exp(-log_odds(self.uncertainty.samples)))).mean(
-                    0
-                )
+                extra["predictive"] = risk_in(life, log_odds(self.uncertainty.samples)).mean(0)
         shown = {**at, "year": at["year"][0]} if "year" in at else at
         result = self._dataset("value", values, found, level, shown, extra)
         return self._placed(result.assign_attrs(life=life), value)
@@ -353,7 +355,8 @@ class Fit(Fitted):
         return xr.Dataset(
             {name: (dimension, column) for name, column in columns.items()},
             coords={dimension: index},
-            attrs={"level": level, "interval": self.uncertainty.name, **labels(at)},
+            attrs={"level": level, "interval": self.uncertainty.name, **labels(at)}
+            | fixed_labels(self.model.fixed),
         )
 
     def _heading(self) -> str:

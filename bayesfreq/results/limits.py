@@ -166,6 +166,11 @@ def labels(at: Mapping[str, Array]) -> Json:
     return {f"at_{name}": np.asarray(value).tolist() for name, value in at.items()}
 
 
+def fixed_labels(fixed: Mapping[str, float]) -> Json:
+    """Those that say what was not estimated."""
+    return {f"fixed_{name}": value for name, value in fixed.items()}
+
+
 @np.errstate(all="ignore")
 def design_values(
     fit: Fitted, periods: Floats, level: float, covariates: Mapping[str, float] | None = None
@@ -222,6 +227,14 @@ def estimates(
     values = percentiles(fit.model.quantile(rows, periods, at), 0.0)[1]
     values = np.where(values == -np.inf, np.nan, values)
     return np.maximum(values, 0.0) if fit.model.floored else values
+
+
+def risk_in(life: int, log_odds: Floats) -> Floats:
+    """That of a design life, from the `log_odds` of its mean year.
+
+    Limits are found for that year, so that they agree with those on the return period.
+    """
+    return -np.expm1(-life * np.logaddexp(0, log_odds))
 
 
 @np.errstate(all="ignore")

@@ -228,6 +228,8 @@ class Comparison(Result):
 
     def _heading(self) -> str:
         at = "".join(f", {name} = {value:g}" for name, value in self._at().items())
+        fixed = {name: x for fit in self.successes for name, x in fit.model.fixed.items()}
+        at += "".join(f", {name} = {x:g} (fixed)" for name, x in fixed.items())
         return f"{self.record!r}: estimates and {LEVEL:.0%} limits{at}"
 
     def _summary(self) -> "pd.DataFrame":

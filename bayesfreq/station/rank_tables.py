@@ -14,6 +14,7 @@ from bayesfreq.subject.tables import (
     side_by_side,
     tail_of,
     title_of,
+    with_kind,
 )
 from bayesfreq.subject.view import View
 
@@ -59,7 +60,7 @@ def ranking_table(entries: Sequence[Json], summary: Json, view: View, most: int)
         [
             str(place),
             title_of(e["distribution"]) + (" !" if e["warnings"] else ""),
-            name,
+            with_kind(name, e, view),
             figure(e["sef"], 3),
             *(fixed(e[key], 1) for key in ("aic", "bic")),
             fixed(e["anderson_darling"], 2),

@@ -26,7 +26,7 @@ from bayesfreq.results.base import (
 )
 from bayesfreq.results.fit import Failure, Fit
 from bayesfreq.results.format import saved
-from bayesfreq.results.limits import Limits, conditions, design_values, labels
+from bayesfreq.results.limits import Limits, conditions, design_values, fixed_labels, labels
 from bayesfreq.station.averaging import Weighted, akaike_weights, by_akaike, loo_weights, mixture
 
 if TYPE_CHECKING:
@@ -164,7 +164,8 @@ class Ranking(Result):
         table = xr.Dataset(
             columns,
             {"return_period": periods},
-            {"level": level, **self._at(covariates), **units_of(self.record)},
+            {"level": level, **self._at(covariates), **units_of(self.record)}
+            | fixed_labels(self.best.model.fixed),
         )
         return with_aep(table)
 
@@ -228,12 +229,16 @@ class Ranking(Result):
 
     def _heading(self) -> str:
         at = "".join(f", {name} = {value:g}" for name, value in self._at().items())
+        at += "".join(f", {name} = {x:g} (fixed)" for name, x in self.best.model.fixed.items())
         lines = [f"{self.record!r}: T = 100 with {LEVEL:.0%} limits{at}"]
         for name in averages_of(self)[:1]:
             found = averaged(self, np.array([DESIGN_PERIOD]), LEVEL, average=name)
             ends = (number(x.item()) for x in (found.estimate, found.lower, found.upper))
             lines.append("Averaged over families by {}: {} [{}, {}]".format(name, *ends))
-        return "\n".join([*lines, f"Each fit, ranked by {self.criterion}:"])
+        kinds = some(
+            dict.fromkeys(f.uncertainty.name for f in self.fits if f.covariance is not None)
+        )
+        return "\n".join([*lines, f"Each fit, ranked by {self.criterion}; limits: {kinds}"])
 
     def _summary(self) -> "pd.DataFrame":
         shown = [

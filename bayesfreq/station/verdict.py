@@ -60,7 +60,7 @@ def verdict(posterior: Fit, classical: Sequence[Fit], question: Question) -> Mes
     answers = {key: found for key, found in every.items() if np.isfinite(found.limit)}
     if not answers or not np.isfinite(own.limit):
         return None
-    slack, limits = _ALIKE * abs(own.limit - own.estimate), [x.limit for x in answers.values()]
+    slack, limits = _slack(posterior, own, question), [x.limit for x in answers.values()]
     apart = {key: x for key, x in answers.items() if abs(x.limit - own.limit) > slack}
     causes = [c for c in _causes(posterior, classical, apart, own, question) if c.size > slack]
     causes.sort(key=lambda cause: -cause.size)
@@ -104,6 +104,14 @@ def verdict(posterior: Fit, classical: Sequence[Fit], question: Question) -> Mes
     )
 
 
+def _slack(posterior: Fit, own: _Answer, question: Question) -> float:
+    """A gap that counts as none. It is never under two Monte Carlo errors of the limit."""
+    tail = (1 - question.level) / 2
+    error = np.sqrt(tail * (1 - tail) / posterior.diagnostics.get("ess", np.inf))
+    farther = replace(question, level=1 - 2 * max(tail - 2 * error, tail / 4)).put_to(posterior)
+    return float(np.fmax(_ALIKE * abs(own.limit - own.estimate), abs(farther.limit - own.limit)))
+
+
 def _range(values: Sequence[float]) -> str:
     ends = [min(values), max(values)]
     return shown(" – ".join(dict.fromkeys(map(number, ends))), ends)
@@ -125,9 +133,13 @@ def _causes(
     unlike = {key: x for key, x in apart.items() if key[0] in blind}
     alike = {key: x for key, x in apart.items() if key not in unlike}
     ml = next((fit for fit in classical if fit.method == "ml"), None)
-    causes, plain = list(_of_likelihood(ml, alike, own, question)), own
-    if alike and (default := _with_default_prior(posterior)) is not None:
+    causes, others = list(_of_likelihood(ml, alike, own, question)), list(_of_others(alike, own))
+    with_skew = [fit.method for fit in classical if "regional_skew" in fit.settings]
+    lacks_prior = any(method not in with_skew for method, _ in apart)
+    if lacks_prior and (default := _with_default_prior(posterior)) is not None:
         plain = question.put_to(default)
+        left = {cause.told.code: cause.size for cause in _of_others(alike, plain)}
+        others = [c._replace(size=min(c.size, left.get(c.told.code, 0.0))) for c in others]
         told = say(
             "cause_stated_prior",
             "The prior: with the default one, the posterior's limit would be {plain}.",
@@ -142,7 +154,7 @@ def _causes(
             methods=some(dict.fromkeys(method for method, _ in unlike)),
         )
         causes.append(_Cause("data", max(abs(x.limit - own.limit) for x in unlike.values()), told))
-    return [*causes, *_of_others(alike, plain)]
+    return [*causes, *others]
 
 
 def _with_default_prior(fit: Fit) -> Fit | None:
@@ -230,8 +242,8 @@ def _of_others(apart: Mapping[tuple[str, str], _Answer], own: _Answer) -> Iterat
     if moved:
         told = say(
             "cause_estimate",
-            "The estimator: by {methods} the estimate itself is {estimates}, against {estimate} "
-            "by the likelihood.",
+            "The estimator: by {methods} the estimate itself is {estimates}, against the "
+            "posterior's {estimate}.",
             methods=some(moved),
             estimates=_range(list(moved.values())),
             estimate=number(own.estimate),
@@ -240,8 +252,8 @@ def _of_others(apart: Mapping[tuple[str, str], _Answer], own: _Answer) -> Iterat
     if resampled := {key: x for key, x in apart.items() if key[1] in ("bootstrap", "bca")}:
         told = say(
             "cause_bootstrap",
-            "The estimator: a bootstrap ({limits}) simulates from the estimate alone, as if its "
-            "shape were the true one.",
+            "The estimator: a bootstrap ({limits}) simulates from the estimate alone, as if that "
+            "were the truth.",
             limits=_range([x.limit for x in resampled.values()]),
         )
         yield _Cause("estimator", max(abs(x.limit - own.limit) for x in resampled.values()), told)

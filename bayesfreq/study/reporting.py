@@ -21,15 +21,18 @@ from bayesfreq.idf.result import IDF
 from bayesfreq.joint.fit import JointFit
 from bayesfreq.joint.output import JointOutput
 from bayesfreq.joint.result import JointAnalysis
-from bayesfreq.messages import Json, Message, say
+from bayesfreq.messages import Json, Message, of_station, say
 from bayesfreq.region.output import RegionOutput, StatisticsOutput
 from bayesfreq.region.result import Region
 from bayesfreq.region.station_result import StationAnalysis
 from bayesfreq.region.statistics import HoskingWallis
 from bayesfreq.region.wording import estimate_name
 from bayesfreq.results.base import ReportOptions, Result, checked_periods
+from bayesfreq.results.doubts import doubts
 from bayesfreq.results.files import write_report
 from bayesfreq.results.fit import Fit
+from bayesfreq.results.uncertainty import DryYears
+from bayesfreq.station.cautions import record_warnings
 from bayesfreq.station.comparison import Comparison
 from bayesfreq.station.output import ComparisonOutput, RankingOutput
 from bayesfreq.station.ranking import Ranking
@@ -43,6 +46,7 @@ from bayesfreq.subject.answer import answer_table, method_of
 from bayesfreq.subject.entries import fit_entry
 from bayesfreq.subject.inputs import Inputs
 from bayesfreq.subject.output import AnyOutput, Output
+from bayesfreq.subject.settings import Options, settings_from
 from bayesfreq.subject.study import Outcome, Study
 from bayesfreq.subject.tables import side_by_side
 
@@ -122,6 +126,25 @@ def _part_of_analysis() -> Message:
     )
 
 
+def _lacking(result: Result) -> list[Message]:
+    """The warnings of a part, which are kept with the comparison or analysis that it came from."""
+    if isinstance(result, JointFit):
+        told = (of_station(own.station, _about_fit(own)) for own in result.margins)
+        return [_part_of_analysis(), *(warning for own in told for warning in own)]
+    if isinstance(result, Fit):
+        return [_part_of_analysis()] * (not is_at_site(result)) + _about_fit(result)
+    return [_part_of_analysis()] * isinstance(result, StationAnalysis)
+
+
+def _about_fit(fit: Fit) -> list[Message]:
+    model = fit.model
+    given: Options = {"tail": model.tail, "allow_negative": model.allow_negative}
+    given |= {"location": model.location, "scale": model.scale}
+    settings = settings_from(given | {"occurrence": model.occurrence_covariates})
+    is_curve = fit.n and not isinstance(fit.uncertainty, DryYears)
+    return [*record_warnings(fit.record, settings), *doubts(fit)] if is_curve else []
+
+
 def _outcome(study: Study, label: str, result: Result, fits: Sequence[Fit]) -> Outcome:  # type: ignore[type-arg]
     """With the warnings that come of what is asked of these fits."""
     named = {str(place): fit for place, fit in enumerate(fits)}
@@ -134,10 +157,8 @@ def _output(result: Result, study: Study, label: str) -> AnyOutput:
     def whole(name: str) -> Outcome:  # type: ignore[type-arg]
         return Outcome({name: result}, getattr(result, "failed", {}), whole=True)
 
-    if isinstance(result, JointFit | StationAnalysis) or (
-        isinstance(result, Fit) and not is_at_site(result)
-    ):
-        result = replace(result, warnings=(_part_of_analysis(), *result.warnings))
+    if lacking := _lacking(result):
+        result = replace(result, warnings=tuple(dict.fromkeys([*lacking, *result.warnings])))
     match result:
         case Fit():
             return _output(_alone(result), study, label)

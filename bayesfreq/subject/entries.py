@@ -11,7 +11,7 @@ from bayesfreq.display.blocks import ENDS
 from bayesfreq.messages import Json, Message, about, details
 from bayesfreq.records.record import units_of, window_keys
 from bayesfreq.results.fit import Failure, Fit
-from bayesfreq.results.limits import Limits, conditions, design_values, other_limits
+from bayesfreq.results.limits import Limits, conditions, design_values, fixed_labels, other_limits
 from bayesfreq.results.predictive import predictive
 from bayesfreq.results.uncertainty import Posterior
 from bayesfreq.subject.view import View
@@ -39,6 +39,7 @@ def _flat_rows(entry: Json, level: float) -> list[Json]:
     for row in entry["quantiles"] or [{}]:
         later = {key: x for key, x in row.items() if key.startswith(("aep", "lower_", "upper_"))}
         later |= {"units": entry["units"]} if "units" in entry else {}
+        later |= fixed_labels(entry.get("fixed", {}))
         first = {key: x for key, x in row.items() if key not in later}
         rows.append({**names, **first, **facts, **status, **later})
     return rows

@@ -52,9 +52,19 @@ def test_on_a_long_record_all_agree():
 
 def test_a_stated_prior_is_not_put_down_to_the_estimator(macon):
     found = verdict_on(macon, "gev", ["lmoments"], prior=bf.Prior({"xi": (0.3, 0.03)}))
-    assert found.facts["causes"] == ["prior", "symmetry"]
+    assert (found.facts["causes"][0], "estimator" in found.facts["causes"]) == ("prior", False)
+
+
+def test_a_regional_skew_that_both_use_is_no_cause(macon):
+    found = verdict_on(macon, "lp3", ["ema"], regional_skew=(0.3, 0.02))
+    assert "prior" not in found.facts["causes"]
 
 
 def test_a_history_that_a_method_cannot_use_is_the_cause(macon):
     history = {"period": [{"start": 1500, "end": 1909, "threshold": 85}]}
     assert verdict_on(macon, "gev", ["lmoments"], history=history).facts["causes"] == ["data"]
+
+
+def test_a_prior_is_named_beside_the_data(macon, examples):
+    given = {"history": examples / "macon_history.toml", "prior": bf.Prior({"xi": (0.3, 0.03)})}
+    assert set(verdict_on(macon, "gev", ["lmoments"], **given).facts["causes"]) == {"data", "prior"}

@@ -174,3 +174,21 @@ def test_every_kind_of_limits_is_named_and_the_first_that_exists_leads(cli, exam
         "profile",
         "asymptotic",
     ]
+
+
+def test_a_fit_taken_from_an_analysis_keeps_its_records_warnings(examples, tmp_path):
+    both = bf.compare(bf.read(examples / "dover_harwich.csv", "dover"), "gev", ["ml", "lmoments"])
+    both["ml"].report(tmp_path / "r.html")
+    assert "have a trend" in opening(tmp_path / "r.html")
+
+
+def test_a_parameter_fixed_in_one_part_is_named_with_it():
+    rng = np.random.default_rng(0)
+    snow = bf.fit(rng.gumbel(50, 9, 30), "gev", "ml", fixed={"xi": 0.1})
+    year = bf.combine({"snow": snow, "rain": bf.fit(rng.gumbel(40, 15, 30), "gev", "ml")})
+    assert (
+        year.to_frame(100)["fixed_snow xi"].item() == snow.to_frame(100)["fixed_xi"].item() == 0.1
+    )
+    for result in (snow, year):  # and the limits on a risk are those on its return period
+        period, risk = result.return_period(95), result.risk(95, 50)
+        assert risk["upper"] == pytest.approx(1 - (1 - 1 / period["lower"].item()) ** 50)

@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
-from scipy.special import expit
 
 from bayesfreq.arrays import Bools, Floats
 from bayesfreq.errors import warn
+from bayesfreq.families.ops import NUMPY
 from bayesfreq.options import Tail
 from bayesfreq.options.docs import documented
 from bayesfreq.records.record import units_of
@@ -26,7 +26,7 @@ from bayesfreq.results.base import (
 from bayesfreq.results.doubts import doubtful_periods, far_covariates
 from bayesfreq.results.fit import Fit, check_life, checked_values, under_threshold
 from bayesfreq.results.format import saved
-from bayesfreq.results.limits import Limits, labels
+from bayesfreq.results.limits import Limits, fixed_labels, labels, risk_in
 from bayesfreq.results.uncertainty import Posterior, Uncertainty
 from bayesfreq.station.seasons.covariates import parts_at, stated
 from bayesfreq.station.seasons.design import Year
@@ -221,16 +221,17 @@ class Combined(Result):
 
         @np.errstate(all="ignore")
         def log_odds(law: Law, parameters: Floats) -> Floats:
-            return law.life_log_odds(parameters, values, life)
+            spared = -np.logaddexp(0, law.life_log_odds(parameters, values, life)) / life
+            return NUMPY.log1mexp(spared) - spared
 
-        found = year.odds(log_odds, level).through(expit)
+        found = year.odds(log_odds, level).through(partial(risk_in, life))
         first: dict[str, At] = {
             part: {name: path[0] if name == "year" else path for name, path in own.items()}
             for part, own in at.items()
         }
         result = self._dataset("value", values, found, level, first)
         if isinstance(year.uncertainty, Posterior):
-            chances = expit(log_odds(year.law, year.uncertainty.samples))
+            chances = risk_in(life, log_odds(year.law, year.uncertainty.samples))
             result["predictive"] = "value", chances.mean(axis=0)
         return _placed(result.assign_attrs(life=life), value, year.law)
 
@@ -280,7 +281,8 @@ class Combined(Result):
         return xr.Dataset(
             {end: (dimension, getattr(found, end)) for end in SHARES.values()},
             coords={dimension: index},
-            attrs={"level": level, "interval": self._uncertainty.name, **labels(stated(at))},
+            attrs={"level": level, "interval": self._uncertainty.name, **labels(stated(at))}
+            | fixed_labels(fixed_in(self.parts)),
         )
 
     def _heading(self) -> str:
@@ -299,6 +301,16 @@ class Combined(Result):
         from bayesfreq.station.seasons.plots import plots_of_year
 
         return plots_of_year(self.parts, lambda at: year_of(self, at))
+
+
+def fixed_in(parts: Mapping[str, Fit]) -> dict[str, float]:
+    """The fixed parameters, each behind its part's name unless all the parts have the same."""
+    first, *others = (dict(fit.model.fixed) for fit in parts.values())
+    if all(own == first for own in others):
+        return first
+    return {
+        f"{part} {name}": x for part, fit in parts.items() for name, x in fit.model.fixed.items()
+    }
 
 
 def year_of(result: Combined, at: Mapping[str, At]) -> Year:

@@ -10,7 +10,7 @@ from bayesfreq.results.fit import Failure
 from bayesfreq.results.limits import conditions
 from bayesfreq.station.comparison import Comparison
 from bayesfreq.station.document import comparison_part
-from bayesfreq.station.seasons.combined import SHARES, Combined, beside, year_of
+from bayesfreq.station.seasons.combined import SHARES, Combined, beside, fixed_in, year_of
 from bayesfreq.station.seasons.comparison import SeasonalComparison
 from bayesfreq.station.seasons.covariates import parts_at, stated
 from bayesfreq.subject.entries import fit_entry, limit_rows, value_rows, warnings_of
@@ -67,7 +67,7 @@ def _entry(result: Combined | Failure, view: View) -> Json:
     }
     if any(fit.record.peaks for fit in fits):
         entry["threshold"] = year.law.threshold
-    if given := {name: value for fit in fits for name, value in fit.model.fixed.items()}:
+    if given := fixed_in(result.parts):
         entry["fixed"] = given
     if held := stated(at):
         entry["covariates"] = held
