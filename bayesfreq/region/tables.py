@@ -50,7 +50,7 @@ def recommended_table(whole: Json, view: View) -> Table:
         "Years gained: the added years of its own that would narrow a station's 100-year limits as "
         "much as the regional model does."
     )
-    title = f"{title_of(whole['fits'][0]['distribution'])}. {words.in_units(title, units)}"
+    title = f"{words.in_units(title, units)} ({title_of(whole['fits'][0]['distribution'])})"
     return Table(title, headers, rows, note * has_gains, labels=2, is_sortable=True)
 
 

@@ -278,7 +278,7 @@ class ComparisonOutput(FitsOutput[Comparison]):
         yield Section(words("Plots"), curves + self._qq(result))
         caption = words("Each method's estimate and limits at the design period.")
         limits: list[Part] = [
-            *self.picture(plot_of(result, "limits"), caption, f"{station.label} limits"),
+            *self.picture(plot_of(result, "limits"), caption),
             *self._verdicts(station),
             self.reading_guide(),
             parameters,

@@ -142,7 +142,7 @@ def test_each_sample_is_fitted_as_the_saved_fit_was(name, made, tmp_path):
     result = bf.calibrate(bf.load(tmp_path / "fit.nc"), samples=2, methods=method)
     assert not any("at-site" in text for text in result.warnings)
     assert (method, fit.uncertainty.name) in result.kinds
-    own = next(each for each in made if each.uncertainty.name == fit.uncertainty.name)
+    own = made[0].intervals[fit.uncertainty.name]
     assert not np.array_equal(own.record.values, fit.record.values)
     assert own.model == fit.model
     assert own.record.censored_below == fit.record.censored_below

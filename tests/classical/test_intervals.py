@@ -143,9 +143,9 @@ def test_a_kind_that_no_method_has_is_named():
 def test_an_irregular_maximum_keeps_its_bootstrap():
     x = stats.genextreme(0.7, 100, 30).rvs(60, random_state=1)
     fit = bf.fit(x, "gev", "ml", interval=["asymptotic", "bootstrap"], resamples=60)
-    assert list(fit.intervals) == ["asymptotic", "bootstrap"]
-    assert np.isnan(ends(fit)).all()
-    assert np.isfinite(ends(fit, suffix="_bootstrap")).all()
+    assert list(fit.intervals) == ["bootstrap", "asymptotic"]
+    assert np.isfinite(ends(fit)).all()
+    assert np.isnan(ends(fit, suffix="_asymptotic")).all()
 
 
 @pytest.mark.parametrize("given", ["wald", ["profile", "bac"], 3, [None]])

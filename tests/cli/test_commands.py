@@ -39,7 +39,7 @@ def test_the_main_job(examples, tmp_path):
         "Posterior",
         "99.6 (54.5–144.8)",
         "0 divergences",
-        "understate the risk",
+        "agrees with that of ml/profile",
     ):
         assert text in done.stdout
     assert all(

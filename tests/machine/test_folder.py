@@ -259,7 +259,7 @@ def test_every_output_answers_at_the_covariates_asked_for(cli, flows, fitted, ex
                 np.testing.assert_allclose(root[name], table[name], rtol=1e-9)
                 np.testing.assert_allclose(root[name], [f["quantiles"][0][name] for f in fits])
         assert f"(year = {year})" in printed
-        shown = re.search(rf"^ *{period} +([\d.]+)", printed, re.MULTILINE)[1]
+        shown = re.search(rf"^ *{period} +[\d.]+% +([\d.]+)", printed, re.MULTILINE)[1]
         assert float(shown) == pytest.approx(table["estimate"][0], abs=0.005)
         found[year, period] = table["estimate"][0]
     assert found[2030, 100] == pytest.approx(4.925, abs=1e-3)
