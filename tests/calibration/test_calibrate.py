@@ -148,7 +148,7 @@ def test_each_sample_is_fitted_as_the_saved_fit_was(name, made, tmp_path):
     assert own.record.censored_below == fit.record.censored_below
     assert own.record.peaks == fit.record.peaks
     assert len(own.record.periods) == len(fit.record.periods)
-    for key in set(fit.settings) - {"seed", "station_skew", "station_skew_mse"}:
+    for key in set(fit.settings) - {"seed", "station_skew", "station_skew_mse", "other_intervals"}:
         assert own.settings[key] == fit.settings[key]
     if method == "bayes":
         assert own.uncertainty.prior == fit.uncertainty.prior

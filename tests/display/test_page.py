@@ -76,7 +76,7 @@ def test_the_page_stands_alone_in_either_language(
     )
     page = Page(tmp_path / "out" / "report.html")
     assert (page.under("h2")[0], page.under("h2")[-1], len(page.under("h2"))) == (first, last, 10)
-    assert page.tags.count("img") == 4
+    assert page.tags.count("img") == 5
     assert all(link.startswith(("#", "data:image/png")) for link in page.links)
     assert any(warning in item for item in page.under("li"))
     assert not any(str(examples) in text for _, text in page.texts)
