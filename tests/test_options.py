@@ -357,12 +357,6 @@ def test_each_result_has_a_report_whose_options_act(name, tmp_path, monkeypatch)
         assert seen(page, **asked | {option: given[option]}) != before, option
 
 
-def test_an_ungauged_sites_fit_has_a_report(tmp_path):
-    site = result_of("Region").predict({"station": "new", "area": 3000, "x": 4, "y": 4})
-    site["new"].fit.report(tmp_path / "report.html")
-    assert "rests on other stations too" in (tmp_path / "report.html").read_text(encoding="utf-8")
-
-
 @pytest.mark.parametrize(
     ("name", "kind"), [(name, kind) for name in RESULTS for kind in KINDS[name].split()]
 )

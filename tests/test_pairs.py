@@ -258,6 +258,9 @@ def test_a_feature_in_a_ranking(feature):
     )
     (posterior,) = (fit for fit in ranking.fits if fit.method == "bayes")
     assert answers(ranking, 5) == pytest.approx(answers(posterior, 5), rel=1e-3)
+    for average, alone in (("loo", posterior), ("aic", case.fit("ml", interval="profile"))):
+        found = ranking.quantiles(5, 0.9, average=average).to_array().values.ravel()
+        assert found == pytest.approx(answers(alone, 5), rel=1e-3)
 
 
 def neighbours(feature):

@@ -27,9 +27,8 @@ Kinds = tuple[tuple[str, str], ...]  # each a method and an interval
 
 
 def with_intervals(settings: Settings, names: Sequence[str]) -> Settings:
-    first, *others = [name for name in names if name in opt.INTERVAL.choices] or ["asymptotic"]
-    variants = replace(settings.variants, interval=first, other_intervals=tuple(others))
-    return replace(settings, variants=variants)
+    classical = [name for name in names if name in opt.INTERVAL.choices]
+    return replace(settings, variants=settings.variants.with_intervals(classical))
 
 
 @dataclass(frozen=True)

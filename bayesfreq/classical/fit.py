@@ -1,6 +1,6 @@
 """A classical fit from end to end: the estimate, its limits, and what the user should know."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -73,8 +73,7 @@ def fit_classical(
                 method=method,
             )
         )
-    first, *others = kinds or [Variants.interval]
-    variants = replace(variants, interval=first, other_intervals=tuple(others))
+    variants = variants.with_intervals(kinds)
     estimator = Estimator(record, model, method, variants)
     if method == "ema":
         found = _by_expected_moments(estimator, regional_skew)

@@ -1,6 +1,8 @@
 """The choices within the classical methods."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 from bayesfreq import options as opt
 
@@ -31,6 +33,11 @@ class Variants:
     @property
     def is_resampled(self) -> bool:
         return not set(RESAMPLED).isdisjoint(self.intervals)
+
+    def with_intervals(self, names: Sequence[str]) -> Self:
+        """These in place of its own; with none, the default."""
+        first, *others = names or [Variants.interval]
+        return replace(self, interval=first, other_intervals=tuple(others))
 
     def intervals_for(self, method: str) -> tuple[str, ...]:
         """Those of them that a method has, which may be none."""

@@ -70,33 +70,36 @@ class GridOutput(Output[xr.Dataset]):
         return {"grid.nc": content.getvalue()}
 
     def terminal(self) -> list[Block]:
-        return [*self._tables()]
+        return [*self._value_tables(), self._status_table()]
 
-    def _tables(self) -> list[Table]:
+    def _status_table(self) -> Table:
+        return tables.status_table(self.document["grid"], self.words)
+
+    def _value_tables(self) -> list[Table]:
         grid = self.document["grid"]
         blocks = [tables.quantile_table(grid, self.view)]
         blocks += [tables.change_table(grid, self.words)] if grid["changes"] else []
         if self.is_listed and grid["cells"] <= _MOST_TABULATED:
             blocks.append(tables.cell_table(self.document["fits"], grid, self.view))
-        return [*blocks, tables.status_table(grid, self.words)]
+        return blocks
 
     def title(self) -> str:
         return self.words("Design values on a grid")
 
     def answer(self) -> Section:
         years = self.result["years"].where(self.result["status"] <= Status.doubtful)
-        first, *others = self._tables()
+        first, *others = self._value_tables()
         counts = " – ".join(
             dict.fromkeys(f"{end.item():.0f}" for end in (years.min(), years.max()))
         )
         record = self.words("Years in each fitted cell: {counts}.", counts=counts)
         first = replace(first, note=f"{first.note} {record}")
-        return Section(self.words("Design values"), [first, *others[:-1]])
+        return Section(self.words("Design values"), [first, *others])
 
     def sections(self) -> Iterator[Section]:
         if maps := list(self._maps()):
             yield Section(self.words("Maps"), [*self._layer_note(), *maps])
-        yield Section(self.words("Cells"), self._tables()[-1:])
+        yield Section(self.words("Cells"), [self._status_table()])
 
     @cached_property
     def _hidden(self) -> dict[str, int]:

@@ -150,16 +150,11 @@ class CurveOutput(Output[IDF]):
         files = {FORMULAS: formulas, STORMS: storms}
         return {name: csv_file(rows) for name, rows in files.items() if rows}
 
-    @property
-    def is_single(self) -> bool:
-        return len(self.gauges) == 1 and not self.outcome.failed
-
     def answer(self) -> Section:
-        failures = self.sentences(about(name, why) for name, why in self.outcome.failed.items())
-        parts: list[Part] = [self._summary(), self._guide(), failures]
+        title = self.words("Design values")
         if self.is_single and self.gauges[0].by_method:
-            parts = [tables.answer_table(self.gauges[0])]
-        return Section(self.words("Design values"), parts)
+            return Section(title, [tables.answer_table(self.gauges[0])])
+        return Section(title, [self._summary(), self._guide(), self.failures()])
 
     def sections(self) -> Iterator[Section]:
         if self.is_single:

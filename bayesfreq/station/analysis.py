@@ -377,7 +377,7 @@ def _stationarity(
     steady = replace(
         steady,
         prior=replace(settings.prior, parameters=kept),
-        variants=replace(settings.variants, interval="asymptotic", other_intervals=()),
+        variants=settings.variants.with_intervals(["asymptotic"]),
     )
     for moving in (fit for fit in fits if isinstance(fit, Fit) and fit.distribution == family.name):
         plain = attempt(record, family, moving.method, steady)

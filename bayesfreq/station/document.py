@@ -34,10 +34,9 @@ def comparison_part(label: str, result: Comparison, view: View) -> Json:
         {**fit_entry(fit, view), **window_keys(result.record), "label": label}
         for fit in result.fits
     ]
-    period = view.period
     verdicts = [
         {"label": label, "text": text, "code": text.code, "facts": text.facts}
-        for text in result.verdict(period, view.level, view.at)
+        for text in result.verdict(view.period, view.level, view.at)
     ]
     tests = [
         {"station": result.record.station, "label": label, **asdict(test)}

@@ -108,14 +108,11 @@ class FitsOutput(StationsOutput[R]):
             blocks += [station.heading(self.view), *self.in_terminal(station)]
         return blocks
 
-    @property
-    def is_single(self) -> bool:
-        return len(self.outcome.results) == 1 and not self.outcome.failed
-
     def answer(self) -> Section:
-        parts: list[Part] = [self.summary(), self.reading_guide(), self.failures()]
-        parts = [self.card(self._stations()[0])] if self.is_single else parts
-        return Section(self.words("Design values"), parts)
+        title = self.words("Design values")
+        if self.is_single:
+            return Section(title, [self.card(self._stations()[0])])
+        return Section(title, [self.summary(), self.reading_guide(), self.failures()])
 
     def warning_counts(self) -> dict[str, int]:
         """Of those that bear on each station's line of the `summary`."""

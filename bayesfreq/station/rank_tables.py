@@ -1,6 +1,7 @@
 """The tables of `rank`: the averages over families, which lead, and the ranking itself."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from bayesfreq.display.blocks import Block, Precision, Table, figure, fixed
 from bayesfreq.messages import Json
@@ -50,7 +51,7 @@ def average_table(entries: Sequence[Json], summary: Json, view: View) -> list[Bl
     note = " ".join(
         [*notes, *weights, f"{columns[-1][0]}: {method_of(entries[0], view)}.", table.note]
     )
-    return [Table(table.title, table.headers, table.rows, note.strip(), table.labels)]
+    return [replace(table, note=note.strip())]
 
 
 def ranking_table(entries: Sequence[Json], summary: Json, view: View, most: int) -> Table:

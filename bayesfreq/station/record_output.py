@@ -66,9 +66,6 @@ class StationsOutput(Output[R]):
             record_tables.values_table(record, view, 5),
         ]
 
-    def failures(self) -> list[str]:
-        return self.sentences(about(name, reason) for name, reason in self.outcome.failed.items())
-
 
 class RecordOutput(StationsOutput[Record]):
     format_option = EXTRACT_FORMAT

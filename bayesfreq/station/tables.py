@@ -1,4 +1,4 @@
-"""The tables of `fit` and `rank`."""
+"""The tables of `fit`, some of which serve `rank` too."""
 
 from collections.abc import Mapping, Sequence
 
@@ -12,6 +12,7 @@ from bayesfreq.results.limits import BEST_FIRST
 from bayesfreq.subject.answer import method_of
 from bayesfreq.subject.tables import (
     best_kind,
+    equations,
     fixed_note,
     grouped,
     other_kinds,
@@ -62,11 +63,7 @@ def record_line(label: str, record: Record, tail: str, view: View) -> str:
 
 def held_at(entries: Sequence[Json], view: View) -> str:
     """For a title: the covariates at which these fits hold, if they agree, and what is fixed."""
-    settings = {
-        ", ".join(f"{name} = {value:g}" for name, value in entry["covariates"].items())
-        for entry in entries
-        if entry.get("covariates")
-    }
+    settings = {equations(entry["covariates"]) for entry in entries if entry.get("covariates")}
     given = {name: x for entry in entries for name, x in entry.get("fixed", {}).items()}
     return (f" ({settings.pop()})" if len(settings) == 1 else "") + fixed_note(given, view)
 

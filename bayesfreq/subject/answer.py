@@ -6,6 +6,7 @@ from bayesfreq.display.blocks import CUT_MARK, Precision, Table
 from bayesfreq.display.page import Answer
 from bayesfreq.messages import Json
 from bayesfreq.subject.tables import (
+    equations,
     other_kinds,
     own_units,
     shared_units,
@@ -39,7 +40,7 @@ def answer_of(
     facts += [(words("Method"), method), (words("Record"), record)]
     for label, key in ((words("At"), "covariates"), (words("Fixed"), "fixed")):
         if given := entry.get(key):
-            facts.append((label, ", ".join(f"{name} = {x:g}" for name, x in given.items())))
+            facts.append((label, equations(given)))
     facts += [(name, precision.interval(own["quantiles"][view.design])) for name, own in beside]
     if row.get("cut_at_zero"):
         facts.append((CUT_MARK, words("Cut off at zero.")))

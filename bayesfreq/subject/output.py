@@ -12,7 +12,7 @@ from bayesfreq import options as opt
 from bayesfreq.display.blocks import Block, Table
 from bayesfreq.display.page import Part, Picture, Section, render
 from bayesfreq.errors import InputError
-from bayesfreq.messages import Json, Message, details, not_used, say
+from bayesfreq.messages import Json, Message, about, details, not_used, say
 from bayesfreq.options.base import AnyOption
 from bayesfreq.results.base import Result
 from bayesfreq.results.fit import Failure
@@ -63,6 +63,10 @@ class Output(ABC, Generic[R]):
     @abstractmethod
     def sections(self) -> Iterator[Section]:
         """Those of the report, in the order in which they are read."""
+
+    @property
+    def is_single(self) -> bool:
+        return len(self.outcome.results) == 1 and not self.outcome.failed
 
     def answer(self) -> Section | None:
         """What the report opens with. Its warnings are put in after its first part."""
@@ -147,8 +151,8 @@ class Output(ABC, Generic[R]):
     def page(self, made: Result | None = None) -> str:
         """`made` is the result, if it was made in Python and not by the study."""
         study, words = self.study, self.words
-        about = ", ".join(study[opt.STATIONS] or [Path(name).name for name in study.files])
-        title = f"{self.title()}: {about}" if 0 < len(about) < 60 else self.title()
+        subject = ", ".join(study[opt.STATIONS] or [Path(name).name for name in study.files])
+        title = f"{self.title()}: {subject}" if 0 < len(subject) < 60 else self.title()
         first, told = self._opening()
         rest = self.sentences(w for w in gravest_first(self.study_warnings) if w not in told)
         last = [Section(words("Notes on the study"), [rest])] if rest else []
@@ -195,6 +199,9 @@ class Output(ABC, Generic[R]):
 
     def sentences(self, messages: Iterable[str]) -> list[str]:
         return [self.words.sentence(message) for message in messages]
+
+    def failures(self) -> list[str]:
+        return self.sentences(about(name, reason) for name, reason in self.outcome.failed.items())
 
     def warning_section(self, messages: Iterable[Message]) -> Section:
         told = self.sentences(gravest_first(messages)) or self.words("There are none.")

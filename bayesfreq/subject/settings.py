@@ -199,8 +199,7 @@ def settings_from(options: Options, defaults: Options | None = None) -> Settings
     def part(kind: type[Variants | Sampling]) -> Json:
         return {name: value for name, value in given.items() if name in kind.__annotations__}
 
-    first, *others = interval_names(given.get("interval")) or [Variants.interval]
-    kinds: Json = {"interval": first, "other_intervals": tuple(others)}
+    variants = {name: value for name, value in part(Variants).items() if name != "interval"}
     return Settings(
         tail=given.get("tail"),
         prior=prior,
@@ -211,7 +210,7 @@ def settings_from(options: Options, defaults: Options | None = None) -> Settings
         occurrence=_covariates("occurrence", given.get("occurrence")),
         lower_bound=given.get("lower_bound"),
         allow_negative=bool(given.get("allow_negative")),
-        variants=Variants(**part(Variants) | kinds),
+        variants=Variants(**variants).with_intervals(interval_names(given.get("interval"))),
         fixed=_fixed(given.get("fixed")),
         sampling=Sampling(**part(Sampling)),
         given=tuple(sorted(stated)),

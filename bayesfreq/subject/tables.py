@@ -32,10 +32,13 @@ def title_of(distribution: str | None) -> str:
     return FAMILIES[distribution].title if distribution in FAMILIES else str(distribution)
 
 
+def equations(values: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} = {value:g}" for name, value in values.items())
+
+
 def fixed_note(given: Mapping[str, float] | None, view: View) -> str:
     """To follow a title or a method's name."""
-    listed = ", ".join(f"{name} = {value:g}" for name, value in (given or {}).items())
-    return f" ({view.words('fixed')}: {listed})" if listed else ""
+    return f" ({view.words('fixed')}: {equations(given)})" if given else ""
 
 
 def tail_of(entries: Iterable[Json]) -> str:

@@ -210,3 +210,8 @@ def test_two_marks_for_a_gap_read_as_blanks(basin, fitted):
 
 def test_no_descriptors_can_be_asked_for(basin, fitted):
     assert fitted(basin.records, sites=basin.sites, descriptors=[]).model.effects() == []
+
+
+def test_an_ungauged_sites_fit_has_a_report(basin, tmp_path):
+    basin.region["bridge"].fit.report(tmp_path / "report.html")
+    assert "rests on other stations too" in (tmp_path / "report.html").read_text(encoding="utf-8")

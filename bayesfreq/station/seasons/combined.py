@@ -9,7 +9,6 @@ import numpy as np
 
 from bayesfreq.arrays import Bools, Floats
 from bayesfreq.errors import warn
-from bayesfreq.families.ops import NUMPY
 from bayesfreq.options import Tail
 from bayesfreq.options.docs import documented
 from bayesfreq.records.record import units_of
@@ -221,8 +220,7 @@ class Combined(Result):
 
         @np.errstate(all="ignore")
         def log_odds(law: Law, parameters: Floats) -> Floats:
-            spared = -np.logaddexp(0, law.life_log_odds(parameters, values, life)) / life
-            return NUMPY.log1mexp(spared) - spared
+            return law.mean_log_odds(parameters, values)
 
         found = year.odds(log_odds, level).through(partial(risk_in, life))
         first: dict[str, At] = {

@@ -59,13 +59,13 @@ class Law:
         spared = self.spares(parameters, x)
         return NUMPY.log1mexp(spared) - spared
 
-    def life_log_odds(self, parameters: Floats, values: Floats, life: int) -> Floats:
-        """Of passing each value in a design life. A covariate may have a value for each year."""
+    def mean_log_odds(self, parameters: Floats, values: Floats) -> Floats:
+        """Of passing each value in a design life's mean year, over each covariate's path."""
         years = [
             sum(own.mean(axis=-1) for own in self.parts_spare(parameters, value))
             for value in values
         ]
-        spared = life * np.stack(years, axis=-1)
+        spared = np.stack(years, axis=-1)
         return NUMPY.log1mexp(spared) - spared
 
     def dry(self, parameters: Floats) -> Floats:

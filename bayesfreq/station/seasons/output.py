@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from bayesfreq.display.blocks import Block
 from bayesfreq.display.page import Part, Section
-from bayesfreq.messages import Json, Message, about, left_out
+from bayesfreq.messages import Json, Message, left_out
 from bayesfreq.results.base import plot_of
 from bayesfreq.station import record_tables, tables
 from bayesfreq.station.output import MOST_IN_FULL, unshown_of_fits
@@ -93,16 +93,11 @@ class SeasonsOutput(Output[SeasonalComparison]):
             blocks += [*self._design(label, entries), *self._fits(label, entries)]
         return blocks
 
-    @property
-    def is_single(self) -> bool:
-        return len(self.outcome.results) == 1 and not self.outcome.failed
-
     def answer(self) -> Section:
-        words, view, failed = self.words, self.view, self.outcome.failed
+        words, view = self.words, self.view
         if not self.is_single:
-            failures = self.sentences(about(name, reason) for name, reason in failed.items())
-            summary: list[Part] = [station_summary(self.document, view), self._guide(), failures]
-            return Section(words("Design values"), summary)
+            summary = station_summary(self.document, view)
+            return Section(words("Design values"), [summary, self._guide(), self.failures()])
         ((label, entries),) = self._stations().items()
         main = tables.main_entry(of_model(entries, "combined")) or entries[0]
         beside = [(words("Plain annual fit"), own) for own in alike(entries, main, "annual")]
